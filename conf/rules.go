@@ -1,0 +1,59 @@
+package conf
+
+import "github.com/bankgate/bankgate/protocol"
+
+// Amounts is an amount for each of some currencies.
+type Amounts map[protocol.Currency]protocol.Amount
+
+// Withdrawals configures the rules that do not depend on a bank.
+type Withdrawals struct {
+	// DailyAutomatic is how many of a client's withdrawals in a day may go without an operator.
+	DailyAutomatic int `toml:"daily_automatic"`
+	// Cutoff turns on the rule that a manual withdrawal made from CutoffAt on,
+	// or not on a business day, waits until ReleaseAt on the next business day.
+	Cutoff    bool      `toml:"cutoff"`
+	CutoffAt  TimeOfDay `toml:"cutoff_at"`
+	ReleaseAt TimeOfDay `toml:"release_at"`
+	// OpeningDeposit is what a card from online opening must have brought in
+	// with one deposit, and the least that a waiting mandate accepts.
+	OpeningDeposit Amounts `toml:"opening_deposit"`
+	// ScreeningTimeout is how long the name-screening service has to answer.
+	ScreeningTimeout Duration `toml:"screening_timeout"`
+	// Methods are the manual methods, by name. The file's entries are laid over the shipped ones.
+	Methods map[string]Method `toml:"methods"`
+}
+
+// Method is a manual withdrawal method.
+type Method struct {
+	Offered bool `toml:"offered"`
+	// Currencies and Areas (hk, us, other) are the cards that it can pay.
+	Currencies []protocol.Currency `toml:"currencies"`
+	Areas      []string            `toml:"areas"`
+	// Fee is taken out of the amount withdrawn.
+	Fee Amounts `toml:"fee"`
+}
+
+// Alerts configures when alerts are raised and where they are sent.
+type Alerts struct {
+	// Webhook is a URL. WebhookFormat is generic or feishu; WebhookSecret signs each message.
+	Webhook       Secret `toml:"webhook"`
+	WebhookFormat string `toml:"webhook_format"`
+	WebhookSecret Secret `toml:"webhook_secret"`
+	// LinkDownAfter is how long a link may be down before that is an alert.
+	LinkDownAfter Duration `toml:"link_down_after"`
+	// FreezeAfter is how long a withdrawal that the bank rejected may wait for an operator.
+	FreezeAfter Duration `toml:"freeze_after"`
+	// Window is the span in which each of the following counts raises an alert for a bank.
+	Window          Duration `toml:"window"`
+	MandateFailures int      `toml:"mandate_failures"`
+	DepositFailures int      `toml:"deposit_failures"`
+	BankErrors      int      `toml:"bank_errors"`
+	BankStarted     int      `toml:"bank_started"`
+}
+
+// Reconciliation configures the daily comparison with each bank's statement.
+type Reconciliation struct {
+	Daily bool `toml:"daily"`
+	// At is when the previous day is reconciled.
+	At TimeOfDay `toml:"at"`
+}
