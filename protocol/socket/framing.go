@@ -1,0 +1,104 @@
+package socket
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+)
+
+// Framing says how a wire is cut into frames.
+type Framing struct {
+	// HeaderBytes is the length of the fixed header that starts each frame.
+	HeaderBytes int
+	// MaxFrameBytes bounds a frame, header included, in both directions.
+	MaxFrameBytes int
+	// Parse reads a header on the connection's one reader, so it must be quick.
+	// An error ends the connection, since the next frame cannot be found.
+	Parse func(header []byte) (Header, error)
+}
+
+// Header is what a connection needs to know of a frame.
+type Header struct {
+	// FrameBytes is the length of the whole frame, header included.
+	FrameBytes int
+	// Reply is true for an answer to one of our calls, and false for a request from the peer.
+	Reply bool
+	// ID is, in a reply, the id of the call that it answers.
+	ID uint64
+}
+
+const readBufferBytes = 64 << 10
+
+// read hands over each frame until the connection fails.
+func (c *Conn) read() error {
+	buffer := make([]byte, readBufferBytes)
+	var (
+		filled  int
+		started time.Time // When the unfinished frame in buffer began to arrive.
+		limit   time.Time
+	)
+	for {
+		if next := c.readLimit(started); !next.Equal(limit) {
+			limit = next
+			_ = c.socket.SetReadDeadline(limit) // Fails only on a closed socket, as Read is about to.
+		}
+		n, err := c.socket.Read(buffer[filled:])
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			return fmt.Errorf("%w: it sent no whole frame in time", errSilent)
+		} else if err != nil {
+			return err
+		}
+		filled += n
+		used, need, err := c.cut(buffer[:filled])
+		if err != nil {
+			return err
+		}
+		rest := buffer[used:filled]
+		if need > len(buffer) {
+			buffer = make([]byte, need)
+		}
+		filled = copy(buffer, rest)
+		if used > 0 {
+			c.heard.Store(int64(time.Since(c.opened)))
+			started = time.Time{}
+		}
+		if filled > 0 && started.IsZero() {
+			started = time.Now()
+		}
+	}
+}
+
+func (c *Conn) readLimit(frameStarted time.Time) time.Time {
+	switch {
+	case !frameStarted.IsZero():
+		return frameStarted.Add(c.timeout)
+	case c.idleTimeout > 0:
+		return time.Now().Add(c.idleTimeout)
+	default:
+		return time.Time{}
+	}
+}
+
+// cut delivers the whole frames in data. It returns the bytes that they took,
+// and the length of the frame that follows them if its header has arrived.
+func (c *Conn) cut(data []byte) (used, need int, err error) {
+	for len(data)-used >= c.framing.HeaderBytes {
+		header, err := c.framing.Parse(data[used : used+c.framing.HeaderBytes])
+		if err != nil {
+			return used, 0, fmt.Errorf("reading a frame's header: %w", err)
+		}
+		size := header.FrameBytes
+		if size < c.framing.HeaderBytes || size > c.framing.MaxFrameBytes {
+			return used, 0, fmt.Errorf("the peer announced a frame of %d bytes, outside %d to %d", size, c.framing.HeaderBytes, c.framing.MaxFrameBytes)
+		}
+		if len(data)-used < size {
+			return used, size, nil
+		}
+		if frame := data[used : used+size]; !header.Reply || !c.answer(header.ID, frame) {
+			c.receive(header, frame)
+		}
+		used += size
+	}
+	return used, 0, nil
+}
