@@ -35,6 +35,8 @@ func (c *Config) Channels() map[string]*Channel {
 	}
 }
 
+func channelNames() []string { return []string{"cmb", "cmbc", "airstar", "hsbc", "hase"} }
+
 // Log configures the daemon's log.
 type Log struct {
 	// Level is debug, info, warn or error.

@@ -3,6 +3,7 @@ package conf
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -26,6 +27,12 @@ func (t *TimeOfDay) UnmarshalText(text []byte) error {
 		}
 	}
 	return fmt.Errorf(`%q is not a time of day such as "08:30"`, text)
+}
+
+// String returns the time as it is written in the file.
+func (t TimeOfDay) String() string {
+	seconds := int(time.Duration(t) / time.Second)
+	return strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), ":00")
 }
 
 // Window is a recurring span of Hong Kong time, from its start up to but not
@@ -73,6 +80,22 @@ func (w *Window) UnmarshalText(text []byte) error {
 		return fmt.Errorf("%q ends before it starts: write a span over midnight as two windows", text)
 	}
 	return nil
+}
+
+// String returns the window as it is written in the file.
+func (w Window) String() string {
+	const day = TimeOfDay(24 * time.Hour)
+	first, end := time.Weekday(slices.Index(w.Days[:], true)), w.Start+TimeOfDay(w.Length)
+	switch {
+	case w.BusinessDays:
+		return fmt.Sprintf("business days %s-%s", w.Start, end)
+	case !slices.Contains(w.Days[:], false):
+		return fmt.Sprintf("daily %s-%s", w.Start, end)
+	case end <= day:
+		return fmt.Sprintf("%.3s %s-%s", first, w.Start, end)
+	}
+	days := (end - 1) / day
+	return fmt.Sprintf("%.3s %s-%.3s %s", first, w.Start, (first+time.Weekday(days))%7, end-days*day)
 }
 
 func weekday(name string) (time.Weekday, bool) {

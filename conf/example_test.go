@@ -1,0 +1,64 @@
+package conf
+
+import (
+	"reflect"
+	"regexp"
+	"sync"
+	"testing"
+)
+
+func exampleText(t *testing.T, options ExampleOptions) string {
+	t.Helper()
+	text, err := Example(options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return text
+}
+
+func TestExampleStatesTheDefaults(t *testing.T) {
+	t.Parallel()
+	for _, sandbox := range []bool{false, true} {
+		dir := t.TempDir()
+		got, want := mustLoadText(t, dir, exampleText(t, ExampleOptions{Sandbox: sandbox})), mustLoadText(t, dir, "")
+		if sandbox {
+			want.shortenForSandbox()
+			if len(got.Operators) != 3 || got.Fakes.Listen != "127.0.0.1:8090" {
+				t.Errorf("got %+v and %+v", got.Operators, got.Fakes)
+			}
+			want.Operators, want.Fakes = got.Operators, got.Fakes
+		}
+		for name, channel := range got.Channels() {
+			if !reflect.DeepEqual(channel, want.Channels()[name]) {
+				t.Errorf("sandbox %t, %s:\ngot  %+v\nwant %+v", sandbox, name, channel, want.Channels()[name])
+			}
+		}
+		// The banks' addresses and key files have no defaults.
+		want.CMB, want.CMBC, want.Airstar, want.HSBC, want.HASE = got.CMB, got.CMBC, got.Airstar, got.HSBC, got.HASE
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("sandbox %t:\ngot  %+v\nwant %+v", sandbox, got, want)
+		}
+	}
+}
+
+func TestParallelSandboxesShareNoPort(t *testing.T) {
+	t.Parallel()
+	texts := make([]string, 20)
+	var writers sync.WaitGroup
+	for i := range texts {
+		writers.Go(func() { texts[i], _ = Example(ExampleOptions{Sandbox: true, FreePorts: true}) })
+	}
+	writers.Wait()
+	owners := map[string]int{}
+	for i, text := range texts {
+		for _, match := range regexp.MustCompile(`(?m)^[^#\n]*127\.0\.0\.1:(\d+)`).FindAllStringSubmatch(text, -1) {
+			if owner, taken := owners[match[1]]; taken && owner != i || len(match[1]) != 5 || match[1] > "32767" {
+				t.Errorf("port %s is shared or out of range", match[1])
+			}
+			owners[match[1]] = i
+		}
+	}
+	if len(owners) < 3*len(texts) {
+		t.Errorf("only %d ports were handed out", len(owners))
+	}
+}
