@@ -15,7 +15,6 @@ const (
 // Refusals of a withdrawal: the amount, the fourteen pre-checks in order, then the further restrictions.
 const (
 	ErrInsufficientFunds      Code = "insufficient_funds"
-	ErrAboveWithdrawable      Code = "above_withdrawable"
 	ErrRestricted             Code = "withdrawal_restricted"
 	ErrBlacklisted            Code = "blacklisted"
 	ErrDormant                Code = "account_dormant"
@@ -101,8 +100,7 @@ var codes = []CodeInfo{
 	{ErrCardCurrency, 140670106, "The card does not hold this currency."},
 	{ErrBSTNotAuthorized, 140670107, "A withdrawal started at the bank has no usable agreement or mandate."},
 	{ErrInstitutionNotAllowed, 140670108, "The institutional account is not authorised to withdraw."},
-	{ErrInsufficientFunds, 140670201, "The amount is above the available cash."},
-	{ErrAboveWithdrawable, 140670202, "The amount is above the net assets, minimum ELV or credit limit."},
+	{ErrInsufficientFunds, 140670201, "The amount is above the available cash, or above the net assets, minimum ELV or credit limit."},
 
 	{ErrCardExists, 0, "The client already has a card with this number."},
 	{ErrInFlight, 140610001, "The card or mandate has a transfer that has not ended."},

@@ -1,0 +1,153 @@
+package bus
+
+import "time"
+
+// AccountStatus is the state of a securities account.
+type AccountStatus string
+
+// The states of an account.
+const (
+	AccountOpening AccountStatus = "opening"
+	AccountOpen    AccountStatus = "open"
+	AccountClosed  AccountStatus = "closed"
+)
+
+// Values lists every state.
+func (AccountStatus) Values() []AccountStatus {
+	return []AccountStatus{AccountOpening, AccountOpen, AccountClosed}
+}
+
+// AccountKind says who holds an account.
+type AccountKind string
+
+// The kinds of account.
+const (
+	Personal      AccountKind = "personal"
+	Institutional AccountKind = "institutional"
+)
+
+// Values lists every kind.
+func (AccountKind) Values() []AccountKind { return []AccountKind{Personal, Institutional} }
+
+// Account is what the broker's other systems have said about a client.
+type Account struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Name is the name in English.
+	Name string `json:"name"`
+	// NameZH is the name in Chinese.
+	NameZH string `json:"name_zh"`
+	// Status is the state of the securities account.
+	Status AccountStatus `json:"status"`
+	// Kind says who holds the account.
+	Kind AccountKind `json:"kind"`
+	// Region is where the client lives, as a two-letter ISO 3166 code.
+	Region string `json:"region,omitzero"`
+	// GDCADone says that the GDCA certification is complete.
+	GDCADone bool `json:"gdca_done"`
+	// NSSDone says that the NSS questionnaire is complete.
+	NSSDone bool `json:"nss_done"`
+	// HighRisk sends every withdrawal to Audit.
+	HighRisk bool `json:"high_risk"`
+	// Restricted refuses withdrawals, and holds deposits for an operator.
+	Restricted bool `json:"restricted"`
+	// Dormant refuses withdrawals.
+	Dormant bool `json:"dormant"`
+	// Omnibus makes each withdrawal wait for its sub-account deduction.
+	Omnibus bool `json:"omnibus"`
+	// InstitutionAuthorized is false for an institution that may not withdraw.
+	InstitutionAuthorized bool `json:"institution_authorized"`
+	// NetAssets is the net assets as last put.
+	NetAssets Amounts `json:"net_assets,omitzero"`
+	// MinELV is the minimum equity with loan value as last put.
+	MinELV Amounts `json:"min_elv,omitzero"`
+	// CreditLimit is the credit limit as last put.
+	CreditLimit Amounts `json:"credit_limit,omitzero"`
+	// MarginRequirement is the cash that a margin account must keep.
+	MarginRequirement Amounts `json:"margin_requirement,omitzero"`
+	// UpdatedAt is when a fact was last put.
+	UpdatedAt time.Time `json:"updated_at"`
+}
+
+// PutAccount creates an account or merges facts into it. A field left out
+// keeps its value, and so does a currency left out of a set of amounts.
+type PutAccount struct {
+	// RequestID, if given, keeps a late repeat from undoing newer facts.
+	RequestID string `json:"request_id,omitzero" max:"128"`
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Name is the name in English. A new account needs this or name_zh.
+	Name string `json:"name,omitzero" max:"280"`
+	// NameZH is the name in Chinese.
+	NameZH string `json:"name_zh,omitzero" max:"280"`
+	// Status is open at first.
+	Status AccountStatus `json:"status,omitzero"`
+	// Kind is personal at first.
+	Kind AccountKind `json:"kind,omitzero"`
+	// Region is where the client lives, as a two-letter ISO 3166 code.
+	Region string `json:"region,omitzero"`
+	// GDCADone must be true before the client can withdraw.
+	GDCADone *bool `json:"gdca_done,omitzero"`
+	// NSSDone must be true before the client can withdraw.
+	NSSDone *bool `json:"nss_done,omitzero"`
+	// HighRisk sends every withdrawal to Audit.
+	HighRisk *bool `json:"high_risk,omitzero"`
+	// Restricted refuses withdrawals, and holds deposits for an operator.
+	Restricted *bool `json:"restricted,omitzero"`
+	// Dormant refuses withdrawals.
+	Dormant *bool `json:"dormant,omitzero"`
+	// Omnibus makes each withdrawal wait for its sub-account deduction.
+	Omnibus *bool `json:"omnibus,omitzero"`
+	// InstitutionAuthorized, when false, refuses an institution's withdrawals.
+	InstitutionAuthorized *bool `json:"institution_authorized,omitzero"`
+	// NetAssets caps withdrawals from now on. Below zero, it refuses them all.
+	NetAssets Amounts `json:"net_assets,omitzero"`
+	// MinELV caps withdrawals from now on.
+	MinELV Amounts `json:"min_elv,omitzero"`
+	// CreditLimit caps withdrawals from now on.
+	CreditLimit Amounts `json:"credit_limit,omitzero"`
+	// MarginRequirement is the cash that a margin account must keep.
+	MarginRequirement Amounts `json:"margin_requirement,omitzero"`
+}
+
+// IdempotencyKey returns the request's id, which may be empty.
+func (p PutAccount) IdempotencyKey() string { return p.RequestID }
+
+// GetAccount asks about one client.
+type GetAccount struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+}
+
+// Adjust posts a cash flow that happened outside the gateway, such as a trade.
+type Adjust struct {
+	Change
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is the balance to change.
+	Currency Currency `json:"currency"`
+	// Amount is signed. A debit may not exceed the available cash.
+	Amount Amount `json:"amount" signed:"true"`
+	// Reason goes into the ledger.
+	Reason string `json:"reason" max:"500"`
+}
+
+// GetBalance asks for one balance.
+type GetBalance struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is the balance wanted.
+	Currency Currency `json:"currency"`
+}
+
+// Balance is a client's cash in one currency.
+type Balance struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is the currency of both amounts.
+	Currency Currency `json:"currency"`
+	// Available can be spent or withdrawn.
+	Available Amount `json:"available"`
+	// Frozen is held for withdrawals that have not ended, and by held deposits.
+	Frozen Amount `json:"frozen"`
+}

@@ -1,0 +1,272 @@
+package bus
+
+import "time"
+
+// CardStatus is the state of a card.
+type CardStatus string
+
+// The states of a card. Their status codes are 0, 1 and 2.
+const (
+	CardPending CardStatus = "pending"
+	CardActive  CardStatus = "active"
+	CardDeleted CardStatus = "deleted"
+)
+
+// Values lists every state.
+func (CardStatus) Values() []CardStatus { return []CardStatus{CardPending, CardActive, CardDeleted} }
+
+// Verification says whether a card is known to be the client's.
+type Verification string
+
+// The states of verification. Their codes are 0, 1 and 2.
+const (
+	Unverified Verification = "unverified"
+	Verifying  Verification = "verifying"
+	Verified   Verification = "verified"
+)
+
+// Values lists every state.
+func (Verification) Values() []Verification { return []Verification{Unverified, Verifying, Verified} }
+
+// VerifySource says how a card came to be verified.
+type VerifySource string
+
+// The sources of verification.
+const (
+	VerifiedByOpening  VerifySource = "hk_online"
+	VerifiedByProof    VerifySource = "withdraw"
+	VerifiedByBST      VerifySource = "bst"
+	VerifiedByEDDA     VerifySource = "edda"
+	VerifiedByOperator VerifySource = "manual"
+)
+
+// Values lists every source.
+func (VerifySource) Values() []VerifySource {
+	return []VerifySource{VerifiedByOpening, VerifiedByProof, VerifiedByBST, VerifiedByEDDA, VerifiedByOperator}
+}
+
+// Area is the region of a card's bank.
+type Area string
+
+// The regions.
+const (
+	AreaHK    Area = "hk"
+	AreaCN    Area = "cn"
+	AreaUS    Area = "us"
+	AreaOther Area = "other"
+)
+
+// Values lists every region.
+func (Area) Values() []Area { return []Area{AreaHK, AreaCN, AreaUS, AreaOther} }
+
+// CurrencyType is a bitmap of currencies: HKD 1, USD 2, CNH 4.
+type CurrencyType int
+
+// AllCurrencies has every bit set.
+const AllCurrencies CurrencyType = 7
+
+// Has reports whether the currency's bit is set.
+func (t CurrencyType) Has(currency Currency) bool {
+	return currency == HKD && t&1 != 0 || currency == USD && t&2 != 0 || currency == CNH && t&4 != 0
+}
+
+// AccountType is a bitmap of what a card can do: regular 1, BST 2, eDDA 4.
+type AccountType int
+
+// The bits of an [AccountType].
+const (
+	TypeRegular AccountType = 1
+	TypeBST     AccountType = 2
+	TypeEDDA    AccountType = 4
+)
+
+// BankDetails says which bank holds an account.
+type BankDetails struct {
+	// Area is the bank's region. A clearing code implies hk.
+	Area Area `json:"area,omitzero"`
+	// ClearingCode names a preset Hong Kong bank, whose name and SWIFT code are then used.
+	ClearingCode string `json:"clearing_code,omitzero"`
+	// BankName is required in hk and other.
+	BankName string `json:"bank_name,omitzero"`
+	// BankSWIFT is required in hk, unless the bank's name is "Other Bank".
+	BankSWIFT string `json:"bank_swift,omitzero"`
+	// BankAddress is the bank's address.
+	BankAddress string `json:"bank_address,omitzero" max:"280"`
+	// OpeningAddress is the branch, required in cn.
+	OpeningAddress string `json:"opening_address,omitzero" max:"280"`
+	// BankProvince is the branch's province, in cn.
+	BankProvince string `json:"bank_province,omitzero"`
+	// BankCity is the branch's city, in cn.
+	BankCity string `json:"bank_city,omitzero"`
+	// RoutingNumber is nine digits, required in us.
+	RoutingNumber string `json:"routing_number,omitzero"`
+}
+
+// Card is a client's bank account.
+type Card struct {
+	// ID names the card.
+	ID ID `json:"id"`
+	// UID is its owner.
+	UID UID `json:"uid"`
+	// Number is the account number, with no spaces or dashes. Events mask it.
+	Number string `json:"number"`
+	BankDetails
+	// Status is the card's state.
+	Status CardStatus `json:"status"`
+	// StatusCode is 0 pending, 1 active or 2 deleted.
+	StatusCode int `json:"status_code"`
+	// Verify says whether the card is known to be the client's.
+	Verify Verification `json:"verify"`
+	// VerifyCode is 0 unverified, 1 verifying or 2 verified.
+	VerifyCode int `json:"verify_code"`
+	// VerifySource says how it was verified.
+	VerifySource VerifySource `json:"verify_source,omitzero"`
+	// CurrencyType is the currencies that it holds: HKD 1, USD 2, CNH 4.
+	CurrencyType CurrencyType `json:"currency_type"`
+	// AccountType is what it can do: regular 1, BST 2, eDDA 4. It follows from its mandates.
+	AccountType AccountType `json:"account_type"`
+	// Methods are the ways that it can move money.
+	Methods []CardMethod `json:"methods"`
+	// ThirdParty marks a card that is not the client's own. Its withdrawals go to Audit.
+	ThirdParty bool `json:"third_party_flag"`
+	// AddressAbnormal marks a doubtful address. The card's withdrawals go to Audit.
+	AddressAbnormal bool `json:"address_abnormal"`
+	// OpeningDepositDue is true for a card from online opening that has not had its qualifying deposit.
+	OpeningDepositDue bool `json:"opening_deposit_due,omitzero"`
+	// Unbinding is true while the card's mandates are being cancelled at the bank, before it is deleted.
+	Unbinding bool `json:"unbinding,omitzero"`
+	// Proofs are the documents uploaded for verification.
+	Proofs []Proof `json:"proofs,omitzero"`
+	// CreatedAt is when the card was added.
+	CreatedAt time.Time `json:"created_at"`
+	// History is every operation on the card. Only cards.get gives it.
+	History []Note `json:"history,omitzero"`
+}
+
+// ProofStatus is the state of a proof.
+type ProofStatus string
+
+// The states of a proof.
+const (
+	ProofPending  ProofStatus = "pending"
+	ProofAccepted ProofStatus = "accepted"
+	ProofRejected ProofStatus = "rejected"
+)
+
+// Values lists every state.
+func (ProofStatus) Values() []ProofStatus {
+	return []ProofStatus{ProofPending, ProofAccepted, ProofRejected}
+}
+
+// Proof is a document that shows a card to be the client's.
+type Proof struct {
+	// FileID names its content, for ops.files.get.
+	FileID ID `json:"file_id"`
+	// Status says how its review went.
+	Status ProofStatus `json:"status"`
+	// UploadedAt is when it arrived.
+	UploadedAt time.Time `json:"uploaded_at"`
+}
+
+// AddCard binds a bank account to a client.
+type AddCard struct {
+	Change
+	// UID is the client.
+	UID UID `json:"uid"`
+	// Number is the account number. Spaces and dashes are dropped.
+	Number string `json:"number" secret:"true"`
+	// CurrencyType is the currencies that it holds: HKD 1, USD 2, CNH 4, or a sum of them.
+	CurrencyType CurrencyType `json:"currency_type"`
+	BankDetails
+}
+
+// CheckSaveCard binds a pending card during online account opening.
+type CheckSaveCard struct {
+	AddCard
+	// Operation is 1 while the account is being opened, or 0 while its deposit is under way.
+	Operation int `json:"operation,omitzero"`
+}
+
+// TakeEffect activates a pending card after a first deposit that came by another way.
+type TakeEffect struct {
+	Change
+	// UID is the card's owner.
+	UID UID `json:"uid"`
+	// ID names the card.
+	ID ID `json:"id"`
+	// Currency is that of the deposit.
+	Currency Currency `json:"currency"`
+	// Amount is what it brought in. Below the opening minimum, the card cannot yet be withdrawn to.
+	Amount Amount `json:"amount"`
+}
+
+// BatchTakeEffect activates pending cards: all of them, or none.
+type BatchTakeEffect struct {
+	Change
+	// IDs name at most 100 cards.
+	IDs []ID `json:"ids"`
+}
+
+// UpdateCard corrects a card. A field left out keeps its value.
+type UpdateCard struct {
+	Change
+	// ID names the card.
+	ID ID `json:"id"`
+	// Number is the account number. A card whose account changes loses its verification.
+	Number string `json:"number,omitzero" secret:"true"`
+	// CurrencyType is the currencies that it holds.
+	CurrencyType CurrencyType `json:"currency_type,omitzero"`
+	// AddressAbnormal sets or clears the address flag.
+	AddressAbnormal *bool `json:"address_abnormal,omitzero"`
+	BankDetails
+}
+
+// SetThirdParty sets or clears a card's third-party flag.
+type SetThirdParty struct {
+	Act
+	// ThirdParty is the flag's new value.
+	ThirdParty *bool `json:"third_party_flag"`
+}
+
+// AddProof uploads a bank statement or a screenshot of a transfer.
+type AddProof struct {
+	Change
+	// UID is the card's owner.
+	UID UID `json:"uid"`
+	// ID names the card.
+	ID ID `json:"id"`
+	// Content is a PNG, JPEG or PDF of at most 700 KiB, in Base64.
+	Content []byte `json:"content" secret:"true"`
+}
+
+// ListCards asks for a client's cards that are not deleted.
+type ListCards struct {
+	// UID is the client.
+	UID UID `json:"uid"`
+	Page
+}
+
+// Cards is a list of cards.
+type Cards struct {
+	// Cards are the cards, oldest first.
+	Cards []Card `json:"cards"`
+	More
+}
+
+// PresetBank is a bank that a card can name by its clearing code.
+type PresetBank struct {
+	// ClearingCode is its three digits.
+	ClearingCode string `json:"clearing_code"`
+	// Name is its name.
+	Name string `json:"name"`
+	// SWIFT is its BIC.
+	SWIFT string `json:"swift"`
+	// Channels are those that serve its customers, the preferred first.
+	Channels []Channel `json:"channels"`
+}
+
+// PresetBanks is the list of preset banks.
+type PresetBanks struct {
+	// Banks are in the order of their clearing codes.
+	Banks []PresetBank `json:"banks"`
+}

@@ -1,0 +1,173 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+)
+
+const (
+	// tryTimeout is how long one try waits for its reply, beyond any wait_ms.
+	tryTimeout = 3 * time.Second
+	// defaultPatience bounds the retries of a call whose context has no deadline.
+	defaultPatience = 30 * time.Second
+	maxBackoff      = time.Second
+	awaitMillis     = 10_000
+)
+
+// lenient reads replies from later releases, which may know more channels and currencies.
+var lenient = json.WithUnmarshalers(json.JoinUnmarshalers(
+	json.UnmarshalFunc(func(data []byte, c *Channel) error { return json.Unmarshal(data, (*string)(c)) }),
+	json.UnmarshalFunc(func(data []byte, c *Currency) error { return json.Unmarshal(data, (*string)(c)) }),
+))
+
+// Client makes calls to bankgate. It is safe for concurrent use.
+//
+//	withdrawal, err := bus.WithdrawalsCreate.Do(ctx, client, bus.CreateWithdrawal{...})
+type Client struct {
+	conn  *nats.Conn
+	token string
+	once  bool
+}
+
+// NewClient returns a client that uses a connection, which the caller still owns.
+func NewClient(conn *nats.Conn) *Client { return &Client{conn: conn} }
+
+// Conn returns the client's connection.
+func (c *Client) Conn() *nats.Conn { return c.conn }
+
+// AsOperator returns a client on the same connection that sends an operator's token.
+func (c *Client) AsOperator(token string) *Client {
+	operator := *c
+	operator.token = token
+	return &operator
+}
+
+// WithoutRetries returns a client on the same connection that tries each call once.
+func (c *Client) WithoutRetries() *Client {
+	once := *c
+	once.once = true
+	return &once
+}
+
+type traceKey struct{}
+
+// WithTraceparent returns a context whose calls carry a W3C traceparent. It
+// reaches the logs and events of the transfers that they make.
+func WithTraceparent(ctx context.Context, traceparent string) context.Context {
+	return context.WithValue(ctx, traceKey{}, traceparent)
+}
+
+// Do makes the call. A refusal is an [*Error].
+//
+// While there is no answer, or the answer is overloaded or unavailable, Do
+// sends the same request again, which its request_id makes safe. It gives up
+// when ctx ends, or after 30 seconds if ctx has no deadline. An error that
+// matches [ErrUnavailable] leaves open whether the request took effect: send it
+// again later with the same request_id.
+func (c Call[Request, Reply]) Do(ctx context.Context, client *Client, request Request) (Reply, error) {
+	var reply Reply
+	body, err := json.Marshal(&request)
+	if err != nil {
+		return reply, ErrInvalidRequest.At("", "%v", err)
+	}
+	var wait time.Duration
+	if waiter, ok := any(&request).(interface{ WaitMillis() int }); ok {
+		wait = time.Duration(min(max(waiter.WaitMillis(), 0), 60_000)) * time.Millisecond
+	}
+	data, err := client.send(ctx, c.name, body, wait)
+	if err != nil {
+		return reply, err
+	}
+	if err := json.Unmarshal(data, &reply, lenient); err != nil {
+		return reply, fmt.Errorf("reading the reply to %s: %w", c.name, err)
+	}
+	return reply, nil
+}
+
+// Await returns a deposit or a withdrawal once it is final or needs a person,
+// or as last seen, with an error, when ctx ends.
+func (c *Client) Await(ctx context.Context, transfer Transfer) (Transfer, error) {
+	get := WithdrawalsGet
+	if transfer.Direction == Deposit {
+		get = DepositsGet
+	}
+	for {
+		latest, err := get.Do(ctx, c, Get{ID: transfer.ID, Wait: Wait{WaitMS: awaitMillis}})
+		if err != nil {
+			return transfer, err
+		}
+		if transfer = latest; transfer.AtRest() {
+			return transfer, nil
+		}
+	}
+}
+
+func (c *Client) send(ctx context.Context, name string, body []byte, wait time.Duration) ([]byte, error) {
+	if _, bounded := ctx.Deadline(); !bounded {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, defaultPatience+wait)
+		defer cancel()
+	}
+	var doubt error // Set once a try may have taken effect, which a later "overloaded" must not hide.
+	for backoff := 10 * time.Millisecond; ; backoff = min(2*backoff, maxBackoff) {
+		data, err := c.try(ctx, name, body, wait)
+		switch {
+		case errors.Is(err, ErrUnavailable):
+			doubt = err
+		case !errors.Is(err, ErrOverloaded):
+			return data, err
+		case doubt != nil:
+			err = doubt
+		}
+		if c.once || c.conn.IsClosed() {
+			return nil, err
+		}
+		select {
+		case <-ctx.Done():
+			return nil, fmt.Errorf("%w (gave up: %w)", err, ctx.Err())
+		case <-time.After(backoff/2 + rand.N(backoff)): //nolint:gosec // Jitter needs no secrecy.
+		}
+	}
+}
+
+func (c *Client) try(ctx context.Context, name string, body []byte, wait time.Duration) ([]byte, error) {
+	request := &nats.Msg{Subject: Prefix + name, Data: body}
+	if traceparent, _ := ctx.Value(traceKey{}).(string); traceparent != "" || c.token != "" {
+		request.Header = nats.Header{}
+		if traceparent != "" {
+			request.Header.Set("traceparent", traceparent)
+		}
+		if c.token != "" {
+			request.Header.Set("Authorization", "Bearer "+c.token)
+		}
+	}
+	if !c.once {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, tryTimeout+wait)
+		defer cancel()
+	}
+	reply, err := c.conn.RequestMsgWithContext(ctx, request)
+	if errors.Is(err, nats.ErrMaxPayload) {
+		return nil, ErrInvalidRequest.At("", "the request is larger than the %d bytes that NATS carries", c.conn.MaxPayload())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnavailable.At("", "no answer to %s", name), err)
+	}
+	if reply.Header.Get(micro.ErrorCodeHeader) == "" {
+		return reply.Data, nil
+	}
+	var refusal struct {
+		Error Error `json:"error"`
+	}
+	if err := json.Unmarshal(reply.Data, &refusal); err != nil {
+		return nil, fmt.Errorf("reading the refusal of %s: %w", name, err)
+	}
+	return nil, &refusal.Error
+}

@@ -1,0 +1,80 @@
+package bus
+
+// ID names a stored item. It is opaque.
+type ID string
+
+// Change is the part that every request which changes state has.
+type Change struct {
+	// RequestID is the caller's name for this request, unique within its
+	// subject. The same id and content always gives the first result in its
+	// present state, so a request that got no answer is simply sent again.
+	RequestID string `json:"request_id" max:"128"`
+}
+
+// IdempotencyKey returns the request's id.
+func (c Change) IdempotencyKey() string { return c.RequestID }
+
+// Wait is the part of a request that can hold its reply.
+type Wait struct {
+	// WaitMS holds the reply until the item is final or needs a person, for at
+	// most this many milliseconds. More than 60,000 counts as 60,000.
+	WaitMS int `json:"wait_ms,omitzero"`
+}
+
+// WaitMillis returns how long the reply may be held.
+func (w Wait) WaitMillis() int { return w.WaitMS }
+
+// Page is the part of a request that asks for a page of a list.
+type Page struct {
+	// Limit is the most items to return: 100 by default, and never more than 500.
+	Limit int `json:"limit,omitzero"`
+	// Cursor is the next_cursor of the page before.
+	Cursor ID `json:"cursor,omitzero"`
+}
+
+// More is the part of a reply that leads to the next page.
+type More struct {
+	// NextCursor is absent on the last page.
+	NextCursor ID `json:"next_cursor,omitzero"`
+}
+
+// Empty is a request with no fields.
+type Empty struct{}
+
+// Get asks for one item.
+type Get struct {
+	// ID names the item.
+	ID ID `json:"id"`
+	Wait
+}
+
+// Act asks for something to be done to one item.
+type Act struct {
+	Change
+	// ID names the item.
+	ID ID `json:"id"`
+	// Note goes into the item's history.
+	Note string `json:"note,omitzero" max:"500"`
+}
+
+// Justified asks for something to be done to one item, and must say why.
+type Justified struct {
+	Change
+	// ID names the item.
+	ID ID `json:"id"`
+	// Reason goes into the item's history.
+	Reason string `json:"reason" max:"500"`
+}
+
+// Owned asks for something to be done to one of a client's items.
+type Owned struct {
+	Change
+	// UID is the client who owns the item.
+	UID UID `json:"uid"`
+	// ID names the item.
+	ID ID `json:"id"`
+	Wait
+}
+
+// Amounts is an amount for each of some currencies.
+type Amounts map[Currency]Amount

@@ -1,0 +1,81 @@
+package bus
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json"
+)
+
+const (
+	// EventStream is the JetStream stream that holds the events.
+	EventStream = "BANKGATE_EVENTS"
+	// EventPrefix, followed by an event's type, is its subject.
+	EventPrefix = "bankgate.events.v1."
+)
+
+// EventType is <noun>.<status>, as in withdrawals.done. The nouns are
+// withdrawals, deposits, cards, mandates, alerts, proposals, reconciliations and breaks.
+type EventType string
+
+// Event says that an item changed. Events arrive at least once, in the order of their commits.
+type Event struct {
+	// ID is the same on every delivery. Ids rise, and one serves as a cursor for events.list.
+	ID ID `json:"id"`
+	// Type is the noun and the item's status.
+	Type EventType `json:"type"`
+	// Time is when the change was made.
+	Time time.Time `json:"time"`
+	// UID is the client, if the item has one.
+	UID UID `json:"uid"`
+	// Data is the item after the change, with no whole account number.
+	Data RawJSON `json:"data"`
+}
+
+// Transfer returns the item of a deposits or withdrawals event.
+func (e Event) Transfer() (Transfer, error) { return item[Transfer](e, "deposits", "withdrawals") }
+
+// Card returns the item of a cards event.
+func (e Event) Card() (Card, error) { return item[Card](e, "cards") }
+
+// Mandate returns the item of a mandates event.
+func (e Event) Mandate() (Mandate, error) { return item[Mandate](e, "mandates") }
+
+// Alert returns the item of an alerts event.
+func (e Event) Alert() (Alert, error) { return item[Alert](e, "alerts") }
+
+func item[T any](e Event, nouns ...string) (T, error) {
+	var data T
+	for _, noun := range nouns {
+		if strings.HasPrefix(string(e.Type), noun+".") {
+			err := json.Unmarshal(e.Data, &data, lenient)
+			return data, err
+		}
+	}
+	return data, fmt.Errorf("a %s event holds no %T", e.Type, data)
+}
+
+// RawJSON is a JSON value, kept as it was written.
+type RawJSON []byte
+
+// MarshalJSON implements json.Marshaler.
+func (r RawJSON) MarshalJSON() ([]byte, error) {
+	if len(r) == 0 {
+		return []byte("null"), nil
+	}
+	return r, nil
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (r *RawJSON) UnmarshalJSON(data []byte) error {
+	*r = append((*r)[:0], data...)
+	return nil
+}
+
+// Events is a page of events.
+type Events struct {
+	// Events are the events, oldest first.
+	Events []Event `json:"events"`
+	More
+}

@@ -1,0 +1,249 @@
+package bus
+
+import "time"
+
+// Transfer is a deposit or a withdrawal.
+type Transfer struct {
+	// ID names the transfer.
+	ID ID `json:"id"`
+	// Direction says whether it is a deposit or a withdrawal.
+	Direction Direction `json:"direction"`
+	// RequestID is that of the request that made it, or the bank's reference if the bank started it.
+	RequestID string `json:"request_id"`
+	// Source says who started it.
+	Source Source `json:"source"`
+	// UID is the client.
+	UID UID `json:"uid"`
+	// CardID is the card. It is absent for a deposit from an account that we do not know.
+	CardID ID `json:"card_id,omitzero"`
+	// Account is the bank account's number, masked.
+	Account string `json:"account"`
+	// Currency is the currency of every amount here.
+	Currency Currency `json:"currency"`
+	// Amount is what was asked for, fee included.
+	Amount Amount `json:"amount"`
+	// Fee is the part of a withdrawal that the broker keeps.
+	Fee Amount `json:"fee,omitzero"`
+	// Status is its state.
+	Status Status `json:"status"`
+	// StatusCode is the state's number for this direction.
+	StatusCode int `json:"status_code"`
+	// Channel is the bank link that carries it. A manual withdrawal has none.
+	Channel Channel `json:"channel,omitzero"`
+
+	// Market is the market that a withdrawal is made from.
+	Market Market `json:"market,omitzero"`
+	// Method is how a withdrawal is paid. It is absent until an operator chooses one.
+	Method Method `json:"method,omitzero"`
+	// Step is the approval that a withdrawal awaits.
+	Step Step `json:"step,omitzero"`
+	// Template is the set of approvals that a withdrawal needs.
+	Template Template `json:"template,omitzero"`
+	// Risk is a bitmap: USER 1, AREA 2, FRAUDULENT 4, SWIFT 8, FREQUENCY 16, AMOUNT 32.
+	Risk Risk `json:"risk,omitzero"`
+	// PaymentFileID is the one payment file that a manual withdrawal was exported in.
+	PaymentFileID ID `json:"payment_file_id,omitzero"`
+
+	// DepositType says what a direct debit is for.
+	DepositType DepositType `json:"deposit_type,omitzero"`
+	// Held is true while a deposit is credited but frozen, until deposits.release.
+	Held bool `json:"held,omitzero"`
+	// Refund tracks the money of a deposit that an operator rejected after the bank had taken it.
+	Refund RefundState `json:"refund,omitzero"`
+
+	// BankReference is the reference of its booking at the bank.
+	BankReference string `json:"bank_reference,omitzero"`
+	// BankResult is 0 once paid, -5 while the outcome is unknown and -6 once rejected.
+	BankResult *int `json:"bank_result,omitzero"`
+	// Outcome is what is known of its order at the bank.
+	Outcome Outcome `json:"outcome,omitzero"`
+	// BankAmount is what the bank moved, when that is not what was ordered.
+	BankAmount Amount `json:"bank_amount,omitzero"`
+	// Refusal says why it was refused.
+	Refusal *BankRefusal `json:"refusal,omitzero"`
+
+	// Attention says why a person is needed. It is absent when none is.
+	Attention Attention `json:"attention,omitzero"`
+	// AttentionDetail says the same in a sentence.
+	AttentionDetail string `json:"attention_detail,omitzero"`
+	// WaitingFor says what it waits for, when it will go on without a person.
+	WaitingFor Waiting `json:"waiting_for,omitzero"`
+	// WaitingUntil is when that wait ends, if that is known.
+	WaitingUntil time.Time `json:"waiting_until,omitzero"`
+	// ProposalID is a two-person decision on it that awaits its second operator.
+	ProposalID ID `json:"proposal_id,omitzero"`
+
+	// Traceparent is the W3C trace context of the request that made it.
+	Traceparent string `json:"traceparent,omitzero"`
+	// CreatedAt is when it was accepted.
+	CreatedAt time.Time `json:"created_at"`
+	// UpdatedAt is when it last changed.
+	UpdatedAt time.Time `json:"updated_at"`
+	// History is what has happened to it. Only a get gives it.
+	History []Note `json:"history,omitzero"`
+}
+
+// AtRest reports whether the transfer is final or needs a person, which is when wait_ms stops waiting.
+func (t *Transfer) AtRest() bool { return t.Status.Final() || t.Attention != "" }
+
+// Note is one line of an item's history.
+type Note struct {
+	// At is when it happened.
+	At time.Time `json:"at"`
+	// Actor is "service", "system", "bank" or an operator's name.
+	Actor string `json:"actor"`
+	// Status is the item's state after the change.
+	Status string `json:"status"`
+	// Text says what happened.
+	Text string `json:"text"`
+}
+
+// CreateDeposit asks a bank to move money from a card to the client's account.
+type CreateDeposit struct {
+	Change
+	// UID is the client.
+	UID UID `json:"uid"`
+	// CardID is the card to take the money from.
+	CardID ID `json:"card_id"`
+	// Channel is the first with a mandate on the card if left out: hsbc before hase.
+	Channel Channel `json:"channel,omitzero"`
+	// Currency is the currency to move.
+	Currency Currency `json:"currency"`
+	// Amount is how much.
+	Amount Amount `json:"amount"`
+	// DepositType is 1, 2, 3, 11, 21 or 31, for a direct debit. The last three are credited frozen.
+	DepositType DepositType `json:"deposit_type,omitzero"`
+	Wait
+}
+
+// QuoteWithdrawal describes a withdrawal.
+type QuoteWithdrawal struct {
+	// UID is the client.
+	UID UID `json:"uid"`
+	// CardID is the card to pay.
+	CardID ID `json:"card_id"`
+	// Currency is the currency to pay.
+	Currency Currency `json:"currency"`
+	// Amount is how much leaves the client's account, fee included.
+	Amount Amount `json:"amount"`
+	// Market must be the one that settles in the currency.
+	Market Market `json:"market,omitzero"`
+	// Method is chosen by routing, or by an operator, if left out.
+	Method Method `json:"method,omitzero"`
+}
+
+// Quote is what a withdrawal that passes every check would be.
+type Quote struct {
+	// MaxWithdrawable is the most that the client can withdraw in the currency.
+	MaxWithdrawable Amount `json:"max_withdrawable"`
+	// Method is the one that would be used. It is absent if an operator would choose.
+	Method Method `json:"method,omitzero"`
+	// Fee is that method's.
+	Fee Amount `json:"fee"`
+	// Methods are all that can pay this card in this currency.
+	Methods []MethodOffer `json:"methods"`
+}
+
+// MethodOffer is a withdrawal method with its fee.
+type MethodOffer struct {
+	// Method is the method.
+	Method Method `json:"method"`
+	// Fee is taken out of the amount.
+	Fee Amount `json:"fee"`
+}
+
+// CreateWithdrawal freezes money and pays it to a card.
+type CreateWithdrawal struct {
+	Change
+	// UID is the client.
+	UID UID `json:"uid"`
+	// CardID is the card to pay.
+	CardID ID `json:"card_id"`
+	// Currency is the currency to pay.
+	Currency Currency `json:"currency"`
+	// Amount is how much leaves the client's account, fee included.
+	Amount Amount `json:"amount"`
+	// Market must be the one that settles in the currency.
+	Market Market `json:"market,omitzero"`
+	// Method is chosen by routing, or by an operator, if left out.
+	Method Method `json:"method,omitzero"`
+	// Source is fund_redemption or cash_redemption for money that has yet to
+	// arrive. Nothing is frozen until withdrawals.report_redemption says it has.
+	Source Source `json:"source,omitzero"`
+	// ExpectedOn is the day by which a redemption should arrive: three business days on, if left out.
+	ExpectedOn Date `json:"expected_on,omitzero"`
+	Wait
+}
+
+// Report tells a withdrawal how something that it waits for went.
+type Report struct {
+	Act
+	// Succeeded is true if the redemption has been credited, or the deduction made.
+	Succeeded *bool `json:"succeeded"`
+	Wait
+}
+
+// ListTransfers asks for transfers. Each field that is given narrows the list.
+type ListTransfers struct {
+	// UID is the client.
+	UID UID `json:"uid,omitzero"`
+	// Direction is deposit or withdrawal.
+	Direction Direction `json:"direction,omitzero"`
+	// Status is the state.
+	Status Status `json:"status,omitzero"`
+	// Channel is the bank link.
+	Channel Channel `json:"channel,omitzero"`
+	// Currency is the currency.
+	Currency Currency `json:"currency,omitzero"`
+	// From is the first day of creation.
+	From Date `json:"from,omitzero"`
+	// To is the last day of creation.
+	To Date `json:"to,omitzero"`
+	// NeedsPerson lists only those with an attention, oldest first.
+	NeedsPerson bool `json:"needs_person,omitzero"`
+	Page
+}
+
+// Transfers is a list of transfers, newest first.
+type Transfers struct {
+	// Transfers are deposits and withdrawals together.
+	Transfers []Transfer `json:"transfers"`
+	More
+}
+
+// Deposits is a list of deposits, newest first.
+type Deposits struct {
+	// Deposits are the deposits.
+	Deposits []Transfer `json:"deposits"`
+	More
+}
+
+// Withdrawals is a list of withdrawals, newest first.
+type Withdrawals struct {
+	// Withdrawals are the withdrawals.
+	Withdrawals []Transfer `json:"withdrawals"`
+	More
+}
+
+// Screening asks the name-screening service about the payee of a wire, on [ScreeningSubject].
+type Screening struct {
+	// WithdrawalID names the withdrawal.
+	WithdrawalID ID `json:"withdrawal_id"`
+	// UID is the client.
+	UID UID `json:"uid"`
+	// Name is the payee.
+	Name string `json:"name"`
+	// BankName is the payee's bank.
+	BankName string `json:"bank_name,omitzero"`
+	// BankSWIFT is its BIC.
+	BankSWIFT string `json:"bank_swift,omitzero"`
+}
+
+// ScreeningResult is the service's answer.
+type ScreeningResult struct {
+	// Clear is true if the name is on no list. Any other answer goes to an operator.
+	Clear bool `json:"clear"`
+}
+
+// ScreeningSubject is where core asks a service to screen a name.
+const ScreeningSubject = "bankgate.screening.v1.check"
