@@ -142,5 +142,5 @@ func (l *Link[S]) retire(s *session[S]) {
 
 // jitter returns between half of d and all of it, so that gateways do not dial in step.
 func jitter(d time.Duration) time.Duration {
-	return d - rand.N(d/2+1) //nolint:gosec // Spreading retries needs no secrecy.
+	return d - rand.N(d/2+1)
 }
