@@ -1,11 +1,13 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
+	"log"
 	"net"
 	"net/http"
 	"sync"
@@ -13,6 +15,7 @@ import (
 
 	"go.uber.org/zap"
 	"golang.org/x/net/netutil"
+	"golang.org/x/time/rate"
 )
 
 const (
@@ -53,14 +56,12 @@ type Server struct {
 	conns   sync.WaitGroup
 	stopped chan struct{}
 	err     error
+	// open holds each net.Conn that has not closed.
+	open sync.Map
 }
 
 // Listen takes the address and serves on it until [Server.Close], or the end of [Server.Wait].
 func Listen(address string, handler http.Handler, options ServerOptions) (*Server, error) {
-	errorLog, err := zap.NewStdLogAt(cmp.Or(options.Log, zap.NewNop()), zap.WarnLevel)
-	if err != nil {
-		return nil, err
-	}
 	if options.ClientCA != nil && len(options.Certificates) == 0 {
 		return nil, errors.New("client certificates need TLS: give the server a certificate")
 	}
@@ -86,7 +87,7 @@ func Listen(address string, handler http.Handler, options ServerOptions) (*Serve
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      cmp.Or(options.WriteTimeout, defaultWriteTimeout),
 		IdleTimeout:       idleTimeout,
-		ErrorLog:          errorLog,
+		ErrorLog:          log.New(&seldomLog{log: cmp.Or(options.Log, zap.NewNop()), seldom: rate.Sometimes{First: 10, Interval: time.Second}}, "", 0),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ConnState:         s.track,
 	}
@@ -95,6 +96,17 @@ func Listen(address string, handler http.Handler, options ServerOptions) (*Serve
 		s.err = s.http.Serve(listener)
 	}()
 	return s, nil
+}
+
+// seldomLog keeps a peer that fails handshake after handshake from filling the log.
+type seldomLog struct {
+	log    *zap.Logger
+	seldom rate.Sometimes
+}
+
+func (l *seldomLog) Write(line []byte) (int, error) {
+	l.seldom.Do(func() { l.log.Warn("HTTP connection failed", zap.ByteString("error", bytes.TrimSpace(line))) })
+	return len(line), nil
 }
 
 func boundBody(handler http.Handler, limit int64) http.Handler {
@@ -109,13 +121,26 @@ func boundBody(handler http.Handler, limit int64) http.Handler {
 	})
 }
 
-func (s *Server) track(_ net.Conn, state http.ConnState) {
+func (s *Server) track(conn net.Conn, state http.ConnState) {
 	switch state {
 	case http.StateNew:
 		s.conns.Add(1)
+		s.open.Store(conn, nil)
 	case http.StateClosed, http.StateHijacked:
+		s.open.Delete(conn)
 		s.conns.Done()
 	case http.StateActive, http.StateIdle:
+	}
+}
+
+// Cut drops every open connection without a farewell, as a failing network would. The server goes on listening.
+func (s *Server) Cut() {
+	for conn := range s.open.Range {
+		socket, _ := conn.(net.Conn)
+		if secured, ok := socket.(*tls.Conn); ok {
+			socket = secured.NetConn()
+		}
+		_ = socket.Close() // It may have closed meanwhile.
 	}
 }
 
