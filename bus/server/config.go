@@ -1,0 +1,113 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/nats-io/nkeys"
+	"golang.org/x/crypto/bcrypt"
+)
+
+// The bounds of a server, embedded or outside.
+const (
+	maxPayloadBytes = 1 << 20
+	maxConnections  = 1024
+	// maxSubscriptions is for each connection.
+	maxSubscriptions = 4096
+	maxConsumers     = 1024
+)
+
+// Login is how a part proves itself: a user and password, or a credentials file.
+type Login struct {
+	User, Password string
+	// Credentials is the path of a .creds file or of an NKey seed.
+	Credentials string
+}
+
+const clusterPreamble = `# What bankgate needs of an outside NATS cluster: two accounts, each part's
+# permissions, bounds, and pings that drop a paused client or route in about 3 s.
+# Save it as bankgate.conf, mode 0600, and give each server a file of its own:
+#
+#   server_name: nats-1
+#   listen: 0.0.0.0:4222
+#   tls { cert_file: cert.pem, key_file: key.pem }
+#   jetstream { store_dir: /var/lib/nats }
+#   cluster {
+#     name: bankgate
+#     listen: 0.0.0.0:6222
+#     routes: [nats://nats-2.example.com:6222, nats://nats-3.example.com:6222]
+#     tls { cert_file: cert.pem, key_file: key.pem, ca_file: ca.pem }
+#   }
+#   include bankgate.conf
+
+ping_interval: "1s"
+ping_max: 2
+write_deadline: "2s"
+`
+
+// ClusterConfig returns the text that each server of an outside cluster
+// includes, to give the parts in logins the permissions that they have on the
+// embedded server. It holds hashes and public keys, and no password.
+func ClusterConfig(logins map[Part]Login) (string, error) {
+	text, err := sharedConfig(logins)
+	if err != nil {
+		return "", err
+	}
+	return clusterPreamble + text, nil
+}
+
+func sharedConfig(logins map[Part]Login) (string, error) {
+	var text strings.Builder
+	fmt.Fprintf(&text, "max_payload: %d\nmax_connections: %d\nmax_subscriptions: %d\n\naccounts {\n", maxPayloadBytes, maxConnections, maxSubscriptions)
+	for _, account := range []string{apiAccount, linkAccount} {
+		fmt.Fprintf(&text, "  %s {\n", account)
+		if account == apiAccount {
+			fmt.Fprintf(&text, "    jetstream { max_consumers: %d }\n", maxConsumers)
+		}
+		text.WriteString("    users: [\n")
+		for _, grant := range grants() {
+			login, given := logins[grant.part]
+			if !given || grant.account != account {
+				continue
+			}
+			identity, err := login.identity()
+			if err != nil {
+				return "", fmt.Errorf("the NATS login of %s: %w", grant.part, err)
+			}
+			fmt.Fprintf(&text, "      # %s\n      {\n        %s\n        permissions {\n", grant.part, identity)
+			fmt.Fprintf(&text, "          publish: %s\n          subscribe: %s\n        }\n      }\n", subjectList(grant.publish), subjectList(grant.subscribe))
+		}
+		text.WriteString("    ]\n  }\n")
+	}
+	text.WriteString("}\n")
+	return text.String(), nil
+}
+
+func subjectList(subjects []string) string {
+	const indent = "\n          "
+	return "[" + indent + `  "` + strings.Join(subjects, `"`+indent+`  "`) + `"` + indent + "]"
+}
+
+func (l Login) identity() (string, error) {
+	if l.Credentials != "" {
+		contents, err := os.ReadFile(l.Credentials)
+		if err != nil {
+			return "", err
+		}
+		pair, err := nkeys.ParseDecoratedUserNKey(contents)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", l.Credentials, err)
+		}
+		public, err := pair.PublicKey()
+		return "nkey: " + public, err
+	}
+	if l.User == "" || l.Password == "" {
+		return "", errors.New("it needs a user and a password, or a credentials file")
+	}
+	// Generated passwords are too long to guess at any cost, and a higher one would slow every reconnect.
+	hash, err := bcrypt.GenerateFromPassword([]byte(l.Password), bcrypt.MinCost)
+	user := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(l.User)
+	return fmt.Sprintf(`user: "%s", password: "%s"`, user, hash), err
+}

@@ -1,0 +1,90 @@
+package server
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/tls"
+	"fmt"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"go.uber.org/zap"
+)
+
+const (
+	// A server that misses two pings is given up at the third, 1.4 to 2.1 s after it fell silent.
+	pingInterval  = 700 * time.Millisecond
+	missedPings   = 2
+	reconnectWait = 100 * time.Millisecond
+	// dialWait bounds the time lost on a paused server, whose port still accepts.
+	dialWait  = time.Second
+	writeWait = 2 * time.Second
+)
+
+// Dial says how a part reaches NATS.
+type Dial struct {
+	URLs  []string
+	Login Login
+	// TLS, if set, is required of every server.
+	TLS *tls.Config
+	// Patient returns a connection that keeps trying, not an error, if no server answers at first.
+	Patient bool
+	// Log gets each loss and return of the connection. It is silent by default.
+	Log *zap.Logger
+}
+
+// Connect returns a part's connection, which reconnects for ever.
+func Connect(part Part, dial Dial) (*nats.Conn, error) {
+	log := cmp.Or(dial.Log, zap.NewNop()).With(zap.String("part", string(part)))
+	login, err := dial.Login.option()
+	if err != nil {
+		return nil, fmt.Errorf("the NATS login of %s: %w", part, err)
+	}
+	var lastFailure atomic.Value
+	options := []nats.Option{
+		login, nats.Name("bankgate " + string(part)), nats.RetryOnFailedConnect(dial.Patient),
+		nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.ReconnectJitter(reconnectWait, reconnectWait), nats.IgnoreAuthErrorAbort(),
+		nats.PingInterval(pingInterval), nats.MaxPingsOutstanding(missedPings), nats.Timeout(dialWait), nats.FlusherTimeout(writeWait),
+		nats.NoCallbacksAfterClientClose(),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost the NATS connection", zap.Error(err)) }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			if lastFailure.Swap(err.Error()) != err.Error() {
+				log.Warn("cannot reach NATS: will keep trying", zap.Error(err))
+			}
+		}),
+		nats.ReconnectHandler(func(nc *nats.Conn) {
+			log.Info("connected to NATS again", zap.String("server", nc.ConnectedUrlRedacted()))
+		}),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reports an error", zap.Error(err)) }),
+	}
+	if part == Core {
+		// Services may read _INBOX.>, and must not see what core is told.
+		options = append(options, nats.CustomInboxPrefix(coreInbox))
+	}
+	if dial.TLS != nil {
+		options = append(options, nats.Secure(dial.TLS))
+	}
+	addresses := strings.Join(dial.URLs, ",")
+	nc, err := nats.Connect(addresses, options...)
+	if err != nil {
+		return nil, fmt.Errorf("connecting to NATS at %s as %s: %w", addresses, part, err)
+	}
+	return nc, nil
+}
+
+func (l Login) option() (nats.Option, error) {
+	if l.Credentials == "" {
+		return nats.UserInfo(l.User, l.Password), nil
+	}
+	contents, err := os.ReadFile(l.Credentials)
+	if err != nil {
+		return nil, err
+	}
+	if bytes.Contains(contents, []byte("BEGIN NATS USER JWT")) {
+		return nats.UserCredentials(l.Credentials), nil
+	}
+	return nats.NkeyOptionFromSeed(l.Credentials)
+}
