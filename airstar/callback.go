@@ -1,0 +1,61 @@
+package airstar
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/airstar/wire"
+	"github.com/bankgate/bankgate/protocol/web"
+)
+
+// callbackTimeout bounds the query and the commit that a callback waits for.
+const callbackTimeout = 30 * time.Second
+
+func (c *connector) Listen(ctx context.Context) error {
+	defer c.sender.CloseIdle() // On a standby nothing else would.
+	routes := http.NewServeMux()
+	routes.HandleFunc("POST "+string(wire.PathCallback), c.callback)
+	server, err := web.Listen(c.callbackAddress, routes, web.ServerOptions{
+		Certificates: c.callbackCert, ClientCA: c.callbackClientCA, MaxBodyBytes: wire.MaxRequestBytes,
+		Log: c.env.Log,
+	})
+	if err != nil {
+		return fmt.Errorf("airstar.callback_listen: %w", err)
+	}
+	return server.Wait(ctx)
+}
+
+func (c *connector) callback(w http.ResponseWriter, r *http.Request) {
+	plaintext, exchange, err := c.codec.Receive(w, r, wire.PathCallback)
+	if err != nil {
+		c.seldom.Do(func() { c.env.Log.Warn("callback refused", zap.String("peer", r.RemoteAddr), zap.Error(err)) })
+		return
+	}
+	c.logWire("received", wire.PathCallback, plaintext)
+	notice, err := wire.Unmarshal[wire.Notice](plaintext)
+	answer := wire.Answer{ID: notice.ID, Code: notice.Kind.Family().Later()}
+	if err == nil {
+		ctx, cancel := context.WithTimeout(r.Context(), callbackTimeout)
+		defer cancel()
+		answer, err = c.hear(ctx, notice)
+	}
+	if err != nil {
+		c.seldom.Do(func() { c.env.Log.Warn("the bank is told to call again later", zap.Error(err)) })
+	}
+	var message wire.Message
+	if plaintext, err = json.Marshal(answer); err == nil {
+		message, err = c.codec.SealReply(exchange, plaintext)
+	}
+	if err != nil {
+		c.env.Log.Error("cannot answer a callback", zap.Error(err))
+		w.WriteHeader(http.StatusInternalServerError)
+		return
+	}
+	c.logWire("sent", wire.PathCallback, plaintext)
+	message.Write(w)
+}

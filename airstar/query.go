@@ -1,0 +1,25 @@
+package airstar
+
+import (
+	"context"
+
+	"github.com/bankgate/bankgate/airstar/wire"
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+)
+
+func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
+	result, _ := c.query(ctx, query.Ref)
+	return result
+}
+
+func (c *connector) query(ctx context.Context, ref link.Ref) (link.Result, wire.Status) {
+	reply, err := send[wire.TransferReply](ctx, c, call{path: wire.PathQueryTransfer}, wire.Lookup{Ref: ref})
+	switch {
+	case err != nil:
+		return failed(ref, err), ""
+	case reply.Ref == ref && reply.Code == wire.NoSuchOrder && reply.Status == "":
+		return link.Result{Ref: ref, Outcome: bus.Unknown, NoSuchOrder: true, Code: string(reply.Code), Detail: "the bank has no such order"}, ""
+	}
+	return resultOf(ref, reply), reply.Status
+}
