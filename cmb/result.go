@@ -1,0 +1,60 @@
+package cmb
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/cmb/wire"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// resultOf reads the reply to a call about ref.
+func resultOf(ref link.Ref, reply *wire.Result, err error) link.Result {
+	if err == nil && reply.Ref != ref {
+		err = errors.New("the reply is about another reference")
+	}
+	if err != nil {
+		return link.Result{Ref: ref, Outcome: outcomeOf(err), Detail: err.Error()}
+	}
+	return stated(reply)
+}
+
+// stated returns what an authentic result says.
+func stated(r *wire.Result) link.Result {
+	result := link.Result{Ref: r.Ref, Outcome: r.Code.Outcome(), Code: string(r.Code), Number: r.Number, Currency: r.Currency, Amount: r.Amount}
+	switch {
+	case result.Outcome == bus.Rejected:
+		result.Reason = r.Cause.Reason()
+		result.Detail = fmt.Sprintf("the bank gave the cause %q", r.Cause)
+	case r.Code == wire.TimedOut:
+		result.Detail = "the bank timed out and does not know the result"
+	case result.Outcome == bus.Unknown:
+		result.Detail = fmt.Sprintf("the result code %q says nothing about the order", r.Code)
+	}
+	return result
+}
+
+// complete turns a payment that is not stated in full into an unknown outcome.
+func complete(result link.Result) link.Result {
+	if result.Outcome == bus.Succeeded && (result.Number == "" || result.Currency == "" || result.Amount == 0) {
+		return link.Result{Ref: result.Ref, Outcome: bus.Unknown, Detail: "the bank reported success without the card, currency and amount"}
+	}
+	return result
+}
+
+func outcomeOf(err error) bus.Outcome {
+	if errors.Is(err, protocol.ErrNotSent) {
+		return bus.NotSent
+	}
+	return bus.Unknown
+}
+
+// expectSuccess returns the error of a call that has no other good result.
+func expectSuccess(err error, code wire.Code) error {
+	if err == nil && code != wire.Success {
+		return fmt.Errorf("the bank answered with the result code %q", code)
+	}
+	return err
+}

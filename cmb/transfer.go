@@ -1,0 +1,34 @@
+package cmb
+
+import (
+	"context"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/cmb/wire"
+)
+
+func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
+	var reply wire.Result
+	err := c.call(ctx, order.Deadline, wire.Transfer, (*wire.Order)(&order), &reply)
+	return complete(resultOf(order.Ref, &reply, err))
+}
+
+// lateReply passes on the answer to an order whose call has ended. The late
+// answer to a query is dropped: its "no such order" may no longer be true.
+func (c *connector) lateReply(ctx context.Context, frame []byte, _ bankKey) {
+	var reply wire.Result
+	if _, err := c.codec.OpenReply(frame, wire.Transfer, &reply); err != nil {
+		c.log.Debug("a late reply was dropped", zap.Error(err))
+		return
+	}
+	result := complete(stated(&reply))
+	if result.Outcome == bus.Unknown || result.Ref == "" {
+		return
+	}
+	if _, err := c.notify(ctx, link.Notice{Result: &result}); err != nil {
+		c.log.Warn("core did not take a late reply, so a query will settle the order", zap.String("ref", string(result.Ref)), zap.Error(err))
+	}
+}
