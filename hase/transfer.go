@@ -1,0 +1,79 @@
+package hase
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/edda"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/hase/wire"
+	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/protocol/turns"
+)
+
+func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
+	if order.Direction != bus.Deposit {
+		return link.Result{Ref: order.Ref, Outcome: bus.NotSent, Detail: "direct debit carries only deposits"}
+	}
+	reply, err := c.call(ctx, wire.CreateDebit, wire.Request{
+		Ref: order.Ref, MandateID: order.MandateID,
+		Payer:    wire.Payer{Customer: string(order.UID), BankCode: order.ClearingCode, Account: order.Number, Name: order.Name},
+		Currency: order.Currency, Amount: order.Amount, ExpiresAt: order.Deadline.In(protocol.HongKong()).Truncate(time.Millisecond),
+	}, manner{
+		class: turns.Urgent, writeBy: edda.WriteBy(order, c.cfg.SendWithin.Std()),
+		late: func(ctx context.Context, reply wire.Reply) { c.passOn(ctx, order, transferResult(order.Ref, reply)) },
+	})
+	if err != nil {
+		return edda.Unanswered(order.Ref, err)
+	}
+	return transferResult(order.Ref, reply)
+}
+
+func transferResult(ref link.Ref, reply wire.Reply) link.Result {
+	if reply.Result == wire.Refused && reply.Debit == (wire.Debit{}) {
+		reply.Result, reply.Debit = wire.Accepted, wire.Debit{Ref: ref, Status: wire.Failure}
+	}
+	return debitResult(ref, reply)
+}
+
+// debitResult reads what a reply says of a debit.
+func debitResult(ref link.Ref, reply wire.Reply) link.Result {
+	debit := reply.Debit
+	result := link.Result{Ref: ref, Number: debit.Account, Currency: debit.Currency, Amount: debit.Amount, Code: codeOf(reply)}
+	doubt := func(detail string) link.Result {
+		return link.Result{Ref: ref, Outcome: bus.Unknown, Code: result.Code, Detail: detail}
+	}
+	switch {
+	case debit.Ref != ref:
+		return doubt("the reply names another reference")
+	case debit.Status == wire.Failure:
+		result.Outcome = bus.Rejected
+		result.Reason, _ = codes.Reason(result.Code)
+	case reply.Result == wire.Refused:
+		return doubt("the reply refuses the debit, yet does not say that it failed")
+	case debit.Status == wire.Pending:
+		result.Outcome = bus.Pending
+	case debit.Status != wire.Success:
+		return doubt(fmt.Sprintf("the debit status %.12q is not one that we know", debit.Status))
+	case debit.Account == "" || debit.Currency == "" || debit.Amount <= 0:
+		return doubt("the reply does not say what was debited")
+	default:
+		result.Outcome = bus.Succeeded
+	}
+	return result
+}
+
+// passOn gives core a late reply. One that differs from its order is left for a query to decide.
+func (c *connector) passOn(ctx context.Context, order link.Order, result link.Result) {
+	differs := result.Number != order.Number || result.Currency != order.Currency || result.Amount != order.Amount
+	if result.Outcome == bus.Unknown || result.Outcome == bus.Succeeded && differs {
+		return
+	}
+	if _, err := c.gateway.Notify(ctx, link.Notice{Result: &result}); err != nil {
+		c.log.Warn("cannot pass on a late reply: a query will find it", zap.String("ref", string(order.Ref)), zap.Error(err))
+	}
+}
