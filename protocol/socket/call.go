@@ -25,6 +25,15 @@ var (
 
 func notSent(cause error) error { return fmt.Errorf("%w: %w", protocol.ErrNotSent, cause) }
 
+// afterWrite keeps the error of a written call from passing for unsent when
+// its cause is another call that was, such as a heartbeat.
+func afterWrite(err error) error {
+	if errors.Is(err, protocol.ErrNotSent) {
+		return errors.New(err.Error())
+	}
+	return err
+}
+
 // call is a request on its way. Whoever removes it from Conn.calls owns it,
 // and signals done unless it is the caller itself.
 type call struct {
@@ -63,8 +72,17 @@ func (c *Conn) Call(ctx context.Context, deadline time.Time,
 		return notSent(err)
 	}
 	k.frame, k.deadline, k.expires = frame, deadline, time.Time{}
-	if err := c.enqueue(id, k); err != nil {
+	alone, err := c.enqueue(id, k)
+	if err != nil {
 		return err
+	}
+	// A lone call has nothing to share a system call with, so it saves the
+	// hand-offs to the writer and from the reader by doing their work itself.
+	if !alone || !c.writeOwn() {
+		signal(c.wake)
+	}
+	if !alone || !c.readOwn(k) {
+		signal(c.recall)
 	}
 	select {
 	case err = <-k.done:
@@ -74,34 +92,21 @@ func (c *Conn) Call(ctx context.Context, deadline time.Time,
 	if err != nil {
 		return err
 	}
-	return decode(k.frame)
+	return afterWrite(decode(k.frame))
 }
 
-func (c *Conn) enqueue(id uint64, k *call) error {
+func (c *Conn) enqueue(id uint64, k *call) (alone bool, err error) {
 	c.mu.Lock()
+	defer c.mu.Unlock()
 	switch {
 	case c.cause != nil:
-		c.mu.Unlock()
-		return errMissed
+		return false, errMissed
 	case len(c.calls) >= MaxCalls || len(c.queue) >= MaxCalls:
-		c.mu.Unlock()
-		return errFull
+		return false, errFull
 	}
 	c.calls[id] = k
 	c.queue = append(c.queue, id)
-	alone := len(c.calls) == 1
-	c.mu.Unlock()
-
-	// A lone call has nothing to share a write with, and saves the hand-off to the writer.
-	if alone && c.writing.TryLock() {
-		more := c.writeBatch()
-		c.writing.Unlock()
-		if !more {
-			return nil
-		}
-	}
-	c.wakeWriter()
-	return nil
+	return len(c.calls) == 1, nil
 }
 
 // abandon withdraws a call, unless it has just ended by itself.
@@ -166,7 +171,7 @@ func (c *Conn) endCalls() {
 	defer c.writing.Unlock()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	lost := fmt.Errorf("the connection ended before the reply: %w", c.cause)
+	lost := afterWrite(fmt.Errorf("the connection ended before the reply: %w", c.cause))
 	for id, k := range c.calls {
 		if k.expires.IsZero() || k.offset >= c.writtenBytes {
 			c.end(id, k, errMissed)

@@ -21,9 +21,10 @@ type Conn struct {
 	socket  net.Conn
 	framing Framing
 	// timeout bounds the wait for a reply, for the rest of a frame and for a write.
-	timeout     time.Duration
+	timeout time.Duration
+	// idleTimeout is set on a server's connections only.
 	idleTimeout time.Duration
-	// receive takes, on the reader, each frame that no call waits for. The frame is only lent.
+	// receive takes, with reading held, each frame that no call waits for. The frame is only lent.
 	receive func(Header, []byte)
 
 	opened time.Time
@@ -45,15 +46,20 @@ type Conn struct {
 	writtenBytes int64
 	writeLimit   time.Time
 
-	wake chan struct{}
-	done chan struct{}
+	// reading is held by whoever reads the socket, and guards in. It is taken before mu.
+	reading sync.Mutex
+	in      inbox
+
+	// wake is for the writer, and recall for a reader that stands back.
+	wake, recall chan struct{}
+	done         chan struct{}
 }
 
 func newConn(socket net.Conn, framing Framing, timeout time.Duration) *Conn {
 	c := &Conn{
 		socket: socket, framing: framing, timeout: timeout, opened: time.Now(),
-		receive: func(Header, []byte) {},
-		calls:   map[uint64]*call{}, wake: make(chan struct{}, 1), done: make(chan struct{}),
+		receive: func(Header, []byte) {}, in: inbox{buffer: make([]byte, readBufferBytes)},
+		calls: map[uint64]*call{}, wake: make(chan struct{}, 1), recall: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 	// Ids start at random, so that a reply recorded on one connection answers nothing on another.
 	var seed [8]byte

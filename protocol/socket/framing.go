@@ -1,11 +1,6 @@
 package socket
 
-import (
-	"errors"
-	"fmt"
-	"os"
-	"time"
-)
+import "fmt"
 
 // Framing says how a wire is cut into frames.
 type Framing struct {
@@ -13,7 +8,7 @@ type Framing struct {
 	HeaderBytes int
 	// MaxFrameBytes bounds a frame, header included, in both directions.
 	MaxFrameBytes int
-	// Parse reads a header on the connection's one reader, so it must be quick.
+	// Parse reads a header while no other frame can be read, so it must be quick.
 	// An error ends the connection, since the next frame cannot be found.
 	Parse func(header []byte) (Header, error)
 }
@@ -26,58 +21,6 @@ type Header struct {
 	Reply bool
 	// ID is, in a reply, the id of the call that it answers.
 	ID uint64
-}
-
-const readBufferBytes = 64 << 10
-
-// read hands over each frame until the connection fails.
-func (c *Conn) read() error {
-	buffer := make([]byte, readBufferBytes)
-	var (
-		filled  int
-		started time.Time // When the unfinished frame in buffer began to arrive.
-		limit   time.Time
-	)
-	for {
-		if next := c.readLimit(started); !next.Equal(limit) {
-			limit = next
-			_ = c.socket.SetReadDeadline(limit) // Fails only on a closed socket, as Read is about to.
-		}
-		n, err := c.socket.Read(buffer[filled:])
-		if errors.Is(err, os.ErrDeadlineExceeded) {
-			return fmt.Errorf("%w: it sent no whole frame in time", errSilent)
-		} else if err != nil {
-			return err
-		}
-		filled += n
-		used, need, err := c.cut(buffer[:filled])
-		if err != nil {
-			return err
-		}
-		rest := buffer[used:filled]
-		if need > len(buffer) {
-			buffer = make([]byte, need)
-		}
-		filled = copy(buffer, rest)
-		if used > 0 {
-			c.heard.Store(int64(time.Since(c.opened)))
-			started = time.Time{}
-		}
-		if filled > 0 && started.IsZero() {
-			started = time.Now()
-		}
-	}
-}
-
-func (c *Conn) readLimit(frameStarted time.Time) time.Time {
-	switch {
-	case !frameStarted.IsZero():
-		return frameStarted.Add(c.timeout)
-	case c.idleTimeout > 0:
-		return time.Now().Add(c.idleTimeout)
-	default:
-		return time.Time{}
-	}
 }
 
 // cut delivers the whole frames in data. It returns the bytes that they took,
@@ -99,6 +42,7 @@ func (c *Conn) cut(data []byte) (used, need int, err error) {
 			c.receive(header, frame)
 		}
 		used += size
+		c.in.frames++
 	}
 	return used, 0, nil
 }

@@ -111,7 +111,7 @@ func (l *Link[S]) Call(ctx context.Context, deadline time.Time,
 		err = s.conn.Call(ctx, deadline,
 			func(dst []byte, id uint64) ([]byte, error) { return encode(dst, id, s.state) },
 			func(frame []byte) error { return decode(frame, s.state) })
-		if err != errMissed { //nolint:errorlint // An error that merely wraps it is decode's, so the request did leave.
+		if !errors.Is(err, errMissed) {
 			break
 		}
 		missed = s

@@ -174,3 +174,74 @@ func TestPushIsAnsweredOnItsConnection(t *testing.T) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
+
+// After lone calls the reader stands back, and must return by itself.
+func TestPushAndHangUpAreHeardAfterLoneCalls(t *testing.T) {
+	t.Parallel()
+	p := newPeer(t, "primary", socket.Server{})
+	l := startLink(t, never, p.address)
+	<-l.up
+	conn := <-p.conns
+	for range 20 {
+		for range 5 {
+			l.expect(t, "primary")
+		}
+		if _, err := ask(t.Context(), conn, time.Time{}, "news"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	l.expect(t, "primary")
+	conn.Reset()
+	<-l.up
+}
+
+func TestLoneAndCrowdedCallsMix(t *testing.T) {
+	t.Parallel()
+	l := startLink(t, never, newPeer(t, "primary", socket.Server{}).address)
+	<-l.up
+	for round := range 1000 {
+		var calls []<-chan outcome
+		for range round%3 + 1 {
+			calls = append(calls, async(func() (string, error) { return l.ask(t.Context(), "x") }))
+		}
+		for _, call := range calls {
+			if got := <-call; got != (outcome{reply: "primary:x"}) {
+				t.Fatalf("got %+v", got)
+			}
+		}
+	}
+}
+
+// A written call that looked unsent would be paid twice.
+func TestAnotherCallsNotSentIsNotInherited(t *testing.T) {
+	t.Parallel()
+	p := newPeer(t, "primary", socket.Server{})
+	written := make(chan struct{})
+	l := &link{Link: socket.NewLink(socket.Config[string]{
+		Servers: []string{p.address}, Framing: framing, ReplyTimeout: never, HeartbeatInterval: time.Millisecond,
+		SignOn: func(context.Context, *socket.Conn) (string, error) { return "", nil },
+		Heartbeat: func(context.Context, *socket.Conn, string) error {
+			select {
+			case <-written:
+				return protocol.ErrNotSent
+			default:
+				return nil
+			}
+		},
+	})}
+	background(t, l.Run)
+	if err := l.Probe(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	decodeErr := l.Call(t.Context(), time.Time{},
+		func(dst []byte, id uint64, _ string) ([]byte, error) { return frame(dst, 'Q', id, "x"), nil },
+		func([]byte, string) error { return protocol.ErrNotSent })
+	call := l.hold(t)
+	<-p.held
+	close(written)
+	for _, err := range []error{decodeErr, (<-call).err} {
+		if err == nil || errors.Is(err, protocol.ErrNotSent) {
+			t.Errorf("got %v", err)
+		}
+	}
+}

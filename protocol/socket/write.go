@@ -29,7 +29,7 @@ func (c *Conn) Send(frame []byte) error {
 	if full {
 		c.flush()
 	} else {
-		c.wakeWriter()
+		signal(c.wake)
 	}
 	return cause
 }
@@ -41,11 +41,20 @@ func (c *Conn) checkSize(frame []byte) error {
 	return nil
 }
 
-func (c *Conn) wakeWriter() {
+func signal(bell chan<- struct{}) {
 	select {
-	case c.wake <- struct{}{}:
+	case bell <- struct{}{}:
 	default:
 	}
+}
+
+// writeOwn has a caller write, and reports whether that left the writer nothing to do.
+func (c *Conn) writeOwn() bool {
+	if !c.writing.TryLock() {
+		return false
+	}
+	defer c.writing.Unlock()
+	return !c.writeBatch()
 }
 
 // write is the writer's loop.
