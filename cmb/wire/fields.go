@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"sync"
 
 	"github.com/bankgate/bankgate/protocol"
 )
@@ -35,19 +36,26 @@ type fields struct {
 	prefix string
 }
 
-func appendBody(dst []byte, body Body) ([]byte, error) {
-	f := fields{mode: writing, data: dst}
-	body.layout(&f)
+// A walker escapes through the Body interface, so it is reused.
+var walkers = sync.Pool{New: func() any { return new(fields) }}
+
+// walk returns the bytes written, or those left unread.
+func walk(how mode, data []byte, body Body) ([]byte, error) {
+	f := walkers.Get().(*fields)
+	defer walkers.Put(f)
+	*f = fields{mode: how, data: data}
+	body.layout(f)
 	return f.data, f.err
 }
 
+func appendBody(dst []byte, body Body) ([]byte, error) { return walk(writing, dst, body) }
+
 func readBody(data []byte, body Body) error {
-	f := fields{mode: reading, data: data}
-	body.layout(&f)
-	if f.err == nil && len(f.data) > 0 {
-		return fmt.Errorf("the body has %d bytes after its last field", len(f.data))
+	rest, err := walk(reading, data, body)
+	if err == nil && len(rest) > 0 {
+		return fmt.Errorf("the body has %d bytes after its last field", len(rest))
 	}
-	return f.err
+	return err
 }
 
 func printBody(body Body, masked bool) []protocol.Field {
@@ -85,9 +93,9 @@ func (f *fields) print(name, value string) {
 }
 
 // apart walks a record whose faults, when it is read whole, go to its own error and spoil nothing around it.
-func (f *fields) apart(own *error, walk func()) {
+func (f *fields) apart(own *error, record func()) {
 	outer := f.err
-	walk()
+	record()
 	switch {
 	case f.mode == reading && outer == nil && !f.short:
 		*own, f.err = f.err, nil
