@@ -10,7 +10,6 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/bankgate/bankgate/airstar/wire"
-	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -54,14 +53,6 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 	}
 	c.logWire("received", how.path, answer)
 	return wire.Unmarshal[Reply](answer)
-}
-
-// outcomeOf classifies a call that brought no usable reply.
-func outcomeOf(err error) bus.Outcome {
-	if errors.Is(err, protocol.ErrNotSent) {
-		return bus.NotSent
-	}
-	return bus.Unknown
 }
 
 // refusal is the error for any code but OK, on a call where only OK is of use.

@@ -7,6 +7,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 )
 
 func (c *connector) Decline(ctx context.Context, decline link.Decline) link.Result {
@@ -14,13 +15,13 @@ func (c *connector) Decline(ctx context.Context, decline link.Decline) link.Resu
 	reason, listed := reply.Code.Reason("")
 	switch {
 	case err != nil:
-		return failed(decline.Ref, err)
+		return relay.Failed(decline.Ref, err)
 	case reply.Ref != decline.Ref:
-		return failed(decline.Ref, errors.New("the reply is about another request"))
+		return relay.Failed(decline.Ref, errors.New("the reply is about another request"))
 	case reply.Code == wire.OK:
 		return link.Result{Ref: decline.Ref, Outcome: bus.Succeeded}
 	case listed:
 		return link.Result{Ref: decline.Ref, Outcome: bus.Rejected, Code: string(reply.Code), Reason: reason}
 	}
-	return failed(decline.Ref, refusal(reply.Code))
+	return relay.Failed(decline.Ref, refusal(reply.Code))
 }

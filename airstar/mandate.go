@@ -9,6 +9,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 )
 
 const maxConfirmURLBytes = 2048
@@ -34,7 +35,7 @@ func (c *connector) mandateCall(ctx context.Context, how call, family wire.Famil
 	reply, err := send[wire.MandateReply](ctx, c, how, request)
 	switch {
 	case err != nil:
-		result.Outcome, result.Detail = outcomeOf(err), err.Error()
+		result.Outcome, result.Detail = relay.Outcome(err), err.Error()
 		return result
 	case !concerns(reply, request):
 		result.Detail = "the reply is about another mandate"

@@ -6,6 +6,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 )
 
 func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
@@ -17,7 +18,7 @@ func (c *connector) query(ctx context.Context, ref link.Ref) (link.Result, wire.
 	reply, err := send[wire.TransferReply](ctx, c, call{path: wire.PathQueryTransfer}, wire.Lookup{Ref: ref})
 	switch {
 	case err != nil:
-		return failed(ref, err), ""
+		return relay.Failed(ref, err), ""
 	case reply.Ref == ref && reply.Code == wire.NoSuchOrder && reply.Status == "":
 		return link.Result{Ref: ref, Outcome: bus.Unknown, NoSuchOrder: true, Code: string(reply.Code), Detail: "the bank has no such order"}, ""
 	}

@@ -7,15 +7,16 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/protocol"
 )
 
 func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
 	if err := checkParty(link.Party{UID: order.UID, Name: order.Name, Number: order.Number}); err != nil {
-		return failed(order.Ref, fmt.Errorf("%w: %w", protocol.ErrNotSent, err))
+		return relay.Failed(order.Ref, fmt.Errorf("%w: %w", protocol.ErrNotSent, err))
 	}
 	if order.Deadline.IsZero() {
-		return failed(order.Ref, fmt.Errorf("%w: the order has no deadline", protocol.ErrNotSent))
+		return relay.Failed(order.Ref, fmt.Errorf("%w: the order has no deadline", protocol.ErrNotSent))
 	}
 	reply, err := send[wire.TransferReply](ctx, c, call{path: wire.PathTransfer, once: true, deadline: order.Deadline}, wire.Order{
 		Ref: order.Ref, Direction: wire.DirectionOf(order.Direction), UID: string(order.UID), Name: order.Name,
@@ -23,7 +24,7 @@ func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result 
 		MandateID: order.MandateID, Quotes: order.Quotes, ExpireAt: order.Deadline.UnixMilli(),
 	})
 	if err != nil {
-		return failed(order.Ref, err)
+		return relay.Failed(order.Ref, err)
 	}
 	// A listed code refuses an order by itself. In the reply to a query it would only refuse the query.
 	if _, listed := reply.Code.Reason(""); listed && reply.Code.In(wire.FamilyTransfer) && reply.Status == "" {
@@ -46,16 +47,9 @@ func resultOf(ref link.Ref, reply wire.TransferReply) link.Result {
 		return result
 	case status == link.LinePending:
 		result.Outcome = bus.Pending
-	case !reply.Whole():
-		result.Detail = "the bank reported success without the account, currency and amount"
-		return result
 	default:
 		result.Outcome, result.Refunded = bus.Succeeded, status == link.LineRefunded
 	}
 	result.Number, result.Currency, result.Amount = reply.Account, reply.Currency, reply.Amount
-	return result
-}
-
-func failed(ref link.Ref, err error) link.Result {
-	return link.Result{Ref: ref, Outcome: outcomeOf(err), Detail: err.Error()}
+	return relay.Complete(result)
 }

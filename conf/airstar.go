@@ -1,7 +1,6 @@
 package conf
 
 import (
-	"regexp"
 	"strings"
 	"time"
 
@@ -75,8 +74,6 @@ func defaultAirstar() Airstar {
 	return c
 }
 
-var airstarBrokerID = regexp.MustCompile(`^[\w.-]{1,32}$`)
-
 func (c *Airstar) check(p *problems) {
 	if !isURL(c.URL, "https") {
 		p.add("airstar.url", "must start with https://")
@@ -84,9 +81,7 @@ func (c *Airstar) check(p *problems) {
 	if (c.ClientCert == "") != (c.ClientKey == "") {
 		p.add("airstar.client_cert", "airstar.client_cert and airstar.client_key go together")
 	}
-	if !airstarBrokerID.MatchString(c.BrokerID) {
-		p.add("airstar.broker_id", "must be 1 to 32 letters, digits, dots, dashes or underscores")
-	}
+	p.brokerID("airstar.broker_id", c.BrokerID)
 	p.mustBeSet("airstar.key", string(c.Key))
 	if len(c.BankKeys) == 0 {
 		p.add("airstar.bank_keys", "must name at least one public key")

@@ -1,0 +1,20 @@
+package cmbc
+
+import (
+	"context"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
+	"github.com/bankgate/bankgate/cmbc/wire"
+)
+
+func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
+	var reply wire.Result
+	err := c.call(ctx, time.Time{}, wire.Query, &wire.Reference{Ref: query.Ref}, &reply)
+	if err == nil && reply.Ref == query.Ref && reply.Code == wire.NoSuchOrder {
+		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
+	}
+	return relay.Complete(resultOf(query.Ref, &reply, err))
+}

@@ -1,0 +1,45 @@
+package cmbc
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
+	"github.com/bankgate/bankgate/cmbc/wire"
+)
+
+// resultOf reads the reply to a call about ref.
+func resultOf(ref link.Ref, reply *wire.Result, err error) link.Result {
+	if err == nil && reply.Ref != ref {
+		err = errors.New("the reply is about another reference")
+	}
+	if err != nil {
+		return relay.Failed(ref, err)
+	}
+	return stated(reply)
+}
+
+// stated returns what an authentic result says.
+func stated(r *wire.Result) link.Result {
+	result := link.Result{Ref: r.Ref, Outcome: r.Code.Outcome(), Code: string(r.Code), Number: r.Number, Currency: r.Currency, Amount: r.Amount}
+	switch {
+	case result.Outcome == bus.Rejected:
+		result.Reason, result.Detail = r.Cause.Reason(), fmt.Sprintf("the bank gave the cause %.32q", r.Cause)
+	case r.Code == wire.TimedOut:
+		result.Detail = "the bank timed out and does not know the result"
+	case result.Outcome == bus.Unknown:
+		result.Code = fmt.Sprintf("%.32s", r.Code)
+		result.Detail = fmt.Sprintf("the result code %q says nothing about the order", result.Code)
+	}
+	return result
+}
+
+// expectSuccess returns the error of a call that has no other good result.
+func expectSuccess(err error, code wire.Code) error {
+	if err == nil && code != wire.Success {
+		return fmt.Errorf("the bank answered with the result code %.32q", code)
+	}
+	return err
+}
