@@ -1,8 +1,10 @@
 package conf
 
 import (
+	"os"
 	"reflect"
 	"regexp"
+	"slices"
 	"sync"
 	"testing"
 )
@@ -61,4 +63,40 @@ func TestParallelSandboxesShareNoPort(t *testing.T) {
 	if len(owners) < 3*len(texts) {
 		t.Errorf("only %d ports were handed out", len(owners))
 	}
+}
+
+func TestEveryKeyIsDocumented(t *testing.T) {
+	t.Parallel()
+	read := func(page string) string {
+		text, err := os.ReadFile("../docs/" + page + ".md")
+		if err != nil {
+			t.Error(err)
+		}
+		return string(text)
+	}
+	var walk func(section reflect.Type, prefix, page string)
+	walk = func(section reflect.Type, prefix, page string) {
+		for section.Kind() == reflect.Map || section.Kind() == reflect.Slice {
+			section = section.Elem()
+		}
+		if section.Kind() != reflect.Struct {
+			return
+		}
+		for field := range section.Fields() {
+			switch key := field.Tag.Get("toml"); {
+			case field.Type == reflect.TypeFor[Channel]():
+				walk(field.Type, prefix, read("configuration"))
+			case field.Anonymous:
+				walk(field.Type, prefix, page)
+			case prefix == "" && slices.Contains(channelNames(), key):
+				walk(field.Type, key+".", read("banks/"+key))
+			case key != "":
+				if !regexp.MustCompile("[`.[]" + key + "[]`.]").MatchString(page) {
+					t.Errorf("%s%s is not in the docs", prefix, key)
+				}
+				walk(field.Type, prefix+key+".", page)
+			}
+		}
+	}
+	walk(reflect.TypeFor[Config](), "", read("configuration"))
 }

@@ -14,6 +14,9 @@ const storeURLVariable = "BANKGATE_STORE_URL"
 // Load reads a config file over [Default], makes its paths absolute, and lets
 // BANKGATE_STORE_URL override the store. Its error lists every problem, one a
 // line, as "bankgate.toml:12: cmb.reply_timeout: must be above zero".
+//
+// If the file is TOML at all, what could be read is returned beside the error,
+// so that a checker can go on to the files that it names. It is not fit to run.
 func Load(path string) (*Config, error) {
 	text, err := readText(path)
 	if err != nil {
@@ -34,15 +37,12 @@ func parseConfig(text, file, dir string) (*Config, error) {
 	cfg, p := Default(), &problems{file: file, lines: map[string]int{}}
 	p.assign(reflect.ValueOf(cfg).Elem(), document, "")
 	anchor(reflect.ValueOf(cfg).Elem(), dir)
-	if protocol.Trim(os.Getenv(storeURLVariable)) != "" {
-		cfg.Store.URL = Secret(protocol.Trim(os.Getenv(storeURLVariable)))
+	if address := protocol.Trim(os.Getenv(storeURLVariable)); address != "" {
+		cfg.Store.URL = Secret(address)
 	}
 	cfg.foldCase()
 	cfg.check(p)
-	if err := p.err(); err != nil {
-		return nil, err
-	}
-	return cfg, nil
+	return cfg, p.err()
 }
 
 // foldCase gives one spelling to the words that may be typed in any case.

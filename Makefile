@@ -1,0 +1,40 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.stamped=$(VERSION)'
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+LINTER_VERSION = v2.15.0
+LINTER = .tools/$(LINTER_VERSION)/golangci-lint
+SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+.PHONY: help run build test lint dist clean
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: build ## Start the sandbox in .sandbox/, move money through each bank, and stay up
+	@bin/bankgate sandbox --demo --free-ports
+
+build: ## Build bin/bankgate
+	$(BUILD) -o bin/bankgate ./cmd/bankgate
+
+test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
+	$(if $(RACE),CGO_ENABLED=1 go test -race,CGO_ENABLED=0 go test) -timeout 30m ./...
+
+lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.yml
+	$(LINTER) run ./...
+
+$(LINTER):
+	CGO_ENABLED=0 GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+dist: ## Build static archives for Linux and macOS, with checksums, in dist/
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; name=bankgate_$(VERSION)_$${os}_$${arch}; \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -o dist/$$name/bankgate ./cmd/bankgate; \
+		cp -R $(wildcard README.md docs) dist/$$name/; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && $(SHA256) *.tar.gz > SHA256SUMS
+
+clean: ## Remove what the other targets made, the sandbox included
+	rm -rf bin dist .sandbox .tools
