@@ -2,7 +2,6 @@ package hase
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"go.uber.org/zap"
@@ -14,6 +13,8 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/turns"
 )
+
+var lineStatuses = map[wire.DebitStatus]link.LineStatus{wire.Success: link.LineBooked, wire.Failure: link.LineRejected, wire.Pending: link.LinePending}
 
 func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
 	if order.Direction != bus.Deposit {
@@ -35,36 +36,23 @@ func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result 
 
 func transferResult(ref link.Ref, reply wire.Reply) link.Result {
 	if reply.Result == wire.Refused && reply.Debit == (wire.Debit{}) {
-		reply.Result, reply.Debit = wire.Accepted, wire.Debit{Ref: ref, Status: wire.Failure}
+		reply.Debit = wire.Debit{Ref: ref, Status: wire.Failure}
 	}
 	return debitResult(ref, reply)
 }
 
 // debitResult reads what a reply says of a debit.
 func debitResult(ref link.Ref, reply wire.Reply) link.Result {
-	debit := reply.Debit
-	result := link.Result{Ref: ref, Number: debit.Account, Currency: debit.Currency, Amount: debit.Amount, Code: codeOf(reply)}
-	doubt := func(detail string) link.Result {
-		return link.Result{Ref: ref, Outcome: bus.Unknown, Code: result.Code, Detail: detail}
+	return edda.Debit{
+		Line: lineOf(reply.Debit), Word: string(reply.Debit.Status), Code: codeOf(reply), Refused: reply.Result == wire.Refused,
+	}.Result(ref, codes)
+}
+
+func lineOf(debit wire.Debit) link.Line {
+	return link.Line{
+		Ref: debit.Ref, Direction: bus.Deposit, Number: debit.Account, Currency: debit.Currency,
+		Amount: debit.Amount, Status: lineStatuses[debit.Status], At: debit.ReceivedAt,
 	}
-	switch {
-	case debit.Ref != ref:
-		return doubt("the reply names another reference")
-	case debit.Status == wire.Failure:
-		result.Outcome = bus.Rejected
-		result.Reason, _ = codes.Reason(result.Code)
-	case reply.Result == wire.Refused:
-		return doubt("the reply refuses the debit, yet does not say that it failed")
-	case debit.Status == wire.Pending:
-		result.Outcome = bus.Pending
-	case debit.Status != wire.Success:
-		return doubt(fmt.Sprintf("the debit status %.12q is not one that we know", debit.Status))
-	case debit.Account == "" || debit.Currency == "" || debit.Amount <= 0:
-		return doubt("the reply does not say what was debited")
-	default:
-		result.Outcome = bus.Succeeded
-	}
-	return result
 }
 
 // passOn gives core a late reply. One that differs from its order is left for a query to decide.

@@ -91,17 +91,6 @@ func AwaitLink(ctx context.Context, probe func(context.Context) error) error {
 	return err
 }
 
-// CheckLine says why a line of a statement cannot be matched.
-func CheckLine(line link.Line) error {
-	if line.Status == "" {
-		return errors.New("its status is not one that we know")
-	}
-	if line.Ref == "" || line.Currency == "" || line.Amount <= 0 || line.At.IsZero() {
-		return errors.New("it lacks a reference, a currency, an amount or a time")
-	}
-	return nil
-}
-
 // About reports whether a reply that names a mandate by either id, or by both, is about this one.
 func About(mandate link.Mandate, ref link.Ref, bankID string) bool {
 	sameRef, sameID := ref != "" && ref == mandate.Ref, bankID != "" && bankID == mandate.BankID

@@ -1,0 +1,50 @@
+package hsbc
+
+import (
+	"context"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/edda"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+var lineStatuses = map[string]link.LineStatus{
+	wire.Settled: link.LineBooked, wire.Rejected: link.LineRejected, wire.Received: link.LinePending, wire.InProgress: link.LinePending,
+}
+
+func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
+	if order.Direction != bus.Deposit {
+		return link.Result{Ref: order.Ref, Outcome: bus.NotSent, Detail: "HSBC's direct debit carries only deposits"}
+	}
+	reply, err := withPlainRefusal(c.call(ctx, wire.Debit, wire.Request{
+		MerchantRequestIdentification: order.Ref, MandateIdentification: order.MandateID, CreditorReference: string(order.UID),
+		DebtorName: order.Name, DebtorAccount: wire.NewAccount(order.ClearingCode, order.Number), CreditorAccount: c.creditor,
+		InstructedAmountCurrency: order.Currency, InstructedAmount: order.Amount,
+		ExpiryDateTime: order.Deadline.In(protocol.HongKong()).Truncate(time.Millisecond),
+	}, edda.WriteBy(order, c.cfg.SendWithin.Std())))
+	if err != nil {
+		return edda.Unanswered(order.Ref, err)
+	}
+	if refused(reply) && reply.Transaction == (wire.Transaction{}) {
+		reply.Transaction = wire.Transaction{MerchantRequestIdentification: order.Ref, TransactionStatus: wire.Rejected}
+	}
+	return debitResult(order.Ref, reply)
+}
+
+// debitResult reads what a reply says of a debit.
+func debitResult(ref link.Ref, reply wire.Reply) link.Result {
+	debit := reply.Transaction
+	return edda.Debit{
+		Line: lineOf(debit), Word: debit.TransactionStatus, Code: codeOf(reply), Refused: refused(reply),
+	}.Result(ref, codes)
+}
+
+func lineOf(debit wire.Transaction) link.Line {
+	return link.Line{
+		Ref: debit.MerchantRequestIdentification, Direction: bus.Deposit, Number: debit.AccountIdentification,
+		Currency: debit.Currency, Amount: debit.Amount, Status: lineStatuses[debit.TransactionStatus], At: debit.ReceivedDateTime,
+	}
+}
