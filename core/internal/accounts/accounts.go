@@ -1,0 +1,115 @@
+// Package accounts keeps what the broker's other systems say about each client.
+package accounts
+
+import (
+	"cmp"
+	"maps"
+	"regexp"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/ledger"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+var regionForm = regexp.MustCompile(`^[A-Z]{2}$`)
+
+// Put creates an account or merges facts into it.
+func Put(tx work.Tx, put *bus.PutAccount) error {
+	region := protocol.Compact(put.Region)
+	if region != "" && !regionForm.MatchString(region) {
+		return bus.ErrInvalidRequest.At("region", "must be a two-letter code such as HK")
+	}
+	a := tx.Account(put.UID)
+	if a == nil {
+		if put.Name == "" && put.NameZH == "" {
+			return bus.ErrInvalidRequest.At("name", "a new account needs name or name_zh")
+		}
+		a = &store.Account{Account: bus.Account{UID: put.UID, Status: bus.AccountOpen, Kind: bus.Personal, InstitutionAuthorized: true}}
+	}
+	a.Name, a.NameZH, a.Region = cmp.Or(put.Name, a.Name), cmp.Or(put.NameZH, a.NameZH), cmp.Or(region, a.Region)
+	a.Status, a.Kind, a.UpdatedAt = cmp.Or(put.Status, a.Status), cmp.Or(put.Kind, a.Kind), tx.Now
+	for fact, given := range map[*bool]*bool{
+		&a.GDCADone: put.GDCADone, &a.NSSDone: put.NSSDone, &a.HighRisk: put.HighRisk, &a.Restricted: put.Restricted,
+		&a.Dormant: put.Dormant, &a.Omnibus: put.Omnibus, &a.InstitutionAuthorized: put.InstitutionAuthorized,
+	} {
+		if given != nil {
+			*fact = *given
+		}
+	}
+	balances := tx.Balances(put.UID)
+	putCap := func(fact, drawnAtPut *bus.Amounts, given bus.Amounts) {
+		drawn := bus.Amounts{}
+		for currency := range given {
+			drawn[currency] = balances.In(currency).Drawn
+		}
+		*fact, *drawnAtPut = merged(*fact, given), merged(*drawnAtPut, drawn)
+	}
+	putCap(&a.NetAssets, &a.DrawnAtPut.NetAssets, put.NetAssets)
+	putCap(&a.MinELV, &a.DrawnAtPut.MinELV, put.MinELV)
+	putCap(&a.CreditLimit, &a.DrawnAtPut.CreditLimit, put.CreditLimit)
+	a.MarginRequirement = merged(a.MarginRequirement, put.MarginRequirement)
+	tx.SaveAccount(a)
+	return nil
+}
+
+func merged(old, given bus.Amounts) bus.Amounts {
+	if len(given) == 0 {
+		return old
+	}
+	all := bus.Amounts{}
+	maps.Copy(all, old)
+	maps.Copy(all, given)
+	return all
+}
+
+// Adjust posts a cash flow from outside the gateway.
+func Adjust(tx work.Tx, adjust *bus.Adjust) error {
+	if _, err := tx.View().Client(adjust.UID); err != nil {
+		return err
+	}
+	balance := tx.Balances(adjust.UID).In(adjust.Currency)
+	switch after := balance.Available + adjust.Amount; {
+	case adjust.Amount < 0 && after < 0:
+		return bus.ErrInsufficientFunds.At("amount", "only %s %s is available", adjust.Currency, balance.Available)
+	case adjust.Amount > 0 && after+balance.Frozen > protocol.MaxAmount:
+		return bus.ErrInvalidRequest.At("amount", "it would take the balance above %s", protocol.MaxAmount)
+	}
+	ledger.Post(tx, "", balance, ledger.Signed(store.EntryAdjust, store.Trading, adjust.Amount, adjust.Reason))
+	return nil
+}
+
+// MaxWithdrawable is the least of the available cash and each capping fact
+// that was given, those less the withdrawals accepted since they were put.
+func MaxWithdrawable(a *store.Account, balance *store.Balance) bus.Amount {
+	most := balance.Available
+	for _, fact := range [][2]bus.Amounts{
+		{a.NetAssets, a.DrawnAtPut.NetAssets}, {a.MinELV, a.DrawnAtPut.MinELV}, {a.CreditLimit, a.DrawnAtPut.CreditLimit},
+	} {
+		if limit, given := fact[0][balance.Currency]; given {
+			most = min(most, limit-max(0, balance.Drawn-fact[1][balance.Currency]))
+		}
+	}
+	return max(most, 0)
+}
+
+// NameAt returns the name by which a channel's bank knows a client, provided
+// that the wire can carry it and the account number exactly. The name that the
+// bank gave is used only if the account has none in that script.
+func NameAt(channel *work.Channel, a *store.Account, number, givenByBank string) (string, error) {
+	name, field := a.Name, "name"
+	if channel.ChineseName {
+		name, field = a.NameZH, "name_zh"
+	}
+	if name = cmp.Or(name, givenByBank); name == "" {
+		return "", bus.ErrPayeeUnsupported.At(field, "%s needs the client's %s; give it with accounts.put", channel.Channel, field)
+	}
+	if channel.CheckParty != nil {
+		if err := channel.CheckParty(link.Party{UID: a.UID, Name: name, Number: number}); err != nil {
+			return "", bus.ErrPayeeUnsupported.At(field, "%s cannot carry this client exactly: %v", channel.Channel, err)
+		}
+	}
+	return name, nil
+}

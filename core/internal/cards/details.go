@@ -1,0 +1,107 @@
+package cards
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// otherBank is the one Hong Kong bank that needs no SWIFT code.
+const otherBank = "Other Bank"
+
+var (
+	numberForm  = regexp.MustCompile(`^[A-Z0-9]{4,34}$`)
+	swiftForm   = regexp.MustCompile(`^[A-Z]{6}[A-Z0-9]{2}([A-Z0-9]{3})?$`)
+	routingForm = regexp.MustCompile(`^[0-9]{9}$`)
+)
+
+// Number returns the one spelling of an account number.
+func Number(typed string) (string, error) {
+	number := protocol.Compact(typed)
+	if !numberForm.MatchString(number) || !strings.ContainsAny(number, "0123456789") {
+		return "", bus.ErrInvalidRequest.At("number", "must be 4 to 34 digits or letters, apart from spaces and dashes")
+	}
+	return number, nil
+}
+
+func checkCurrencyType(currencies bus.CurrencyType) error {
+	if currencies < 1 || currencies > bus.AllCurrencies {
+		return bus.ErrInvalidRequest.At("currency_type", "must be HKD 1, USD 2, CNH 4 or a sum of them")
+	}
+	return nil
+}
+
+// complete checks that a bank is described as its region requires. A preset
+// bank, named by its clearing code or its SWIFT code, overrides what was typed.
+func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetails, error) {
+	bank.ClearingCode, bank.BankSWIFT = protocol.Compact(bank.ClearingCode), protocol.Compact(bank.BankSWIFT)
+	bank.RoutingNumber = protocol.Compact(bank.RoutingNumber)
+	if bank.ClearingCode == "" && bank.Area == bus.AreaHK && len(bank.BankSWIFT) >= 8 {
+		for _, code := range slices.Sorted(maps.Keys(presets)) {
+			if strings.HasPrefix(presets[code].BIC, bank.BankSWIFT[:8]) {
+				bank.ClearingCode = code
+			}
+		}
+	}
+	if bank.ClearingCode != "" {
+		bank.ClearingCode = strings.Repeat("0", max(0, 3-len(bank.ClearingCode))) + bank.ClearingCode
+		preset, known := presets[bank.ClearingCode]
+		if !known {
+			return bank, bus.ErrInvalidRequest.At("clearing_code", "%.10q is no preset bank (banks.list has them); give bank_name and bank_swift instead", bank.ClearingCode)
+		}
+		if bank.Area != "" && bank.Area != bus.AreaHK {
+			return bank, bus.ErrInvalidRequest.At("area", "a bank with a clearing_code is in hk")
+		}
+		bank.Area, bank.BankName, bank.BankSWIFT = bus.AreaHK, preset.Name, preset.BIC
+		return bank, nil
+	}
+	missing := ""
+	switch {
+	case bank.Area == "":
+		return bank, bus.ErrInvalidRequest.At("area", "is required: hk, cn, us or other")
+	case bank.BankSWIFT != "" && !swiftForm.MatchString(bank.BankSWIFT):
+		return bank, bus.ErrInvalidRequest.At("bank_swift", "must be a BIC of 8 or 11 characters, such as HSBCHKHH")
+	case bank.RoutingNumber != "" && !routingForm.MatchString(bank.RoutingNumber):
+		return bank, bus.ErrInvalidRequest.At("routing_number", "must be nine digits")
+	case bank.Area == bus.AreaHK && bank.BankSWIFT == "" && !strings.EqualFold(bank.BankName, otherBank):
+		missing = "bank_swift"
+	case (bank.Area == bus.AreaHK || bank.Area == bus.AreaOther) && bank.BankName == "":
+		missing = "bank_name"
+	case bank.Area == bus.AreaCN && bank.OpeningAddress == "":
+		missing = "opening_address"
+	case bank.Area == bus.AreaUS && bank.RoutingNumber == "":
+		missing = "routing_number"
+	default:
+		return bank, nil
+	}
+	return bank, bus.ErrInvalidRequest.At(missing, "is required for a card in %s", bank.Area)
+}
+
+// Country returns the two-letter code of a bank's country, or "" if nothing says.
+func Country(bank bus.BankDetails) string {
+	switch {
+	case strings.HasPrefix(bank.RoutingNumber, "0215"), strings.HasPrefix(bank.RoutingNumber, "2215"):
+		return "PR" // The Federal Reserve's routing symbol for Puerto Rico.
+	case len(bank.BankSWIFT) >= 6:
+		return bank.BankSWIFT[4:6]
+	case bank.Area == bus.AreaOther:
+		return ""
+	}
+	return strings.ToUpper(string(bank.Area))
+}
+
+// SameAccount reports whether two descriptions lead to the same bank account.
+func SameAccount(number string, bank bus.BankDetails, otherNumber string, other bus.BankDetails) bool {
+	if number != otherNumber || bank.Area != other.Area || bank.ClearingCode != other.ClearingCode || bank.RoutingNumber != other.RoutingNumber {
+		return false
+	}
+	if bank.BankSWIFT == "" && other.BankSWIFT == "" && bank.RoutingNumber == "" {
+		return bank.BankName == other.BankName // The name is all that says which bank it is.
+	}
+	return bank.BankSWIFT == other.BankSWIFT
+}

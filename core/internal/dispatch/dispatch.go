@@ -1,0 +1,73 @@
+// Package dispatch runs the work that records are due for.
+//
+// All that it knows is in the store: a record's lane and due time. A commit
+// wakes the lane, so nothing waits for a tick, and a restart loses nothing.
+package dispatch
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+const (
+	// sharedTick is how soon a lane notices work that another core left.
+	sharedTick = 500 * time.Millisecond
+	// ownTick is a safety net on a store that no other core writes.
+	ownTick = 5 * time.Second
+	// stopGrace is how long jobs may go on after a stop, to record the answers that they wait for.
+	stopGrace = 5 * time.Second
+)
+
+// Dispatcher runs lanes.
+type Dispatcher struct {
+	store *store.Store
+	clock *protocol.Clock
+	log   *zap.Logger
+	lanes map[store.Lane]*Lane
+
+	jobs     sync.WaitGroup
+	jobCtx   context.Context //nolint:containedctx // Jobs are started by commits, which have no context.
+	stopJobs context.CancelFunc
+}
+
+// New returns a dispatcher with no lanes.
+func New(s *store.Store, clock *protocol.Clock, log *zap.Logger) *Dispatcher {
+	d := &Dispatcher{store: s, clock: clock, log: log, lanes: map[store.Lane]*Lane{}}
+	d.jobCtx, d.stopJobs = context.WithCancel(context.Background())
+	return d
+}
+
+// Add adds a lane, before [Dispatcher.Run].
+func (d *Dispatcher) Add(spec Spec) *Lane {
+	lane := &Lane{Spec: spec, dispatcher: d, wake: make(chan struct{}, 1)}
+	d.lanes[spec.Name] = lane
+	return lane
+}
+
+// Due tells a lane that a commit gave it work.
+func (d *Dispatcher) Due(due store.Due) {
+	if lane := d.lanes[due.Lane]; lane != nil {
+		lane.expect(due.At)
+	}
+}
+
+// Run works the lanes until ctx ends, then lets their jobs finish.
+func (d *Dispatcher) Run(ctx context.Context) {
+	var lanes sync.WaitGroup
+	for _, lane := range d.lanes {
+		lanes.Go(func() { lane.run(ctx) })
+	}
+	lanes.Wait()
+	// Once the writer has passed this operation, every lane shows no free slot to those behind it.
+	_ = d.store.Write(d.jobCtx, func(*store.Tx) error { return nil })
+	grace := time.AfterFunc(stopGrace, d.stopJobs)
+	d.jobs.Wait()
+	grace.Stop()
+	d.stopJobs()
+}

@@ -1,0 +1,195 @@
+package dispatch
+
+import (
+	"context"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/core/internal/store"
+)
+
+const (
+	maxClaim     = 256
+	minCooling   = 25 * time.Millisecond
+	maxCooling   = 500 * time.Millisecond
+	afterFailure = 250 * time.Millisecond
+	recountEvery = time.Second
+)
+
+// Spec describes a lane.
+type Spec struct {
+	Name store.Lane
+	// Slots bounds the jobs that run at once.
+	Slots int
+	// Claim takes up to limit due records. It must move each one's due time, so
+	// that no other claim takes it and a crash brings it back, and may start a job for it.
+	Claim func(tx *store.Tx, lane *Lane, limit int)
+	// Closed, if set, says that nothing may be claimed now.
+	Closed func(*store.Reader) bool
+}
+
+// Lane claims one queue's due work as its slots come free.
+type Lane struct {
+	Spec
+	dispatcher *Dispatcher
+	wake       chan struct{}
+
+	busy    atomic.Int64
+	stopped atomic.Bool
+	// behind is true while work is due and not yet claimed.
+	behind atomic.Bool
+	// planned is when the lane will look anyway, in Unix microseconds.
+	planned atomic.Int64
+	depth   atomic.Int64
+
+	mu        sync.Mutex
+	cooling   time.Duration
+	coolUntil time.Time
+}
+
+// Ready reports whether an operation may start a job at once, without jumping the queue.
+func (l *Lane) Ready(r *store.Reader) bool { return !l.behind.Load() && l.free(r) > 0 }
+
+// Start runs a job in one of the lane's slots once the operation has committed.
+func (l *Lane) Start(tx *store.Tx, job func(context.Context)) {
+	l.busy.Add(1)
+	tx.OnAbandon(l.release)
+	tx.OnCommit(func() {
+		l.dispatcher.jobs.Go(func() {
+			defer l.release()
+			job(l.dispatcher.jobCtx)
+		})
+	})
+}
+
+// Depth returns about how much work the lane holds.
+func (l *Lane) Depth() int { return int(l.depth.Load()) }
+
+// Wake makes the lane look for work now.
+func (l *Lane) Wake() {
+	select {
+	case l.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Reached says whether a job got through. While none does, the lane tries one
+// job at a time, ever less often, instead of spinning through its queue.
+func (l *Lane) Reached(reached bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if now := time.Now(); reached {
+		l.cooling, l.coolUntil = 0, time.Time{}
+	} else if now.After(l.coolUntil) {
+		l.cooling = min(max(2*l.cooling, minCooling), maxCooling)
+		l.coolUntil = now.Add(l.cooling)
+	}
+}
+
+func (l *Lane) free(r *store.Reader) int {
+	l.mu.Lock()
+	slots, coolUntil := l.Slots, l.coolUntil
+	l.mu.Unlock()
+	if !coolUntil.IsZero() {
+		if slots = 1; time.Now().Before(coolUntil) {
+			return 0
+		}
+	}
+	if l.stopped.Load() || l.Closed != nil && l.Closed(r) {
+		return 0
+	}
+	return slots - int(l.busy.Load())
+}
+
+func (l *Lane) release() {
+	if l.busy.Add(-1); l.behind.Load() {
+		l.Wake()
+	}
+}
+
+func (l *Lane) expect(at time.Time) {
+	l.depth.Add(1)
+	if at.UnixMicro() < l.planned.Load() {
+		l.Wake()
+	}
+}
+
+func (l *Lane) run(ctx context.Context) {
+	defer l.stopped.Store(true)
+	d := l.dispatcher
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	var counted time.Time
+	for {
+		moved := d.clock.Moved()
+		l.planned.Store(math.MaxInt64)
+		recount := time.Since(counted) > recountEvery
+		if recount {
+			counted = time.Now()
+		}
+		pause, err := l.turn(ctx, recount)
+		if err != nil && ctx.Err() == nil {
+			d.log.Error("claiming due work", zap.String("lane", string(l.Name)), zap.Error(err))
+			pause = afterFailure
+		}
+		timer.Reset(pause)
+		select {
+		case <-ctx.Done():
+			return
+		case <-l.wake:
+		case <-moved:
+		case <-timer.C:
+		}
+	}
+}
+
+// turn claims what it can, and returns how long the lane may then sleep.
+func (l *Lane) turn(ctx context.Context, recount bool) (pause time.Duration, err error) {
+	s := l.dispatcher.store
+	pause = ownTick
+	if s.Shared() {
+		pause = sharedTick
+	}
+	var claim bool
+	err = s.Read(ctx, func(r *store.Reader) error {
+		next := r.NextDue(l.Name)
+		if next.IsZero() {
+			l.depth.Store(0)
+		} else if recount {
+			l.depth.Store(int64(r.Depth(l.Name)))
+		}
+		due := !next.IsZero() && !next.After(r.Now)
+		l.behind.Store(due)
+		switch {
+		case due:
+			l.planned.Store(0) // A slot that comes free wakes the lane; more work need not.
+			claim, pause = l.free(r) > 0, l.coolingLeft(min(pause, maxCooling))
+		case !next.IsZero():
+			pause = min(pause, next.Sub(r.Now)+time.Millisecond)
+			l.planned.Store(r.Now.Add(pause).UnixMicro())
+		}
+		return nil
+	})
+	if err != nil || !claim {
+		return pause, err
+	}
+	return 0, s.Write(ctx, func(tx *store.Tx) error {
+		if limit := min(l.free(&tx.Reader), maxClaim); limit > 0 {
+			l.Claim(tx, l, limit)
+		}
+		return nil
+	})
+}
+
+func (l *Lane) coolingLeft(otherwise time.Duration) time.Duration {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if left := time.Until(l.coolUntil); left > 0 {
+		return left
+	}
+	return otherwise
+}

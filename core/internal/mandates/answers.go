@@ -1,0 +1,155 @@
+package mandates
+
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, what call, result link.MandateResult) {
+	was := m.Status
+	m.Calling = false
+	m.Polls++
+	switch {
+	case result.Outcome == bus.Unknown:
+		alerts.Cause{Kind: bus.AlertBankErrors, Channel: m.Channel}.Count(tx, tx.Config.Alerts.BankErrors, "calls with no usable answer")
+	case result.Outcome == bus.Rejected && what == applying:
+		result.State = link.MandateFailed
+	case result.Outcome == bus.Rejected && what == cancelling && result.State != link.MandateCancelled && result.State != link.MandateAbsent:
+		cancellationRefused(tx, m, result)
+	}
+	if result.Outcome == bus.Succeeded || result.Outcome == bus.Rejected {
+		learn(tx, m, result)
+	}
+	schedule(tx, channel, m)
+	save(tx, m, was)
+}
+
+// learn applies what the bank says of a mandate's state. News of a state that it has passed is old, and ignored.
+func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
+	life := lives[m.Kind]
+	if result.State == "" || m.Status.Ended() || result.State == link.MandateAbsent && !m.Lodged && !m.Cancelling {
+		return
+	}
+	if !m.Lodged {
+		m.Lodged, m.Polls, m.Applicant = true, 0, store.Applicant{}
+	}
+	if m.BankMandateID == "" {
+		m.BankMandateID = result.BankID
+	}
+	switch {
+	case result.State == link.MandatePending && Undecided(m):
+		if m.Status != life.lodged || m.ConfirmURL == "" && result.ConfirmURL != "" {
+			m.Notef(store.Bank, "The bank has the application")
+		}
+		if result.ConfirmURL != "" {
+			m.ConfirmURL = result.ConfirmURL
+		}
+		if result.OTPID != "" {
+			m.OTPID, m.NeedsOTP = result.OTPID, true
+		}
+		move(tx, m, life.lodged)
+	case result.State == link.MandateActive && Undecided(m):
+		to := life.inEffect
+		if card := tx.Card(m.CardID); m.Kind == link.KindMandate && card != nil && card.Status == bus.CardPending {
+			to = bus.MandateWaiting
+		}
+		m.Notef(store.Bank, "Granted")
+		move(tx, m, to)
+	case result.State == link.MandatePending, result.State == link.MandateActive:
+	case m.Cancelling:
+		m.Notef(store.Bank, "Cancelled")
+		move(tx, m, life.withdrawn)
+	default:
+		end(tx, m, result)
+	}
+}
+
+// end applies the bank's refusal of a mandate, or its revocation.
+func end(tx work.Tx, m *store.Mandate, result link.MandateResult) {
+	to, reason := lives[m.Kind].revoked, bus.ReasonMandateCancelled
+	if Undecided(m) && result.State != link.MandateCancelled {
+		to, reason = bus.MandateFailed, bus.ReasonMandateRefused
+		alerts.Cause{Kind: bus.AlertMandateFailures, Channel: m.Channel}.Count(tx, tx.Config.Alerts.MandateFailures, "mandates refused")
+	}
+	if result.Reason != "" {
+		reason = result.Reason
+	}
+	m.Refusal = work.Explain(result.Code, reason)
+	m.Notef(store.Bank, "%s", work.WithNote("Ended by the bank ("+string(reason)+")", result.Code))
+	move(tx, m, to)
+}
+
+// schedule sets when the bank is next called about a mandate.
+func schedule(tx work.Tx, channel *work.Channel, m *store.Mandate) {
+	if m.Calling && !m.Status.Ended() {
+		return // The call's answer, or its time-out, comes first.
+	}
+	var at time.Time
+	switch recheck := channel.Config.MandateRecheck.Std(); {
+	case m.Status.Ended():
+	case m.Cancelling || Undecided(m):
+		var pace work.Pace
+		if at, pace = work.NextPoll(channel.Config.MandatePolls, m.Polls, &m.SlowSince, tx.Now); pace != work.Steady {
+			timeout(m).Raise(tx, "mandate %s at %s is still %s after %d calls", m.ID, m.Channel, standing(m), m.Polls)
+		}
+		if sooner := tx.Now.Add(work.Backoff(m.Polls, firstRetry, lastRetry)); (m.Cancelling || !m.Lodged) && sooner.Before(at) {
+			at = sooner
+		}
+	case recheck > 0 && m.Kind != link.KindAgreement:
+		at = tx.Now.Add(recheck)
+	}
+	if m.ExpiryDate != "" && !m.Status.Ended() {
+		if expiry := m.ExpiryDate.AddDays(1).Start(); at.IsZero() || expiry.Before(at) {
+			at = expiry
+		}
+	}
+	if m.Due = (store.Due{}); !at.IsZero() {
+		m.Due = store.Due{Lane: store.MandateLane(m.Channel), At: at}
+	}
+}
+
+// callSoon has the bank called about a mandate now, or once the call under way has ended.
+func callSoon(tx work.Tx, m *store.Mandate) {
+	if !m.Calling {
+		m.Due = store.Due{Lane: store.MandateLane(m.Channel), At: tx.Now}
+	}
+}
+
+// Notice applies a change to a mandate that the bank reported by itself.
+func Notice(tx work.Tx, channel *work.Channel, result link.MandateResult) error {
+	m := tx.MandateByRef(result.Ref)
+	for _, other := range tx.MandatesByBankID(result.BankID) {
+		if m == nil && other.Channel == channel.Channel {
+			m = other
+		}
+	}
+	if m == nil || m.Channel != channel.Channel {
+		return bus.ErrNotFound.At("", "there is no such mandate")
+	}
+	before := m.Mandate
+	if learn(tx, m, result); m.Status != before.Status || m.BankMandateID != before.BankMandateID {
+		schedule(tx, channel, m)
+		save(tx, m, before.Status)
+	}
+	return nil
+}
+
+// Recheck has the bank asked about a live mandate now.
+func Recheck(tx work.Tx, id bus.ID, why string) (*store.Mandate, error) {
+	m, err := work.Found(tx.Mandate(id), "mandate")
+	if err != nil {
+		return nil, err
+	}
+	if m.Status.Ended() || m.Kind == link.KindAgreement && !m.Cancelling {
+		return nil, bus.ErrWrongState.At("id", "there is nothing to ask the bank about this %s mandate", m.Status)
+	}
+	m.Notef(tx.Actor, "%s", work.WithNote("To be checked with the bank", why))
+	callSoon(tx, m)
+	tx.SaveMandate(m)
+	return m, nil
+}

@@ -1,0 +1,100 @@
+package mandates
+
+import (
+	"context"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/dispatch"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	maxCallSlots = 64
+	// firstRetry and lastRetry pace an application or a cancellation that has not got through.
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = time.Minute
+)
+
+// call is what a mandate is due for.
+type call string
+
+const (
+	applying   call = "create_mandate"
+	asking     call = "query_mandate"
+	cancelling call = "cancel_mandate"
+)
+
+// AddLanes has each bank called about its mandates as they come due.
+func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher) {
+	for _, channel := range env.Channels {
+		dispatcher.Add(dispatch.Spec{
+			Name: store.MandateLane(channel.Channel), Slots: min(max(channel.Window/4, 1), maxCallSlots),
+			Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
+				for _, m := range tx.DueMandates(lane.Name, limit) {
+					claim(work.Tx{Env: env, Tx: tx}, lane, channel, m)
+				}
+			},
+		})
+	}
+}
+
+func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mandate) {
+	v := tx.View()
+	if was := m.Status; m.ExpiryDate != "" && m.ExpiryDate < v.Today() {
+		m.Refusal = work.Explain("", bus.ReasonMandateExpired)
+		m.Notef(store.System, "Expired")
+		move(tx, m, lives[m.Kind].revoked)
+		save(tx, m, was)
+		return
+	}
+	if m.Due.At = v.AnswersAt(channel); m.Due.At.After(tx.Now) {
+		tx.SaveMandate(m)
+		return
+	}
+	what, ask := asking, channel.Remote.QueryMandate
+	if m.Cancelling {
+		what, ask = cancelling, channel.Remote.CancelMandate
+	} else if !m.Lodged {
+		// The bank keeps one mandate for each reference, so applying again is also a way of asking.
+		what, ask, m.Tried = applying, channel.Remote.CreateMandate, true
+	}
+	m.Calling, m.Due.At = true, tx.Now.Add(channel.Patience()+time.Second)
+	tx.SaveMandate(m)
+	request, env := describe(v, channel, m), tx.Env
+	lane.Start(tx.Tx, func(ctx context.Context) {
+		result := callBank(ctx, env, channel, string(what), ask, request)
+		lane.Reached(result.Outcome != bus.NotSent)
+		env.Record(ctx, "a bank's answer about a mandate", func(tx work.Tx) {
+			if m := tx.Mandate(m.ID); m != nil && !m.Status.Ended() {
+				answered(tx, channel, m, what, result)
+			}
+		})
+	})
+}
+
+func callBank(ctx context.Context, env *work.Env, channel *work.Channel, name string,
+	ask func(context.Context, link.Mandate) link.MandateResult, request link.Mandate,
+) link.MandateResult {
+	ctx, cancel := context.WithTimeout(ctx, channel.Patience())
+	defer cancel()
+	started := time.Now()
+	result := ask(ctx, request)
+	env.Observe(channel.Channel, name, started, result.Outcome)
+	return result
+}
+
+func describe(v work.View, channel *work.Channel, m *store.Mandate) link.Mandate {
+	request := link.Mandate{
+		Ref: m.Ref, BankID: m.BankMandateID, UID: m.UID, Name: m.Name, Markets: m.Markets, OTPID: m.OTPID,
+		IDType: m.Applicant.IDType, IDNumber: m.Applicant.IDNumber, Phone: m.Applicant.Phone,
+		Limit: m.LimitAmount, Periodicity: m.LimitPeriodicity, Expiry: m.ExpiryDate,
+	}
+	if card := v.Card(m.CardID); card != nil {
+		request.ClearingCode = card.ClearingCode
+		request.Number, _ = NumberAt(v, channel, card) // It passed when the mandate was made, and the card cannot change under it.
+	}
+	return request
+}

@@ -1,0 +1,87 @@
+package mandates
+
+import (
+	"context"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// OTP is the outcome of passing on a code, or of asking for a new one, which is yet to be recorded.
+type OTP struct {
+	id     bus.ID
+	resend bool
+	called bool
+	result link.MandateResult
+}
+
+// SendOTP passes a code to the bank or, given none, asks it for a new one. It
+// first waits for the bank to have the application, which may be just behind.
+func SendOTP(ctx context.Context, env *work.Env, id bus.ID, code string) (*OTP, error) {
+	otp := &OTP{id: id, resend: code == ""}
+	if code = protocol.Compact(code); !otp.resend && !protocol.IsDigits(code) {
+		return nil, bus.ErrInvalidRequest.At("otp", "must be digits")
+	}
+	watch := env.Store.NewWatch()
+	defer watch.Close()
+	watch.Follow(id)
+	m, err := store.Get(ctx, env.Store, func(r *store.Reader) *store.Mandate { return r.Mandate(id) })
+	if err != nil || m == nil || env.Channel(m.Channel) == nil {
+		return otp, err
+	}
+	channel := env.Channel(m.Channel)
+	m = store.Await(ctx, watch, channel.Patience(), m, (*store.Reader).Mandate, func(m *store.Mandate) bool { return m.Lodged || !Undecided(m) })
+	if Undecided(m) && !m.Lodged {
+		return nil, bus.ErrUnavailable.At("id", "the bank does not have the application yet")
+	}
+	if !m.NeedsOTP || m.Cancelling {
+		return otp, nil
+	}
+	var request link.Mandate
+	if err := env.Read(ctx, func(v work.View) error { request = describe(v, channel, m); return nil }); err != nil {
+		return nil, err
+	}
+	name, ask := "confirm_otp", channel.Remote.ConfirmOTP
+	if request.OTP = code; otp.resend {
+		name, ask = "resend_otp", channel.Remote.ResendOTP
+	}
+	otp.called, otp.result = true, callBank(ctx, env, channel, name, ask, request)
+	if otp.result.Outcome == bus.Succeeded || otp.result.Outcome == bus.Rejected {
+		return otp, nil
+	}
+	env.Record(ctx, "a code with no answer", func(tx work.Tx) { _, _ = Recheck(tx, id, "no answer to a code") })
+	return nil, bus.ErrUnavailable.At("", "the bank did not answer; look at the mandate before trying again")
+}
+
+// Record applies the bank's answer. If the bank refused the code, that refusal
+// comes with the mandate, whose change is still to be committed.
+func (o *OTP) Record(tx work.Tx) (*store.Mandate, error) {
+	m, err := work.Found(tx.Mandate(o.id), "mandate")
+	if err != nil {
+		return nil, err
+	}
+	if !o.called {
+		return nil, bus.ErrWrongState.At("id", "the mandate is %s and waits for no code", standing(m))
+	}
+	was := m.Status
+	switch {
+	case o.result.Outcome == bus.Rejected:
+		refusal := bus.ErrBankRejected.At("otp", "%s", o.result.Reason.Prompt().English)
+		refusal.Bank = work.Explain(o.result.Code, o.result.Reason)
+		m.Notef(store.Bank, "The bank refused (%s): %s", refusal.Bank.Reason, o.result.Code)
+		err = refusal
+	case o.resend:
+		m.Notef(tx.Actor, "A new code was asked for")
+	default:
+		m.Notef(tx.Actor, "The code was confirmed")
+	}
+	if learn(tx, m, o.result); err == nil && !o.resend {
+		m.NeedsOTP, m.OTPID = false, ""
+	}
+	schedule(tx, tx.Channel(m.Channel), m)
+	save(tx, m, was)
+	return m, err
+}

@@ -1,0 +1,113 @@
+package orders
+
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/limits"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// adopt takes the bank's word that it has an order for a transfer that we had not sent, or held refused.
+func (r *Runner) adopt(tx work.Tx, t *store.Transfer, a answer) {
+	alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
+	Withdraw(tx, t)
+	t.Channel, t.BankReference = a.channel, string(a.Ref)
+	r.flows[t.Direction].Underway(tx, t)
+	limits.Take(tx, t)
+	t.Order = store.Order{Ref: a.Ref, Channel: a.channel, Attempts: 1, Written: 1, Acknowledged: true, SentAt: tx.Now, DoubtSince: tx.Now}
+	phases.Move(tx, &t.Order.Phase, store.Asking)
+	t.Notef(store.System, "The bank has order %s, so nothing more is sent", a.Ref)
+	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(t.Channel), At: tx.Now})
+	r.hear(tx, t, a)
+}
+
+// Statement applies a line of a statement that was fetched at a wall time, and
+// reports whether it settled the transfer. The caller has not changed t, and need not save it.
+func (r *Runner) Statement(tx work.Tx, t *store.Transfer, channel bus.Channel, line link.Line, fetched time.Time) bool {
+	if t.Moved != 0 || t.Status.Final() || t.Order.Phase == store.Parked && t.BankAmount == line.Amount {
+		return false
+	}
+	before := t.Order
+	if r.hear(tx, t, fromLine(t, channel, line, fetched)) {
+		tx.SaveTransfer(t)
+	}
+	return before.Phase != t.Order.Phase && !t.Order.MayBeAtBank()
+}
+
+func fromLine(t *store.Transfer, channel bus.Channel, line link.Line, fetched time.Time) answer {
+	a := answer{
+		Result:  link.Result{Ref: line.Ref, Outcome: bus.Succeeded, Number: line.Number, Currency: line.Currency, Amount: line.Amount},
+		channel: channel, origin: statement, attempt: t.Order.Attempts, asked: fetched,
+	}
+	switch line.Status {
+	case link.LinePending:
+		a.Outcome = bus.Pending
+	case link.LineRejected:
+		a.Outcome = bus.Rejected
+	case link.LineRefunded:
+		a.Refunded = true
+	case link.LineBooked:
+	}
+	return a
+}
+
+// Recover looks, in a store that was once restored, for an order that the
+// same request made after the backup. If a bank has one, the new transfer takes
+// it over and Recover reports true: nothing must be sent.
+func (r *Runner) Recover(tx work.Tx, t *store.Transfer) (bool, error) {
+	restored := false
+	for _, channel := range tx.Channels {
+		restored = restored || tx.Switches(channel.Channel).Restored
+	}
+	if !restored {
+		return false, nil
+	}
+	for _, line := range tx.LinesOf(t) {
+		channel := bus.Channel(line.Source)
+		if line.Status == link.LineRejected {
+			continue
+		}
+		if tx.Channel(channel) == nil || line.Amount != t.Amount || line.Currency != t.Currency || line.Number != t.Party.Number {
+			return false, bus.ErrConflict.At("request_id", "before the store was restored, this id moved %s %s for account %s", line.Currency, line.Amount, protocol.Mask(line.Number))
+		}
+		for _, found := range tx.BreaksByRef(line.Source, line.Ref) {
+			if err := checkUncorrected(found); err != nil {
+				return false, err
+			}
+			closeFound(tx, t, found)
+		}
+		r.adopt(tx, t, fromLine(t, channel, line.Line, time.Now()))
+		return true, nil
+	}
+	return false, nil
+}
+
+// CheckUncorrected refuses to book a bank's reference that operators have already booked by a correction.
+func CheckUncorrected(v work.View, channel bus.Channel, ref link.Ref) error {
+	for _, found := range v.BreaksByRef(store.Source(channel), ref) {
+		if err := checkUncorrected(found); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkUncorrected(found *store.Break) error {
+	if found.CorrectionID != "" {
+		return bus.ErrConflict.At("request_id", "the bank has moved this money already, and correction %s has booked it", found.CorrectionID)
+	}
+	return nil
+}
+
+func closeFound(tx work.Tx, t *store.Transfer, found *store.Break) {
+	if found.Status == bus.BreakOpen && found.Kind == bus.OnlyAtBank {
+		found.TransferID, found.UID = t.ID, t.UID
+		found.Close(store.System, "Its transfer has since reached us.")
+		tx.SaveBreak(found)
+	}
+}

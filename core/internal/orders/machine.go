@@ -1,0 +1,145 @@
+// Package orders takes an order to a bank and follows it to its end, so that
+// it is paid once or not at all. What that end means for the client's money is
+// for the deposit's or the withdrawal's [Flow] to say.
+package orders
+
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+type next = []store.Phase
+
+var phases = work.States[store.Phase]{
+	"":              {Next: next{store.Queued, store.Asking, store.Paid}},
+	store.Queued:    {Next: next{store.Sending, ""}},
+	store.Sending:   {Next: next{store.Queued, store.Asking, store.Parked, store.Paid, store.Refused}},
+	store.Asking:    {Next: next{store.Resending, store.Parked, store.Paid, store.Refused}},
+	store.Resending: {Next: next{store.Sending, store.Asking, store.Parked, store.Paid, store.Refused}},
+	store.Parked:    {Next: next{store.Paid, store.Refused}},
+	store.Paid:      {},
+	store.Refused:   {},
+}
+
+// deniesBeforeResend is how often the bank must say that it has no such order.
+const deniesBeforeResend = 2
+
+// origin is how an answer came.
+type origin string
+
+const (
+	// reply answers one attempt, in time.
+	reply origin = "reply"
+	// query and statement speak for the order as a whole.
+	query     origin = "query"
+	statement origin = "statement"
+	// notice is a push, or a reply that came late.
+	notice origin = "notice"
+)
+
+// answer is something that a bank said about an order.
+type answer struct {
+	link.Result
+	channel bus.Channel
+	origin  origin
+	// attempt is the order's latest when the bank was called, and asked is the wall time of that call.
+	attempt int
+	asked   time.Time
+	// agrees is true if the account, currency and amount are the order's.
+	agrees bool
+}
+
+// verdict is what an answer means for an order.
+type verdict int
+
+const (
+	// ignore leaves the order as it is.
+	ignore verdict = iota
+	paid
+	refused
+	// requeue means that the order has never left.
+	requeue
+	// askNow means that only a query can say what the answer means for the order.
+	askNow
+	// poll means that the next query follows the schedule.
+	poll
+	resend
+	// mismatch means that the bank has moved something other than what was ordered.
+	mismatch
+	// giveUp means that the bank does not have the order, and no resend is left.
+	giveUp
+)
+
+// judge decides what an answer means for an order that may be at the bank, and keeps the order's counts.
+func judge(o *store.Order, a answer, config *conf.Channel) verdict {
+	if a.Outcome == bus.Pending {
+		o.Acknowledged = true
+	}
+	switch {
+	case a.Outcome == bus.Succeeded && a.agrees:
+		return paid
+	case a.Outcome == bus.Succeeded && (a.origin == query || a.origin == statement):
+		o.Acknowledged = true
+		return mismatch
+	case a.origin == reply && o.Phase == store.Sending && a.attempt == o.Attempts:
+		return judgeReply(o, a)
+	case a.Outcome == bus.Succeeded:
+		o.Acknowledged = true
+	}
+	switch {
+	case o.Phase == store.Sending:
+		return ignore // The attempt under way has its own answer, or time-out, coming.
+	case a.origin == query || a.origin == statement:
+		return judgeQuery(o, a, config)
+	case a.Outcome == bus.NotSent || a.Outcome == bus.Unknown:
+		return ignore
+	}
+	return askNow
+}
+
+func judgeReply(o *store.Order, a answer) verdict {
+	inDoubt := !o.DoubtSince.IsZero()
+	switch {
+	case a.Outcome == bus.NotSent:
+		if o.Written--; inDoubt || o.Acknowledged {
+			return poll
+		}
+		return requeue
+	case a.Outcome == bus.Pending:
+		return poll
+	case a.Outcome == bus.Succeeded:
+		o.Acknowledged = true // With other figures, but it has the order.
+	case a.Outcome == bus.Rejected && !inDoubt && a.Reason != bus.ReasonOrderExpired:
+		return refused
+	}
+	return askNow
+}
+
+func judgeQuery(o *store.Order, a answer, config *conf.Channel) verdict {
+	// Until the quiet period is over, an attempt may still be on its way to the bank's books.
+	quiet := a.attempt == o.Attempts && !a.asked.Before(o.Deadline.Add(config.QuietPeriod.Std()))
+	switch {
+	case a.Outcome == bus.Rejected && (o.Written <= 1 || quiet):
+		return refused
+	case o.Phase == store.Parked:
+		return ignore
+	case o.Phase == store.Resending && o.Acknowledged:
+		return poll
+	case o.Phase == store.Resending || a.origin == statement:
+		return ignore
+	case !a.NoSuchOrder || !quiet || o.Acknowledged:
+		return poll
+	}
+	if o.Denials++; o.Denials < deniesBeforeResend {
+		return poll
+	}
+	if o.Written > config.MaxResends {
+		return giveUp
+	}
+	return resend
+}

@@ -1,0 +1,172 @@
+// Package proposals holds the decisions that take two operators: resolving an
+// order that may be at the bank, reversing a withdrawal, and correcting a balance.
+package proposals
+
+import (
+	"cmp"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/withdrawals"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+var states = work.States[bus.ProposalStatus]{
+	"":               {Next: []bus.ProposalStatus{bus.ProposalOpen}},
+	bus.ProposalOpen: {Next: []bus.ProposalStatus{bus.ProposalApproved, bus.ProposalRejected, bus.ProposalVoid}},
+}
+
+// Desk handles proposals.
+type Desk struct {
+	Orders      *orders.Runner
+	Withdrawals *withdrawals.Desk
+}
+
+// CheckResolve says why an operator cannot propose what became of a transfer.
+func CheckResolve(_ work.View, t *store.Transfer) error {
+	if !t.MayBeAtBank() {
+		return bus.ErrWrongState.At("id", "the %s is %s, and nothing of it is in doubt", t.Direction, t.Status)
+	}
+	return nil
+}
+
+// Resolve proposes what became of an order that may be at the bank.
+func Resolve(tx work.Tx, resolve *bus.Resolve) (*store.Proposal, error) {
+	t, err := work.Found(tx.Transfer(resolve.ID), "transfer")
+	if err != nil {
+		return nil, err
+	}
+	p := &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeResolution, Reason: resolve.Reason, BankReference: resolve.BankReference}}
+	if *resolve.Paid {
+		p.Amount = cmp.Or(resolve.Amount, t.BankAmount, t.Payable())
+	} else if resolve.Amount != 0 {
+		return nil, bus.ErrInvalidRequest.At("amount", "goes only with paid: true")
+	}
+	return open(tx, p, t)
+}
+
+// Reverse proposes to give a client back a done withdrawal.
+func Reverse(tx work.Tx, reverse *bus.Justified) (*store.Proposal, error) {
+	t, err := tx.View().TransferOf(bus.Withdrawal, reverse.ID)
+	if err != nil {
+		return nil, err
+	}
+	return open(tx, &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeReversal, Reason: reverse.Reason, Amount: t.Moved + t.Fee}}, t)
+}
+
+func open(tx work.Tx, p *store.Proposal, t *store.Transfer) (*store.Proposal, error) {
+	if t != nil {
+		p.UID, p.TransferID, p.Currency = t.UID, t.ID, t.Currency
+		if t.ProposalID != "" {
+			return nil, bus.ErrWrongState.At("id", "proposal %s about it is open; another operator approves that with ops.proposals.approve", t.ProposalID)
+		}
+	}
+	if err := check(tx.View(), p, t); err != nil {
+		return nil, err
+	}
+	p.ProposedBy, p.CreatedAt = tx.Actor, tx.Now
+	states.Move(tx, &p.Status, bus.ProposalOpen)
+	tx.SaveProposal(p)
+	if t != nil {
+		t.ProposalID = p.ID
+		t.Notef(tx.Actor, "Proposed %s: %s", describe(p), p.Reason)
+		tx.SaveTransfer(t)
+	}
+	return p, nil
+}
+
+// check runs when a proposal is made, and again when it is approved.
+func check(v work.View, p *store.Proposal, t *store.Transfer) error {
+	switch {
+	case p.Kind == bus.ProposeCorrection:
+		return checkCorrection(v, p, t)
+	case p.Kind == bus.ProposeReversal:
+		return withdrawals.CheckReverse(v, t)
+	case CheckResolve(v, t) != nil:
+		return CheckResolve(v, t)
+	case t.Direction == bus.Withdrawal && p.Amount > t.Payable():
+		return bus.ErrInvalidRequest.At("amount", "is above the %s that was ordered; resolve that much, and correct the rest", t.Payable())
+	case t.Channel == "" && p.Amount > 0 && p.BankReference == "":
+		return bus.ErrInvalidRequest.At("bank_reference", "is required for a manual withdrawal that was paid")
+	}
+	return orders.CheckResolvable(v, t, p.Amount > 0)
+}
+
+func describe(p *store.Proposal) string {
+	amount := string(p.Currency) + " " + p.Amount.Grouped()
+	switch {
+	case p.Kind != bus.ProposeResolution:
+		return "a " + string(p.Kind) + " of " + amount
+	case p.Amount == 0:
+		return "that the bank moved nothing"
+	}
+	return "that the bank moved " + amount
+}
+
+func find(tx work.Tx, id bus.ID) (*store.Proposal, *store.Transfer, error) {
+	p, err := work.Found(tx.Proposal(id), "proposal")
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.Status != bus.ProposalOpen {
+		return nil, nil, bus.ErrWrongState.At("id", "the proposal is %s already", p.Status)
+	}
+	return p, tx.Transfer(p.TransferID), nil
+}
+
+// Approve carries out another operator's proposal.
+func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
+	p, t, err := find(tx, approve.ID)
+	if err != nil {
+		return nil, err
+	}
+	if p.ProposedBy == tx.Actor {
+		return nil, bus.ErrForbidden.At("id", "you made this proposal, so another operator must approve it")
+	}
+	if t != nil && t.Creator == tx.Actor && p.Kind == bus.ProposeResolution {
+		return nil, bus.ErrForbidden.At("id", "you made this withdrawal, so another operator must approve its resolution")
+	}
+	if err := check(tx.View(), p, t); err != nil {
+		return nil, err
+	}
+	decide(tx, p, t, bus.ProposalApproved, approve.Note)
+	switch {
+	case p.Kind == bus.ProposeCorrection:
+		correct(tx, p)
+	case p.Kind == bus.ProposeReversal:
+		withdrawals.Reverse(tx, t, p.Reason)
+	case t.Channel != "":
+		d.Orders.Resolve(tx, t, p.Amount)
+	case p.Amount > 0:
+		d.Withdrawals.PaidByHand(tx, t, p.Amount, p.BankReference)
+	default:
+		d.Withdrawals.NotPaidByHand(tx, t)
+	}
+	if t != nil {
+		tx.SaveTransfer(t)
+	}
+	return p, nil
+}
+
+// Reject turns down a proposal, which its own author may do too.
+func Reject(tx work.Tx, reject *bus.Justified) (*store.Proposal, error) {
+	p, t, err := find(tx, reject.ID)
+	if err != nil {
+		return nil, err
+	}
+	if decide(tx, p, t, bus.ProposalRejected, reject.Reason); t != nil {
+		tx.SaveTransfer(t)
+	}
+	return p, nil
+}
+
+func decide(tx work.Tx, p *store.Proposal, t *store.Transfer, to bus.ProposalStatus, note string) {
+	states.Move(tx, &p.Status, to)
+	p.DecidedBy = tx.Actor
+	p.Notef(tx.Actor, "%s", work.WithNote(string(to), note))
+	if tx.SaveProposal(p); t != nil {
+		t.ProposalID = ""
+		t.Notef(tx.Actor, "%s", work.WithNote("Proposal "+string(to)+", "+describe(p), note))
+	}
+}

@@ -1,0 +1,45 @@
+package store
+
+// maxCached bounds the records that the writer keeps. Past it, it starts again from none.
+const maxCached = 65_536
+
+// cache spares the writer from reading and decoding records that seldom
+// change. It is good for as long as the last commit to the store was the
+// writer's own. It holds values, and callers get copies.
+type cache struct {
+	version int64
+	records map[cacheKey]any
+	// unsaved names the settings to be written once, at the end of the transaction.
+	unsaved map[string]bool
+}
+
+type cacheKey struct {
+	table string
+	key   string
+}
+
+func (c *cache) keepIfAt(version int64) {
+	if c.records == nil || c.version != version || len(c.records) > maxCached {
+		c.drop()
+		c.version = version
+	}
+}
+
+func (c *cache) drop() {
+	*c = cache{records: map[cacheKey]any{}, unsaved: map[string]bool{}}
+}
+
+// cached returns what load returns, from the cache where there is one.
+func cached[T any](r *Reader, key cacheKey, load func() T) T {
+	if r.cache == nil {
+		return load()
+	}
+	if value, ok := r.cache.records[key].(T); ok {
+		return value
+	}
+	value := load()
+	r.cache.records[key] = value
+	return value
+}
+
+func (tx *Tx) forget(key cacheKey) { delete(tx.cache.records, key) }

@@ -1,0 +1,70 @@
+package store
+
+import (
+	"fmt"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// Card is a client's bank account. Its slices are shared: replace them, never edit them.
+type Card struct {
+	bus.Card
+	Log
+}
+
+// Item returns the card as the API shows it.
+func (c *Card) Item() bus.Card { return c.Card }
+
+func (c *Card) headline() headline {
+	return headline{"cards", string(c.Status), c.UID, fmt.Sprint(c.Number, c.BankDetails, c.Verify, c.CurrencyType, c.Methods,
+		c.ThirdParty, c.AddressAbnormal, c.OpeningDepositDue, c.Unbinding)}
+}
+
+func (c *Card) maskedItem() any {
+	item := c.Card
+	item.Number = protocol.Mask(item.Number)
+	return &item
+}
+
+var cards = newTable("cards",
+	func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &struct{}{}} },
+	"uid", func(c *Card) []any { return []any{c.UID} },
+	"number status verify", func(c *Card) []any { return []any{c.Number, c.Status, c.Verify} },
+)
+
+// Card returns a card, or nil.
+func (r *Reader) Card(id bus.ID) *Card {
+	return copyOf(cached(r, cacheKey{"cards", string(id)}, func() *Card { return cards.get(r, id) }))
+}
+
+// SaveCard creates or updates a card.
+func (tx *Tx) SaveCard(card *Card) {
+	cards.save(tx, card, card)
+	tx.forget(cacheKey{"cards", string(card.ID)})
+}
+
+// CardByNumber returns the client's card with that number that is not deleted, or nil.
+func (r *Reader) CardByNumber(uid bus.UID, number string) *Card {
+	return first(cards.find(r, `uid = ? AND number = ? AND status <> 'deleted'`, uid, number))
+}
+
+// CardsByNumber returns the latest cards with a number, whoever's they are.
+func (r *Reader) CardsByNumber(number string) []*Card {
+	return cards.find(r, `number = ? ORDER BY id DESC LIMIT ?`, number, defaultPage)
+}
+
+// Cards returns a client's cards that are not deleted.
+func (r *Reader) Cards(uid bus.UID, page bus.Page) ([]*Card, bus.More) {
+	return cards.page(r, filter{[]string{"uid = ? AND status <> 'deleted'"}, []any{uid}}, page, oldestFirst)
+}
+
+// LatestCards returns a client's latest cards, deleted ones too.
+func (r *Reader) LatestCards(uid bus.UID) []*Card {
+	return cards.find(r, `uid = ? ORDER BY id DESC LIMIT ?`, uid, defaultPage)
+}
+
+// CardsToReview returns the cards whose proofs await review.
+func (r *Reader) CardsToReview(page bus.Page) ([]*Card, bus.More) {
+	return cards.page(r, filter{where: []string{"verify = 'verifying' AND status <> 'deleted'"}}, page, oldestFirst)
+}

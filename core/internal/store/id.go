@@ -1,0 +1,52 @@
+package store
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// An id is its kind, an underscore and the row's number in base 36, padded so that ids sort as text.
+const (
+	kindWithdrawal = "wd"
+	kindDeposit    = "dp"
+	kindCard       = "cd"
+	kindMandate    = "md"
+	kindProposal   = "pp"
+	kindAlert      = "al"
+	kindRun        = "rc"
+	kindBreak      = "br"
+	kindFile       = "fl"
+	kindEvent      = "ev"
+	kindAudit      = "au"
+
+	idDigits = 11
+)
+
+func makeID(kind string, n int64) bus.ID {
+	digits := strconv.FormatInt(n, 36)
+	return bus.ID(kind + "_" + strings.Repeat("0", max(0, idDigits-len(digits))) + digits)
+}
+
+// rowOf returns an id's row number, or zero if it is not an id.
+func rowOf(id bus.ID) int64 {
+	if len(id) != 3+idDigits || id[2] != '_' {
+		return 0
+	}
+	n, err := strconv.ParseInt(string(id[3:]), 36, 64)
+	if err != nil {
+		return 0
+	}
+	return n
+}
+
+// IsID reports whether text has the form of an id.
+func IsID(id bus.ID) bool { return rowOf(id) > 0 }
+
+// EventsFrom returns the cursor before every event committed from a wall time on.
+func EventsFrom(t time.Time) bus.ID { return makeID(kindEvent, t.UnixMicro()) }
+
+func fromMicros(n int64) time.Time { return time.UnixMicro(n).In(protocol.HongKong()) }

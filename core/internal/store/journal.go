@@ -1,0 +1,97 @@
+package store
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/bankgate/bankgate/bus"
+)
+
+// The actors that are not operators.
+const (
+	System  = "system"
+	Service = "service"
+	Bank    = "bank"
+)
+
+// Log gathers the lines of history that a record's next save will write.
+type Log struct {
+	lines     string
+	stored    bool
+	announced headline
+}
+
+// Notef adds a line to the record's history.
+func (l *Log) Notef(actor, format string, args ...any) {
+	l.lines += actor + "\t" + strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", " ") + "\n"
+}
+
+func (l *Log) log() *Log { return l }
+
+func (l *Log) loaded(h headline) { *l = Log{stored: true, announced: h} }
+
+// headline is what a record's events are about. A save that changes it makes an event.
+type headline struct {
+	noun, status string
+	uid          bus.UID
+	detail       string
+}
+
+type journaled interface {
+	log() *Log
+	headline() headline
+}
+
+// masked is a record whose item may not be an event as it stands.
+type masked interface{ maskedItem() any }
+
+func (tx *Tx) journal(id bus.ID, record journaled, item string) {
+	log, h := record.log(), record.headline()
+	var eventType, data string
+	if h != log.announced {
+		eventType, data, tx.batch.events = h.noun+"."+h.status, item, true
+		if m, ok := record.(masked); ok {
+			data = tx.encode(m.maskedItem())
+		}
+	}
+	if eventType != "" || log.lines != "" {
+		tx.exec(`INSERT INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, tx.nextID(), tx.Now, rowOf(id), h.status, log.lines, eventType, h.uid, data)
+	}
+	log.loaded(h)
+}
+
+// maxHistoryRows bounds the history in one reply. A longer one loses its middle.
+const maxHistoryRows = 1000
+
+// History returns an item's history, oldest first.
+func (r *Reader) History(id bus.ID) []bus.Note {
+	var notes []bus.Note
+	var last int64
+	read := func(values row) {
+		last = values.int(0)
+		for line := range strings.Lines(values.text(3)) {
+			actor, text, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
+			notes = append(notes, bus.Note{At: values.time(1), Actor: actor, Status: values.text(2), Text: text})
+		}
+	}
+	r.query(read, `SELECT id, at, status, notes FROM journal WHERE item_id = ? ORDER BY id LIMIT ?`, rowOf(id), maxHistoryRows/2)
+	if len(notes) >= maxHistoryRows/2 {
+		r.query(read, `SELECT * FROM (SELECT id, at, status, notes FROM journal WHERE item_id = ? AND id > ? ORDER BY id DESC LIMIT ?) AS latest ORDER BY id`,
+			rowOf(id), last, maxHistoryRows/2)
+	}
+	return notes
+}
+
+// Events returns the events after the page's cursor, in the order of their commits.
+func (r *Reader) Events(page bus.Page) ([]bus.Event, bus.More) {
+	f := filter{where: []string{"type <> ''"}}
+	clause, size := f.paged(page, oldestFirst)
+	var events []bus.Event
+	r.query(func(values row) {
+		events = append(events, bus.Event{
+			ID: makeID(kindEvent, values.int(0)), Time: values.time(1), Type: bus.EventType(values.text(2)),
+			UID: bus.UID(values.text(3)), Data: bus.RawJSON(values.text(4)),
+		})
+	}, `SELECT id, at, type, uid, data FROM journal WHERE `+clause, f.args...)
+	return cut(events, size, func(event bus.Event) bus.ID { return event.ID })
+}

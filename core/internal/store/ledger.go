@@ -1,0 +1,123 @@
+package store
+
+import "github.com/bankgate/bankgate/bus"
+
+// Balance is a client's cash in one currency. The ledger is its source.
+type Balance struct {
+	bus.Balance
+	// Drawn is the total of the withdrawals ever accepted, less those released.
+	Drawn bus.Amount
+	// DayCount counts the withdrawals accepted on Day.
+	Day      bus.Date
+	DayCount int
+
+	stored bool
+}
+
+// Balances is a client's balance in each currency that they have used.
+type Balances struct {
+	uid  bus.UID
+	List []*Balance
+}
+
+// In returns the balance in a currency, which is zero if it has never been used.
+func (b *Balances) In(currency bus.Currency) *Balance {
+	for _, balance := range b.List {
+		if balance.Currency == currency {
+			return balance
+		}
+	}
+	b.List = append(b.List, &Balance{Balance: bus.Balance{UID: b.uid, Currency: currency}})
+	return b.List[len(b.List)-1]
+}
+
+// Balances returns a client's balances.
+func (r *Reader) Balances(uid bus.UID) *Balances {
+	balances := &Balances{uid: uid}
+	r.query(func(values row) {
+		balances.List = append(balances.List, &Balance{
+			Balance: bus.Balance{UID: uid, Currency: bus.Currency(values.text(0)), Available: bus.Amount(values.int(1)), Frozen: bus.Amount(values.int(2))},
+			Drawn:   bus.Amount(values.int(3)), Day: bus.Date(values.text(4)), DayCount: int(values.int(5)), stored: true,
+		})
+	}, `SELECT currency, available, frozen, drawn, day, day_count FROM balances WHERE uid = ?`, uid)
+	return balances
+}
+
+// SaveBalance writes a balance. Only package ledger changes its amounts.
+func (tx *Tx) SaveBalance(b *Balance) {
+	statement := `INSERT INTO balances (available, frozen, drawn, day, day_count, uid, currency) VALUES (?, ?, ?, ?, ?, ?, ?)`
+	if b.stored {
+		statement = `UPDATE balances SET available = ?, frozen = ?, drawn = ?, day = ?, day_count = ? WHERE uid = ? AND currency = ?`
+	}
+	tx.exec(statement, b.Available, b.Frozen, b.Drawn, b.Day, b.DayCount, b.UID, b.Currency)
+	b.stored = true
+}
+
+// Book is an account of the ledger. Each entry's uid says whose it is.
+type Book string
+
+// The books.
+const (
+	Available Book = "available"
+	Frozen    Book = "frozen"
+	// Suspense holds deposits that a bank has taken and the client has not been given.
+	Suspense    Book = "suspense"
+	Trading     Book = "trading"
+	Fees        Book = "fees"
+	Corrections Book = "corrections"
+)
+
+// BankBook is the broker's money at the bank behind a channel or a manual method.
+func BankBook(route Route) Book { return "bank:" + Book(route) }
+
+// EntryKind says why money moved.
+type EntryKind string
+
+// The kinds of entry.
+const (
+	EntryAdjust     EntryKind = "adjust"
+	EntryFreeze     EntryKind = "freeze"
+	EntrySettle     EntryKind = "settle"
+	EntryFee        EntryKind = "fee"
+	EntryRelease    EntryKind = "release"
+	EntryReverse    EntryKind = "reverse"
+	EntryDeduct     EntryKind = "deduct"
+	EntryCredit     EntryKind = "credit"
+	EntryUnhold     EntryKind = "unhold"
+	EntryRefund     EntryKind = "refund"
+	EntryCorrection EntryKind = "correction"
+)
+
+// Entry moves an amount from one book to another, so the ledger always sums to zero.
+type Entry struct {
+	Kind     EntryKind
+	From, To Book
+	Amount   bus.Amount
+	Memo     string
+}
+
+// AddEntry appends to the ledger, for a transfer or a proposal if item is not empty.
+func (tx *Tx) AddEntry(item bus.ID, uid bus.UID, currency bus.Currency, e Entry) {
+	tx.exec(`INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		tx.nextID(), tx.Now, rowOf(item), e.Kind, uid, currency, e.From, e.To, e.Amount, e.Memo)
+}
+
+// Entries returns an item's entries, oldest first.
+func (r *Reader) Entries(item bus.ID) []bus.Entry {
+	var entries []bus.Entry
+	r.query(func(values row) {
+		entries = append(entries, bus.Entry{
+			At: values.time(0), Kind: values.text(1), From: values.text(2), To: values.text(3),
+			Currency: bus.Currency(values.text(4)), Amount: bus.Amount(values.int(5)), Memo: values.text(6),
+		})
+	}, `SELECT at, kind, from_book, to_book, currency, amount, memo FROM ledger WHERE item_id = ? ORDER BY id`, rowOf(item))
+	return entries
+}
+
+// FrozenTotals returns all clients' frozen money.
+func (r *Reader) FrozenTotals() bus.Amounts {
+	totals := bus.Amounts{}
+	r.query(func(values row) { totals[bus.Currency(values.text(0))] = bus.Amount(values.int(1)) },
+		`SELECT currency, CAST(sum(frozen) AS BIGINT) FROM balances GROUP BY currency`)
+	return totals
+}

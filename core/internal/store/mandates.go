@@ -1,0 +1,120 @@
+package store
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+)
+
+// Mandate is a mandate or an agreement. Its slices and maps are shared: replace them, never edit them.
+type Mandate struct {
+	bus.Mandate
+	MandateState
+	Log
+}
+
+// MandateState is the part of a mandate that the API does not show.
+type MandateState struct {
+	Kind link.MandateKind `json:"kind"`
+	Ref  link.Ref         `json:"ref"`
+	// Name is the holder as given to, or by, the bank.
+	Name string `json:"name,omitzero"`
+	// Applicant is kept only until the bank has the application.
+	Applicant Applicant `json:"applicant,omitzero"`
+	// Lodged is true once the bank is known to have the application.
+	Lodged bool `json:"lodged,omitzero"`
+	// Tried is true once an application may have left.
+	Tried bool `json:"tried,omitzero"`
+	// Calling is true while a call about it may be under way, until Due.
+	Calling bool `json:"calling,omitzero"`
+	// SlowSince is when the fast polls ran out.
+	SlowSince time.Time `json:"slow_since,omitzero"`
+	OTPID     string    `json:"otp_id,omitzero"`
+	Polls     int       `json:"polls,omitzero"`
+	// MarketsAt is when each market of an agreement was last signed or cancelled.
+	MarketsAt map[bus.Market]time.Time `json:"markets_at,omitzero"`
+	Due       Due                      `json:"due,omitzero"`
+}
+
+// Applicant is how a payer identifies themselves to their bank.
+type Applicant struct {
+	IDType   bus.IDType `json:"id_type"`
+	IDNumber string     `json:"id_number"`
+	Phone    string     `json:"phone"`
+}
+
+// Item returns the mandate as the API shows it.
+func (m *Mandate) Item() bus.Mandate { return m.Mandate }
+
+func (m *Mandate) due() Due { return m.Due }
+
+func (m *Mandate) headline() headline {
+	return headline{"mandates", string(m.Status), m.UID, fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.ConfirmURL, m.Cancelling)}
+}
+
+var mandates = newTable("mandates",
+	func(m *Mandate) fields { return fields{&m.ID, kindMandate, &m.Mandate, &m.MandateState} },
+	"uid card_id channel", func(m *Mandate) []any { return []any{m.UID, rowOf(m.CardID), m.Channel} },
+	"bank_id lane due", func(m *Mandate) []any { return m.Due.columns(m.BankMandateID) },
+)
+
+// Mandate returns a mandate, or nil.
+func (r *Reader) Mandate(id bus.ID) *Mandate { return mandates.get(r, id) }
+
+// SaveMandate creates or updates a mandate.
+func (tx *Tx) SaveMandate(mandate *Mandate) {
+	mandate.NextCheckAt = mandate.Due.At
+	mandates.save(tx, mandate, mandate)
+	tx.forget(cacheKey{"mandates", string(mandate.CardID)})
+}
+
+// LatestMandates returns a card's latest mandate on each channel. No earlier one is live.
+func (r *Reader) LatestMandates(card bus.ID) []*Mandate {
+	shared := cached(r, cacheKey{"mandates", string(card)}, func() []*Mandate {
+		return mandates.find(r, `id IN (SELECT max(id) FROM mandates WHERE card_id = ? GROUP BY channel)`, rowOf(card))
+	})
+	latest := make([]*Mandate, len(shared))
+	for i, mandate := range shared {
+		latest[i] = copyOf(mandate)
+	}
+	return latest
+}
+
+// LatestMandate returns a card's latest mandate on a channel, or nil.
+func (r *Reader) LatestMandate(card bus.ID, channel bus.Channel) *Mandate {
+	for _, mandate := range r.LatestMandates(card) {
+		if mandate.Channel == channel {
+			return mandate
+		}
+	}
+	return nil
+}
+
+// MandatesByBankID returns the mandates that some bank knows by an id.
+func (r *Reader) MandatesByBankID(bankID string) []*Mandate {
+	if bankID == "" {
+		return nil
+	}
+	return mandates.find(r, `bank_id = ? ORDER BY id DESC LIMIT ?`, bankID, defaultPage)
+}
+
+// MandateRef returns the reference of the mandate that a request makes.
+func MandateRef(digest Digest) link.Ref { return "M" + link.Ref(digest) }
+
+// MandateByRef returns the mandate that we applied for under a reference, or nil.
+func (r *Reader) MandateByRef(ref link.Ref) *Mandate {
+	if len(ref) != 1+digestLength {
+		return nil
+	}
+	return r.Mandate(r.ResultOf(Digest(ref[1:])))
+}
+
+// Mandates returns a client's mandates.
+func (r *Reader) Mandates(uid bus.UID, page bus.Page) ([]*Mandate, bus.More) {
+	return mandates.page(r, filter{[]string{"uid = ?"}, []any{uid}}, page, newestFirst)
+}
+
+// DueMandates returns the mandates that are due in a lane.
+func (r *Reader) DueMandates(lane Lane, limit int) []*Mandate { return dueIn(r, mandates, lane, limit) }

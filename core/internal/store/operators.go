@@ -1,0 +1,91 @@
+package store
+
+import (
+	"slices"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+)
+
+// Operator is a member of staff.
+type Operator struct {
+	Name         string     `json:"name"`
+	Roles        []bus.Role `json:"roles"`
+	PasswordHash string     `json:"password_hash"`
+	Disabled     bool       `json:"disabled,omitzero"`
+	// Failures counts the wrong passwords since the last login. No login is tried before LockedUntil.
+	Failures    int       `json:"failures,omitzero"`
+	LockedUntil time.Time `json:"locked_until,omitzero"`
+}
+
+// Has reports whether the operator holds one of the roles, or none is asked for.
+func (o *Operator) Has(roles ...bus.Role) bool {
+	return len(roles) == 0 || slices.ContainsFunc(roles, func(role bus.Role) bool { return slices.Contains(o.Roles, role) })
+}
+
+// Token is an API token or a console session.
+type Token struct {
+	// Digest is the SHA-256 of its secret, in hex.
+	Digest    string    `json:"digest"`
+	Operator  string    `json:"operator"`
+	Session   bool      `json:"session,omitzero"`
+	CreatedAt time.Time `json:"created_at"`
+	// SeenAt is about when a session was last used.
+	SeenAt time.Time `json:"seen_at,omitzero"`
+}
+
+func states[T any](r *Reader, statement string, args ...any) []*T {
+	var found []*T
+	r.query(func(values row) {
+		found = append(found, new(T))
+		r.decode(values.text(0), found[len(found)-1])
+	}, statement, args...)
+	return found
+}
+
+// Operator returns an operator, or nil.
+func (r *Reader) Operator(name string) *Operator {
+	return first(states[Operator](r, `SELECT state FROM operators WHERE name = ?`, name))
+}
+
+// Operators returns every operator, by name.
+func (r *Reader) Operators() []*Operator {
+	return states[Operator](r, `SELECT state FROM operators ORDER BY name`)
+}
+
+// SaveOperator creates or replaces an operator.
+func (tx *Tx) SaveOperator(operator *Operator) {
+	tx.exec(`INSERT INTO operators VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET state = excluded.state`, operator.Name, tx.encode(operator))
+}
+
+// Token returns the token with a digest, or nil.
+func (r *Reader) Token(digest string) *Token {
+	return first(states[Token](r, `SELECT state FROM tokens WHERE digest = ?`, digest))
+}
+
+// Tokens returns an operator's tokens and sessions.
+func (r *Reader) Tokens(operator string) []*Token {
+	return states[Token](r, `SELECT state FROM tokens WHERE operator = ? ORDER BY digest`, operator)
+}
+
+// SaveToken creates or replaces a token.
+func (tx *Tx) SaveToken(token *Token) {
+	tx.exec(`INSERT INTO tokens VALUES (?, ?, ?) ON CONFLICT (digest) DO UPDATE SET state = excluded.state`, token.Digest, token.Operator, tx.encode(token))
+}
+
+// DeleteToken revokes a token.
+func (tx *Tx) DeleteToken(digest string) { tx.exec(`DELETE FROM tokens WHERE digest = ?`, digest) }
+
+// Audit appends to the audit log, filling in the entry's id and time.
+func (tx *Tx) Audit(entry bus.AuditEntry) {
+	id := tx.nextID()
+	entry.ID, entry.At = makeID(kindAudit, id), tx.Now
+	tx.exec(`INSERT INTO audit VALUES (?, ?, ?)`, id, entry.Operator, tx.encode(&entry))
+}
+
+// AuditLog returns the entries that a list asks for.
+func (r *Reader) AuditLog(list bus.ListAudit) ([]bus.AuditEntry, bus.More) {
+	var f filter
+	equal(&f, "operator", list.Operator)
+	return pageOfItems(r, "audit", f, list.Page, func(entry bus.AuditEntry) bus.ID { return entry.ID })
+}

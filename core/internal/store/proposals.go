@@ -1,0 +1,33 @@
+package store
+
+import "github.com/bankgate/bankgate/bus"
+
+// Proposal is a decision that takes two operators.
+type Proposal struct {
+	bus.Proposal
+	Log
+}
+
+// Item returns the proposal as the API shows it.
+func (p *Proposal) Item() bus.Proposal { return p.Proposal }
+
+func (p *Proposal) headline() headline { return headline{"proposals", string(p.Status), p.UID, ""} }
+
+var proposals = newTable("proposals",
+	func(p *Proposal) fields { return fields{&p.ID, kindProposal, &p.Proposal, &struct{}{}} },
+	"", none[Proposal],
+	"status", func(p *Proposal) []any { return []any{p.Status} },
+)
+
+// Proposal returns a proposal, or nil.
+func (r *Reader) Proposal(id bus.ID) *Proposal { return proposals.get(r, id) }
+
+// SaveProposal creates or updates a proposal.
+func (tx *Tx) SaveProposal(proposal *Proposal) { proposals.save(tx, proposal, proposal) }
+
+// Proposals returns the proposals that a list asks for.
+func (r *Reader) Proposals(list bus.ListProposals) ([]*Proposal, bus.More) {
+	var f filter
+	equal(&f, "status", list.Status)
+	return proposals.page(r, f, list.Page, newestFirst)
+}

@@ -1,0 +1,138 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"time"
+
+	"github.com/go-json-experiment/json"
+)
+
+// Reader reads one consistent state of the store.
+type Reader struct {
+	// Now is the business time at which the operation runs.
+	Now time.Time
+
+	session session
+	cache   *cache // Nil outside the writer.
+	err     error
+}
+
+// Read runs an operation on a snapshot.
+func (s *Store) Read(ctx context.Context, read func(*Reader) error) error {
+	session, err := s.db.read(ctx)
+	if err != nil {
+		return unavailable(err)
+	}
+	defer session.rollback()
+	r := &Reader{Now: s.now(), session: session}
+	if err = read(r); r.err != nil {
+		return r.err
+	}
+	return err
+}
+
+// Get returns what one read finds.
+func Get[T any](ctx context.Context, s *Store, get func(*Reader) T) (T, error) {
+	var found T
+	err := s.Read(ctx, func(r *Reader) error {
+		found = get(r)
+		return nil
+	})
+	return found, err
+}
+
+// Failf fails the operation because an invariant does not hold.
+func (r *Reader) Failf(format string, args ...any) { r.fail(fmt.Errorf(format, args...)) }
+
+func (r *Reader) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func unavailable(err error) error { return fmt.Errorf("%w: %w", ErrUnavailable, err) }
+
+// query calls each for every row. It may not query in turn.
+func (r *Reader) query(each func(row), statement string, args ...any) {
+	if r.err != nil {
+		return
+	}
+	err := r.session.query(statement, plain(args), func(values row) error {
+		each(values)
+		return r.err
+	})
+	if err != nil {
+		r.fail(unavailable(err))
+	}
+}
+
+// number returns the integer that a query selects, or zero.
+func (r *Reader) number(statement string, args ...any) (n int64) {
+	r.query(func(values row) { n = values.int(0) }, statement, args...)
+	return n
+}
+
+func (r *Reader) decode(text string, into any) {
+	if err := json.Unmarshal([]byte(text), into); err != nil {
+		r.Failf("reading a stored %T: %w", into, err)
+	}
+}
+
+func (r *Reader) encode(value any) string {
+	data, err := json.Marshal(value)
+	if err != nil {
+		r.Failf("storing a %T: %w", value, err)
+	}
+	return string(data)
+}
+
+// row holds an int64, a string, a []byte or nil for each column.
+type row []any
+
+func (r row) int(i int) int64 {
+	n, _ := r[i].(int64)
+	return n
+}
+
+func (r row) text(i int) string {
+	s, _ := r[i].(string)
+	return s
+}
+
+func (r row) time(i int) time.Time { return fromMicros(r.int(i)) }
+
+// plain turns arguments into the types that both drivers take.
+func plain(args []any) []any {
+	for i, arg := range args {
+		switch value := arg.(type) {
+		case nil, string, int64, []byte:
+		case time.Time:
+			args[i] = value.UnixMicro()
+		default:
+			if v := reflect.ValueOf(arg); v.Kind() == reflect.String {
+				args[i] = v.String()
+			} else {
+				args[i] = v.Int()
+			}
+		}
+	}
+	return args
+}
+
+// orNull keeps a zero value out of a partial index.
+func orNull[T comparable](value T) any {
+	var zero T
+	if value == zero {
+		return nil
+	}
+	return value
+}
+
+func timeOrNull(t time.Time) any {
+	if t.IsZero() {
+		return nil
+	}
+	return t
+}

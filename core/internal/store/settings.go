@@ -1,0 +1,133 @@
+package store
+
+import (
+	"slices"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+)
+
+// setting returns a named value, or its zero. Maps and slices in it are shared: replace them, never edit them.
+func setting[T any](r *Reader, name string) T {
+	return cached(r, cacheKey{"settings", name}, func() (value T) {
+		r.query(func(values row) { r.decode(values.text(0), &value) }, `SELECT value FROM settings WHERE name = ?`, name)
+		return value
+	})
+}
+
+// putSetting costs one write for each transaction, however many of its operations change the value.
+func (tx *Tx) putSetting(name string, value any) {
+	tx.wrote = true
+	tx.cache.records[cacheKey{"settings", name}] = value
+	tx.cache.unsaved[name] = true
+}
+
+func (tx *Tx) flushSettings() {
+	for name := range tx.cache.unsaved {
+		tx.exec(`INSERT INTO settings VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
+			name, tx.encode(tx.cache.records[cacheKey{"settings", name}]))
+	}
+	clear(tx.cache.unsaved)
+}
+
+// Limit is what operators have set for a bank, currency and direction, and what has been used.
+type Limit struct {
+	// Single, Alarm and Stop are nil until an operator overrides the config.
+	Single       *bus.Amount `json:"single,omitzero"`
+	Alarm        *bus.Amount `json:"alarm,omitzero"`
+	Stop         *bus.Amount `json:"stop,omitzero"`
+	AutomaticOff bool        `json:"automatic_off,omitzero"`
+
+	SinceReset bus.Amount `json:"since_reset"`
+	ResetAt    time.Time  `json:"reset_at,omitzero"`
+	// Today and Stopped belong to the day of CountingFrom.
+	CountingFrom time.Time  `json:"counting_from,omitzero"`
+	Today        bus.Amount `json:"today"`
+	Stopped      bool       `json:"stopped,omitzero"`
+
+	Funded   bool        `json:"funded,omitzero"`
+	FundedAt time.Time   `json:"funded_at,omitzero"`
+	Funding  bus.Funding `json:"funding,omitzero"`
+}
+
+func limitName(key bus.LimitKey) string {
+	return "limit/" + string(key.Channel) + "/" + string(key.Currency) + "/" + string(key.Direction)
+}
+
+// Limit returns one set of limits.
+func (r *Reader) Limit(key bus.LimitKey) Limit { return setting[Limit](r, limitName(key)) }
+
+// PutLimit saves one set of limits.
+func (tx *Tx) PutLimit(key bus.LimitKey, limit Limit) { tx.putSetting(limitName(key), limit) }
+
+// RiskRules returns the risk lists and thresholds. They are shared: replace a list, never edit it.
+func (r *Reader) RiskRules() bus.RiskRules { return setting[bus.RiskRules](r, "risk") }
+
+// PutRiskRules saves the risk lists, each sorted, and thresholds.
+func (tx *Tx) PutRiskRules(rules bus.RiskRules) { tx.putSetting("risk", rules) }
+
+// Switches is what holds a channel's orders back.
+type Switches struct {
+	Paused bool `json:"paused,omitzero"`
+	// HeldFor counts the reconciliations that a restored store still owes the channel.
+	HeldFor int `json:"held_for,omitzero"`
+	// Restored is true once the store has ever been restored, and may so lack orders that the bank has.
+	Restored bool `json:"restored,omitzero"`
+}
+
+// Switches returns a channel's switches.
+func (r *Reader) Switches(channel bus.Channel) Switches {
+	return setting[Switches](r, "switches/"+string(channel))
+}
+
+// PutSwitches saves a channel's switches.
+func (tx *Tx) PutSwitches(channel bus.Channel, switches Switches) {
+	tx.putSetting("switches/"+string(channel), switches)
+}
+
+// Tally counts something over a span of time.
+type Tally struct {
+	Since time.Time `json:"since"`
+	Count int       `json:"count"`
+}
+
+// Tally returns the count behind an alert.
+func (r *Reader) Tally(kind bus.AlertKind, channel bus.Channel) Tally {
+	return setting[Tally](r, "tally/"+string(kind)+"/"+string(channel))
+}
+
+// PutTally saves the count behind an alert.
+func (tx *Tx) PutTally(kind bus.AlertKind, channel bus.Channel, tally Tally) {
+	tx.putSetting("tally/"+string(kind)+"/"+string(channel), tally)
+}
+
+// ReconciledThrough returns the last day whose daily reconciliation has been started for a channel.
+func (r *Reader) ReconciledThrough(channel bus.Channel) bus.Date {
+	return setting[bus.Date](r, "reconciled/"+string(channel))
+}
+
+// PutReconciledThrough saves that day.
+func (tx *Tx) PutReconciledThrough(channel bus.Channel, day bus.Date) {
+	tx.putSetting("reconciled/"+string(channel), day)
+}
+
+// Totals returns a day's totals.
+func (r *Reader) Totals(day bus.Date) []bus.Total {
+	return setting[[]bus.Total](r, "totals/"+string(day))
+}
+
+// AddToTotals adds to the total of the same day, channel, currency and direction.
+func (tx *Tx) AddToTotals(more bus.Total) {
+	totals := slices.Clone(tx.Totals(more.Date))
+	i := slices.IndexFunc(totals, func(t bus.Total) bool {
+		return t.Channel == more.Channel && t.Currency == more.Currency && t.Direction == more.Direction
+	})
+	if i < 0 {
+		totals = append(totals, more)
+	} else {
+		totals[i].Paid += more.Paid
+		totals[i].Amount += more.Amount
+		totals[i].Unpaid += more.Unpaid
+	}
+	tx.putSetting("totals/"+string(more.Date), totals)
+}

@@ -1,0 +1,121 @@
+package store
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"io"
+
+	"modernc.org/sqlite"
+)
+
+// sqliteConn is one connection with its prepared statements. It calls the
+// driver directly: database/sql would add a pool and conversions that the
+// single writer does not need.
+type sqliteConn struct {
+	conn       driver.Conn
+	statements map[string]sqliteStatement
+	args       []driver.NamedValue
+	// pool is where a reader goes when its transaction ends.
+	pool chan<- *sqliteConn
+}
+
+type sqliteStatement interface {
+	driver.Stmt
+	driver.StmtExecContext
+	driver.StmtQueryContext
+}
+
+func dialSQLite(dsn string, pool chan<- *sqliteConn) (*sqliteConn, error) {
+	conn, err := (&sqlite.Driver{}).Open(dsn)
+	if err != nil {
+		return nil, err
+	}
+	return &sqliteConn{conn: conn, statements: map[string]sqliteStatement{}, pool: pool}, nil
+}
+
+func (c *sqliteConn) begin(statement string) (session, error) {
+	if err := c.exec(statement, nil); err != nil {
+		c.rollback()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *sqliteConn) prepare(text string, args []any) (sqliteStatement, error) {
+	c.args = c.args[:0]
+	for i, arg := range args {
+		c.args = append(c.args, driver.NamedValue{Ordinal: i + 1, Value: arg})
+	}
+	if statement, ok := c.statements[text]; ok {
+		return statement, nil
+	}
+	prepared, err := c.conn.Prepare(text)
+	if err != nil {
+		return nil, err
+	}
+	statement, ok := prepared.(sqliteStatement)
+	if !ok {
+		return nil, errors.New("the SQLite driver's statements take no context")
+	}
+	c.statements[text] = statement
+	return statement, nil
+}
+
+func (c *sqliteConn) exec(text string, args []any) error {
+	statement, err := c.prepare(text, args)
+	if err == nil {
+		_, err = statement.ExecContext(context.Background(), c.args)
+	}
+	return err
+}
+
+func (c *sqliteConn) query(text string, args []any, each func(row) error) (err error) {
+	statement, err := c.prepare(text, args)
+	if err != nil {
+		return err
+	}
+	rows, err := statement.QueryContext(context.Background(), c.args)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, rows.Close()) }()
+	values := make([]driver.Value, len(rows.Columns()))
+	current := make(row, len(values))
+	for {
+		if err := rows.Next(values); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		for i, value := range values {
+			current[i] = value
+		}
+		if err := each(current); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *sqliteConn) commit() error {
+	err := c.exec(`COMMIT`, nil)
+	if err != nil {
+		c.rollback()
+	}
+	return err
+}
+
+func (c *sqliteConn) rollback() {
+	_ = c.exec(`ROLLBACK`, nil) // It fails only when SQLite has rolled back already.
+	if c.pool != nil {
+		c.pool <- c
+	}
+}
+
+func (c *sqliteConn) close() error {
+	var errs []error
+	for _, statement := range c.statements {
+		errs = append(errs, statement.Close())
+	}
+	return errors.Join(append(errs, c.conn.Close())...)
+}

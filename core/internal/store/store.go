@@ -1,0 +1,135 @@
+// Package store keeps every record, in SQLite or PostgreSQL, and holds all of
+// the gateway's SQL.
+//
+// There is one writer at a time across every process on a store, so an
+// operation sees the store as if it were alone. Operations that wait together
+// run one after another in one transaction, and share its fsync.
+//
+// Methods of [Reader] and [Tx] return no errors. The first failure sticks: later
+// reads find nothing, later writes do nothing, and [Store.Read] or
+// [Store.Write] returns the failure in place of whatever the operation concluded.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// ErrUnavailable wraps every failure of the database itself.
+var ErrUnavailable = errors.New("the store is unavailable")
+
+// Options says which store to open, and how.
+type Options struct {
+	// URL is a PostgreSQL address. Without one, Path is a SQLite file.
+	URL  string
+	Path string
+	// Exclusive refuses a SQLite store that another daemon is working.
+	Exclusive bool
+	// ReadOnly opens a store that exists, and neither migrates nor writes it.
+	ReadOnly bool
+	Clock    *protocol.Clock
+}
+
+// Hooks are called by the writer after a commit, and must not block.
+type Hooks struct {
+	// Due is told of each item saved with work to come.
+	Due func(Due)
+	// Events is told that the commit holds events.
+	Events func()
+	// Committed is told how many operations shared the commit, and how long it took.
+	Committed func(operations int, took time.Duration)
+}
+
+// Store is an open store.
+type Store struct {
+	db    database
+	clock *protocol.Clock
+	watch watchers
+
+	mu     sync.RWMutex // Guards closed and hooks.
+	closed bool
+	hooks  Hooks
+	queue  chan *operation
+	done   chan struct{}
+}
+
+// database is what differs between SQLite and PostgreSQL.
+type database interface {
+	// read begins a snapshot.
+	read(ctx context.Context) (session, error)
+	// write begins the only write transaction, waiting for its turn.
+	write() (session, error)
+	// identity differs from the one in meta when the store is a restored copy.
+	identity(ctx context.Context) (int64, error)
+	lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error)
+	close() error
+}
+
+// session is one transaction. Statements mark their arguments with "?".
+type session interface {
+	// exec may put off its statement, and its error, until the next query or the commit.
+	exec(statement string, args []any) error
+	query(statement string, args []any, each func(row) error) error
+	commit() error
+	rollback()
+}
+
+// Open opens a store, creating and migrating it as needed. One written by a
+// later release is refused untouched.
+func Open(ctx context.Context, options Options) (*Store, error) {
+	open := openSQLite
+	if options.URL != "" {
+		open = openPostgres
+	}
+	db, err := open(ctx, options)
+	if err != nil {
+		return nil, fmt.Errorf("opening the store: %w", err)
+	}
+	s := &Store{db: db, clock: options.Clock, queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{})}
+	go (&writer{store: s}).run()
+	if !options.ReadOnly {
+		if err := s.noticeRestore(ctx); err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
+	}
+	return s, nil
+}
+
+// SetHooks replaces the hooks.
+func (s *Store) SetHooks(hooks Hooks) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.hooks = hooks
+}
+
+// Shared reports whether other cores may be working the store, so that it can change unannounced.
+func (s *Store) Shared() bool {
+	_, shared := s.db.(*postgres)
+	return shared
+}
+
+// Lease takes or renews the named lease for ttl, and reports whether holder has it. A ttl of zero gives it up.
+func (s *Store) Lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error) {
+	return s.db.lease(ctx, name, holder, ttl)
+}
+
+// Close commits what is queued, and closes the store.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	wasClosed := s.closed
+	if s.closed = true; !wasClosed {
+		close(s.queue)
+	}
+	s.mu.Unlock()
+	if <-s.done; wasClosed {
+		return nil
+	}
+	return s.db.close()
+}
+
+func (s *Store) now() time.Time { return s.clock.Now().Truncate(time.Millisecond) }

@@ -1,0 +1,152 @@
+package store
+
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+)
+
+var transfers = newTable("transfers",
+	func(t *Transfer) fields {
+		kind := kindDeposit
+		if t.Direction == bus.Withdrawal {
+			kind = kindWithdrawal
+		}
+		return fields{&t.ID, kind, &t.Transfer, &t.TransferState}
+	},
+	"direction uid card_id currency amount created_at",
+	func(t *Transfer) []any {
+		return []any{t.Direction, t.UID, rowOf(t.CardID), t.Currency, t.Amount, t.CreatedAt}
+	},
+	"status route attention debit_day manual_ref paid_at lane due",
+	func(t *Transfer) []any {
+		var manualRef any
+		if t.Channel == "" {
+			manualRef = orNull(t.BankReference)
+		}
+		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), manualRef, timeOrNull(t.PaidAt))
+	},
+)
+
+// Transfer returns a deposit or a withdrawal, or nil.
+func (r *Reader) Transfer(id bus.ID) *Transfer { return transfers.get(r, id) }
+
+// NewTransfer gives a transfer its id and its time of creation.
+func (tx *Tx) NewTransfer(t *Transfer) {
+	t.CreatedAt = tx.Now
+	transfers.identify(tx, t)
+}
+
+// SaveTransfer creates or updates a transfer.
+func (tx *Tx) SaveTransfer(t *Transfer) {
+	t.UpdatedAt = tx.Now
+	transfers.save(tx, t, t)
+}
+
+// TransferByOwnRef returns the transfer that one of our references was made for, or nil.
+func (r *Reader) TransferByOwnRef(ref link.Ref) *Transfer {
+	if len(ref) <= digestLength || ref[0] != 'W' && ref[0] != 'D' {
+		return nil
+	}
+	return r.Transfer(r.ResultOf(Digest(ref[1 : 1+digestLength])))
+}
+
+// TransferByRef returns the transfer that a bank books under a reference, ours or its own, or nil.
+func (r *Reader) TransferByRef(channel bus.Channel, ref link.Ref) *Transfer {
+	if t := r.TransferByOwnRef(ref); t != nil {
+		return t
+	}
+	return r.Transfer(r.ResultOf(BankDigest(channel, ref)))
+}
+
+// TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.
+func (r *Reader) TransfersByManualRef(ref string) []*Transfer {
+	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, ref, maxPage)
+}
+
+// Transfers returns the transfers that a list asks for.
+func (r *Reader) Transfers(list bus.ListTransfers) ([]*Transfer, bus.More) {
+	var f filter
+	equal(&f, "uid", list.UID)
+	equal(&f, "direction", list.Direction)
+	equal(&f, "status", list.Status)
+	equal(&f, "route", list.Channel)
+	equal(&f, "currency", list.Currency)
+	if list.From != "" {
+		f.and("created_at >= ?", list.From.Start())
+	}
+	if list.To != "" {
+		f.and("created_at < ?", list.To.AddDays(1).Start())
+	}
+	if list.NeedsPerson {
+		f.and("attention IS NOT NULL")
+	}
+	return transfers.page(r, f, list.Page, order(list.NeedsPerson))
+}
+
+// OpenTransfers returns up to a page of a card's transfers that have not ended.
+func (r *Reader) OpenTransfers(card *Card, page bus.Page) ([]*Transfer, bus.More) {
+	f := filter{[]string{"uid = ? AND card_id = ? AND status IN ('pending', 'processing', 'deducted')"}, []any{card.UID, rowOf(card.ID)}}
+	return transfers.page(r, f, page, oldestFirst)
+}
+
+// TransfersNeedingPerson returns up to a page of one route's transfers in the work queue.
+func (r *Reader) TransfersNeedingPerson(route Route, page bus.Page) ([]*Transfer, bus.More) {
+	return transfers.page(r, filter{[]string{"attention IS NOT NULL AND route = ?"}, []any{route}}, page, oldestFirst)
+}
+
+// DueTransfers returns the transfers that are due in a lane.
+func (r *Reader) DueTransfers(lane Lane, limit int) []*Transfer {
+	return dueIn(r, transfers, lane, limit)
+}
+
+// Debits is some of a card's direct debits, counted and summed.
+type Debits struct {
+	Count int
+	Total bus.Amount
+}
+
+// Debits returns a card's direct debits, done or in flight, that count on the
+// days given, other than one transfer. With a mandate, only those under it count.
+func (r *Reader) Debits(card *Card, mandate *Mandate, from, to bus.Date, except bus.ID) (debits Debits) {
+	statement := `SELECT count(*), CAST(coalesce(sum(amount), 0) AS BIGINT) FROM transfers
+		WHERE uid = ? AND card_id = ? AND debit_day BETWEEN ? AND ? AND id <> ?`
+	args := []any{card.UID, rowOf(card.ID), from, to, rowOf(except)}
+	if mandate != nil {
+		// A channel has one live mandate on a card, so its later transfers are that mandate's.
+		statement, args = statement+` AND route = ? AND id > ?`, append(args, mandate.Channel, rowOf(mandate.ID))
+	}
+	r.query(func(values row) { debits = Debits{int(values.int(0)), bus.Amount(values.int(1))} }, statement, args...)
+	return debits
+}
+
+// PaidBetween returns a route's transfers whose money left from the time of
+// after, which is the last one of the call before, up to but not including end.
+func (r *Reader) PaidBetween(route Route, start time.Time, after bus.ID, end time.Time, limit int) []*Transfer {
+	return transfers.find(r, `route = ? AND paid_at IS NOT NULL AND (paid_at, id) > (?, ?) AND paid_at < ? ORDER BY paid_at, id LIMIT ?`,
+		route, start, rowOf(after), end, limit)
+}
+
+// Backlog sums up the transfers that have not ended well by themselves.
+type Backlog struct {
+	NeedPerson int
+	// OldestUnknown is when the oldest order that is still unknown became so.
+	OldestUnknown time.Time
+}
+
+// Backlog looks at the work queue, and at the oldest orders that each channel is asking about.
+func (r *Reader) Backlog(channels []bus.Channel) Backlog {
+	backlog := Backlog{NeedPerson: int(r.number(`SELECT count(*) FROM transfers WHERE attention IS NOT NULL`))}
+	oldest := transfers.find(r, `attention IS NOT NULL AND attention = ? ORDER BY id LIMIT 1`, bus.AttentionUnknownOutcome)
+	for _, channel := range channels {
+		oldest = append(oldest, transfers.find(r, `id IN (SELECT id FROM transfers WHERE lane = ? AND due IS NOT NULL)
+			AND item LIKE '%"outcome":"unknown"%' ORDER BY id LIMIT 1`, AskLane(channel))...)
+	}
+	for _, t := range oldest {
+		if since := t.Order.DoubtSince; !since.IsZero() && (backlog.OldestUnknown.IsZero() || since.Before(backlog.OldestUnknown)) {
+			backlog.OldestUnknown = since
+		}
+	}
+	return backlog
+}

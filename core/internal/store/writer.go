@@ -1,0 +1,219 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+)
+
+const (
+	maxQueuedOperations = 16_384
+	maxBatchOperations  = 1024
+)
+
+// Tx is one operation's part of a write transaction.
+type Tx struct {
+	Reader
+	// Actor is who the operation acts for, as the history will say.
+	Actor string
+
+	batch *batch
+	wrote bool
+	// committed and abandoned are what to do once the transaction's fate is known.
+	committed, abandoned []func()
+}
+
+// Wrote reports whether the operation has changed anything yet.
+func (tx *Tx) Wrote() bool { return tx.wrote }
+
+// OnCommit runs f once the operation is durable. It must not block.
+func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
+
+// OnAbandon runs f if this run of the operation does not commit.
+func (tx *Tx) OnAbandon(f func()) { tx.abandoned = append(tx.abandoned, f) }
+
+func (tx *Tx) exec(statement string, args ...any) {
+	if tx.err != nil {
+		return
+	}
+	tx.wrote = true
+	if err := tx.session.exec(statement, plain(args)); err != nil {
+		tx.fail(unavailable(err))
+	}
+}
+
+// nextID returns the wall time in microseconds, or one more than the last id
+// if that is later. So ids follow the order of commits, and a restored store
+// does not give out those of the records that it lost.
+func (tx *Tx) nextID() int64 {
+	tx.batch.lastID = max(tx.batch.lastID+1, tx.batch.started.UnixMicro())
+	return tx.batch.lastID
+}
+
+type operation struct {
+	run  func(*Tx) error
+	err  error
+	done chan struct{}
+}
+
+// Write runs an operation and returns once it is durable. If it returns an
+// error, none of its writes remain.
+//
+// The operation may be run more than once, when another in its transaction
+// fails, so it acts on the world only through [Tx.OnCommit]. One that refuses
+// before its first write disturbs no other.
+func (s *Store) Write(ctx context.Context, run func(*Tx) error) error {
+	op := &operation{run: run, done: make(chan struct{})}
+	if err := s.enqueue(ctx, op); err != nil {
+		return unavailable(err)
+	}
+	<-op.done
+	return op.err
+}
+
+func (s *Store) enqueue(ctx context.Context, op *operation) error {
+	for {
+		s.mu.RLock()
+		if s.closed {
+			s.mu.RUnlock()
+			return errors.New("it is closed")
+		}
+		select {
+		case s.queue <- op:
+			s.mu.RUnlock()
+			return nil
+		default:
+			s.mu.RUnlock()
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Millisecond):
+		}
+	}
+}
+
+// writer is the one goroutine that writes.
+type writer struct {
+	store *Store
+	cache cache
+}
+
+// batch is one write transaction.
+type batch struct {
+	store   *Store
+	hooks   Hooks
+	started time.Time
+	lastID  int64
+	events  bool
+}
+
+func (w *writer) run() {
+	defer close(w.store.done)
+	ops := make([]*operation, 0, maxBatchOperations)
+	for op := range w.store.queue {
+		ops = append(ops[:0], op)
+		for len(ops) < maxBatchOperations && len(w.store.queue) > 0 {
+			ops = append(ops, <-w.store.queue)
+		}
+		w.commit(ops)
+		clear(ops)
+	}
+}
+
+// commit ends every one of ops. When one of them spoils the transaction, it
+// halves the batch until that one stands alone, which is cheaper than a
+// savepoint for each.
+func (w *writer) commit(ops []*operation) {
+	spoiled, err := w.attempt(ops)
+	if spoiled && len(ops) > 1 {
+		w.commit(ops[:len(ops)/2])
+		w.commit(ops[len(ops)/2:])
+		return
+	}
+	for _, op := range ops {
+		if err != nil {
+			op.err = err
+		}
+		close(op.done)
+	}
+}
+
+// attempt runs ops in one transaction. It is spoiled if it failed for the fault of one of them.
+func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
+	w.store.mu.RLock()
+	b := &batch{store: w.store, hooks: w.store.hooks, started: time.Now()}
+	w.store.mu.RUnlock()
+	session, err := w.store.db.write()
+	if err != nil {
+		return false, unavailable(err)
+	}
+	frame := &Tx{Reader: Reader{session: session, cache: &w.cache}, batch: b}
+	b.lastID = frame.number(`SELECT last_id FROM meta`)
+	w.cache.keepIfAt(b.lastID)
+
+	txs := make([]Tx, len(ops))
+	for i := 0; i < len(ops) && frame.err == nil; i++ {
+		tx := &txs[i]
+		tx.Reader, tx.batch, tx.Actor = Reader{Now: w.store.now(), session: session, cache: &w.cache}, b, System
+		ops[i].err = runGuarded(ops[i].run, tx)
+		frame.wrote = frame.wrote || tx.wrote
+		if tx.err != nil || ops[i].err != nil && tx.wrote {
+			frame.fail(ops[i].err)
+		}
+	}
+	err = w.finish(frame)
+	for i := range txs {
+		after := txs[i].committed
+		if err != nil || ops[i].err != nil {
+			after = txs[i].abandoned
+		}
+		for _, f := range after {
+			f()
+		}
+	}
+	if err != nil {
+		w.cache.drop()
+		return !errors.Is(err, ErrUnavailable) || badData(err), err
+	}
+	if b.events && b.hooks.Events != nil {
+		b.hooks.Events()
+	}
+	if frame.wrote && b.hooks.Committed != nil {
+		b.hooks.Committed(len(ops), time.Since(b.started))
+	}
+	return false, nil
+}
+
+func (w *writer) finish(frame *Tx) error {
+	if frame.wrote {
+		frame.flushSettings()
+		frame.exec(`UPDATE meta SET last_id = ?`, frame.nextID())
+	}
+	if frame.err != nil || !frame.wrote {
+		frame.session.rollback()
+		return frame.err
+	}
+	if err := frame.session.commit(); err != nil {
+		return unavailable(err)
+	}
+	w.cache.version = frame.batch.lastID
+	return nil
+}
+
+func runGuarded(run func(*Tx) error, tx *Tx) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			tx.fail(fmt.Errorf("panic in a store operation: %v\n%s", cause, debug.Stack()))
+		}
+		if tx.err != nil {
+			err = tx.err
+		}
+	}()
+	return run(tx)
+}
+
+// badData reports whether a database refused a statement for its values, not for being down or full.
+func badData(err error) bool { return sqliteBadData(err) || postgresBadData(err) }

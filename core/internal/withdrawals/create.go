@@ -1,0 +1,132 @@
+package withdrawals
+
+import (
+	"cmp"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/ledger"
+	"github.com/bankgate/bankgate/core/internal/risk"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// Create accepts a client's withdrawal, or one that waits for a redemption.
+func (d *Desk) Create(tx work.Tx, create *bus.CreateWithdrawal, origin work.Origin) (*store.Transfer, error) {
+	source := cmp.Or(create.Source, bus.SourceClient)
+	if source != bus.SourceClient && !isRedemption(source) {
+		return nil, bus.ErrInvalidRequest.At("source", "must be client, fund_redemption or cash_redemption")
+	}
+	return d.create(tx, create, source, origin, nil)
+}
+
+// CreateForClient accepts a withdrawal that an operator makes for a client.
+func (d *Desk) CreateForClient(tx work.Tx, create *bus.CreateWithdrawal, origin work.Origin) (*store.Transfer, error) {
+	if create.Source != "" && create.Source != bus.SourceOperator {
+		return nil, bus.ErrInvalidRequest.At("source", "an operator's withdrawal has the source operator")
+	}
+	return d.create(tx, create, bus.SourceOperator, origin, nil)
+}
+
+// bankRequest is a customer's request at a bank.
+type bankRequest struct {
+	channel bus.Channel
+	ref     link.Ref
+}
+
+// FromBank treats a customer's request at the bank like any other withdrawal. The bank pays only on its order.
+func (d *Desk) FromBank(tx work.Tx, channel *work.Channel, started *link.Started, origin work.Origin) (*store.Transfer, error) {
+	if !channel.Config.BankWithdrawals {
+		return nil, bus.ErrChannelUnavailable.At("", "withdrawals started at %s are switched off", channel.Channel)
+	}
+	card := tx.CardByNumber(started.UID, protocol.Compact(started.Number))
+	if card == nil {
+		return nil, bus.ErrBSTNotAuthorized.At("", "the client has no agreement or mandate for this account")
+	}
+	return d.create(tx, &bus.CreateWithdrawal{
+		Change: bus.Change{RequestID: string(started.Ref)}, UID: started.UID, CardID: card.ID, Currency: started.Currency, Amount: started.Amount,
+	}, bus.SourceBank, origin, &bankRequest{channel.Channel, started.Ref})
+}
+
+func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Source, origin work.Origin, request *bankRequest) (*store.Transfer, error) {
+	if create.ExpectedOn != "" && !isRedemption(source) {
+		return nil, bus.ErrInvalidRequest.At("expected_on", "only a redemption has one")
+	}
+	v := tx.View()
+	request = cmp.Or(request, &bankRequest{})
+	c, err := gather(v, bus.QuoteWithdrawal{
+		UID: create.UID, CardID: create.CardID, Currency: create.Currency, Amount: create.Amount, Market: create.Market, Method: create.Method,
+	}, source)
+	if err == nil {
+		err = c.check(v, request.channel)
+	}
+	if err == nil && !isRedemption(source) {
+		err = c.checkFunds()
+	}
+	if err == nil && c.route.mandate != nil {
+		err = d.orders.CheckRoom(c.route.mandate.Channel)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t := &store.Transfer{
+		Transfer: bus.Transfer{
+			Direction: bus.Withdrawal, RequestID: create.RequestID, Source: source, UID: c.UID, CardID: c.CardID,
+			Account: protocol.Mask(c.card.Number), Currency: c.Currency, Amount: c.Amount, Market: bus.MarketOf(c.Currency),
+		},
+		TransferState: store.TransferState{
+			Party:  store.Party{Name: cmp.Or(c.account.Name, c.account.NameZH), Number: c.card.Number, Bank: c.card.BankDetails},
+			Quotes: request.ref,
+		},
+	}
+	if c.route.apply(t); source == bus.SourceOperator {
+		t.Creator = tx.Actor
+	}
+	origin.Begin(tx, t)
+	if isRedemption(source) {
+		awaitRedemption(tx, t, create.ExpectedOn)
+	} else if err := d.accept(tx, t, c); err != nil {
+		return nil, err
+	}
+	tx.SaveTransfer(t)
+	return t, nil
+}
+
+// accept freezes the money of a withdrawal that has passed every check, weighs its risk and takes it as far as it can go.
+func (d *Desk) accept(tx work.Tx, t *store.Transfer, c *candidate) error {
+	today, balance := tx.View().Today(), c.balances.In(t.Currency)
+	if balance.Day != today {
+		balance.Day, balance.DayCount = today, 0
+	}
+	balance.DayCount++
+	for _, b := range c.balances.List {
+		if b.Day == today {
+			t.Nth += b.DayCount
+		}
+	}
+	balance.Drawn += t.Amount
+	t.Frozen = true
+	ledger.Post(tx, t.ID, balance, store.Entry{Kind: store.EntryFreeze, From: store.Available, To: store.Frozen, Amount: t.Amount})
+	t.Notef(tx.Actor, "Accepted, and its amount frozen")
+
+	t.Risk, t.Template = risk.Assess(c.rules, c.account, c.card, t.Currency, t.Amount, t.Nth), bus.TemplateDefault
+	if t.Risk != 0 {
+		t.Notef(store.System, "Risk factors: %v", t.Risk.Names())
+	}
+	if flagged := c.card.ThirdParty || c.card.AddressAbnormal; flagged || t.Risk&risk.Unusual != 0 {
+		if t.Template = bus.TemplateUnusual; flagged {
+			t.Notef(store.System, "The card is flagged as a third party's, or for its address")
+		}
+	} else if isRedemption(t.Source) {
+		t.Template = bus.TemplateFund
+	}
+	if c.account.Omnibus {
+		t.Deduction = store.CheckAwaited
+	}
+	recovered, err := d.orders.Recover(tx, t)
+	if err == nil && !recovered {
+		d.Advance(tx, t)
+	}
+	return err
+}

@@ -1,0 +1,117 @@
+package withdrawals
+
+import (
+	"context"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/nats-io/nats.go"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/dispatch"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	screeningSlots = 16
+	// screeningReplies is the one place where a service may answer core.
+	screeningReplies = "bankgate.screening.v1.reply."
+)
+
+// screen has a wire's payee screened as soon as its method is known, alongside its approvals.
+func screen(tx work.Tx, t *store.Transfer) {
+	if t.Method != bus.MethodTeleTransfer || t.Screening == store.CheckPassed {
+		return
+	}
+	if t.Screening == store.CheckFailed {
+		t.Need(bus.AttentionScreening, "Name screening found the payee on a list, or did not answer. Take it to compliance.")
+		return
+	}
+	t.Screening = store.CheckAwaited
+	if due := (store.Due{Lane: store.ScreeningLane, At: tx.Now}); t.Step == bus.StepRemittance && t.WaitingFor == "" {
+		t.Await(bus.WaitingScreening, due)
+	} else {
+		t.Due = due
+	}
+}
+
+// AddScreening has the screening service asked, on a connection, about each wire.
+func (d *Desk) AddScreening(env *work.Env, dispatcher *dispatch.Dispatcher, conn *nats.Conn) {
+	timeout := env.Config.Withdrawals.ScreeningTimeout.Std()
+	dispatcher.Add(dispatch.Spec{Name: store.ScreeningLane, Slots: screeningSlots, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
+		for _, t := range tx.DueTransfers(lane.Name, limit) {
+			t.Due.At = tx.Now.Add(timeout + time.Second)
+			tx.SaveTransfer(t)
+			question := bus.Screening{WithdrawalID: t.ID, UID: t.UID, Name: t.Party.Name, BankName: t.Party.Bank.BankName, BankSWIFT: t.Party.Bank.BankSWIFT}
+			lane.Start(tx, func(ctx context.Context) {
+				result, err := askScreening(ctx, conn, timeout, question)
+				if ctx.Err() == nil {
+					env.Record(ctx, "a name screening", func(tx work.Tx) { d.screened(tx, question.WithdrawalID, result, err) })
+				}
+			})
+		}
+	}})
+}
+
+func askScreening(ctx context.Context, conn *nats.Conn, timeout time.Duration, question bus.Screening) (result bus.ScreeningResult, err error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	body, err := json.Marshal(&question)
+	if err != nil {
+		return result, err
+	}
+	replies, err := conn.SubscribeSync(screeningReplies + nats.NewInbox()[len(nats.InboxPrefix):])
+	if err != nil {
+		return result, err
+	}
+	defer replies.Unsubscribe() //nolint:errcheck // It fails only on a closed connection, which has no subscriptions.
+	if err := conn.PublishRequest(bus.ScreeningSubject, replies.Subject, body); err != nil {
+		return result, err
+	}
+	reply, err := replies.NextMsgWithContext(ctx)
+	if err == nil {
+		err = json.Unmarshal(reply.Data, &result)
+	}
+	return result, err
+}
+
+func (d *Desk) screened(tx work.Tx, id bus.ID, result bus.ScreeningResult, err error) {
+	t := tx.Transfer(id)
+	if t == nil || t.Screening != store.CheckAwaited || t.Due.Lane != store.ScreeningLane {
+		return
+	}
+	t.Screening, t.Due = store.CheckFailed, store.Due{}
+	switch {
+	case err != nil:
+		t.Notef(store.System, "Name screening gave no usable answer")
+	case result.Clear:
+		t.Screening = store.CheckPassed
+		t.Notef(store.Service, "Name screening cleared the payee")
+	default:
+		t.Notef(store.Service, "Name screening did not clear the payee")
+	}
+	d.Advance(tx, t)
+	tx.SaveTransfer(t)
+}
+
+// CheckClearScreening says why an operator cannot clear a withdrawal's screening.
+func CheckClearScreening(t *store.Transfer, operator *store.Operator) error {
+	if t.Attention != bus.AttentionScreening {
+		return bus.ErrWrongState.At("id", "the withdrawal is not held by name screening")
+	}
+	if operator.Name == t.Creator {
+		return bus.ErrForbidden.At("id", "you made this withdrawal, so another operator must clear it")
+	}
+	return nil
+}
+
+// ClearScreening takes an operator's word that compliance has cleared the payee.
+func (d *Desk) ClearScreening(tx work.Tx, clearing *bus.Justified, operator *store.Operator) (*store.Transfer, error) {
+	check := func(_ work.View, t *store.Transfer) error { return CheckClearScreening(t, operator) }
+	return tx.Act(bus.Withdrawal, clearing.ID, check, func(t *store.Transfer) {
+		t.Screening = store.CheckPassed
+		t.Notef(tx.Actor, "Screening cleared: %s", clearing.Reason)
+		d.Advance(tx, t)
+	})
+}

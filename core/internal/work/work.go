@@ -1,0 +1,132 @@
+// Package work is what every rule works with: the config, the channels, the
+// calendar, and a view of the store or a transaction on it.
+package work
+
+import (
+	"context"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/calendar"
+	"github.com/bankgate/bankgate/core/internal/metrics"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// Env is what does not change while core runs.
+type Env struct {
+	Config   *conf.Config
+	Store    *store.Store
+	Clock    *protocol.Clock
+	Calendar *calendar.Calendar
+	// Channels are those that are enabled, the preferred first.
+	Channels []*Channel
+	Logger   *zap.Logger
+	Metrics  *metrics.Metrics
+}
+
+// Channel is one bank link.
+type Channel struct {
+	link.Traits
+	Config *conf.Channel
+	Remote *link.Remote
+}
+
+// busMargin allows for a call's trips over NATS.
+const busMargin = time.Second
+
+// Patience is the longest that one call to the bank can take.
+func (c *Channel) Patience() time.Duration {
+	return c.Config.SendWithin.Std() + c.Config.ReplyTimeout.Std() + busMargin
+}
+
+// Channel returns an enabled channel, or nil.
+func (e *Env) Channel(name bus.Channel) *Channel {
+	for _, channel := range e.Channels {
+		if channel.Channel == name {
+			return channel
+		}
+	}
+	return nil
+}
+
+// Enabled returns an enabled channel, or a refusal that blames the channel field.
+func (e *Env) Enabled(name bus.Channel) (*Channel, error) {
+	if channel := e.Channel(name); channel != nil {
+		return channel, nil
+	}
+	return nil, bus.ErrChannelUnavailable.At("channel", "%s is not enabled in this gateway's config", name)
+}
+
+// Observe records a call to a bank in the metrics.
+func (e *Env) Observe(channel bus.Channel, call string, started time.Time, outcome bus.Outcome) {
+	e.Metrics.BankCalls.WithLabelValues(string(channel), call, string(outcome)).Inc()
+	e.Metrics.BankSeconds.WithLabelValues(string(channel), call).Observe(time.Since(started).Seconds())
+}
+
+// View is one consistent state of the store.
+type View struct {
+	*Env
+	*store.Reader
+}
+
+// Tx is an operation in a write transaction.
+type Tx struct {
+	*Env
+	*store.Tx
+}
+
+// View returns the transaction as a view.
+func (tx Tx) View() View { return View{tx.Env, &tx.Reader} }
+
+// Today returns the Hong Kong day.
+func (v View) Today() bus.Date { return protocol.DateOf(v.Now) }
+
+// OpensAt returns now, or the next time at which a channel takes orders.
+func (v View) OpensAt(channel *Channel) time.Time {
+	return v.Calendar.NextOpen(v.Now, channel.Config.Hours, channel.Config.Pauses)
+}
+
+// AnswersAt returns now, or the end of the pause in which a bank takes no request at all.
+func (v View) AnswersAt(channel *Channel) time.Time {
+	return v.Calendar.NextOpen(v.Now, nil, channel.Config.Pauses)
+}
+
+// Restoring reports whether a restored store still waits for any bank's statements.
+func (v View) Restoring() bool {
+	for _, channel := range v.Channels {
+		if v.Switches(channel.Channel).HeldFor > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Read runs an operation on a snapshot.
+func (e *Env) Read(ctx context.Context, read func(View) error) error {
+	return e.Store.Read(ctx, func(r *store.Reader) error { return read(View{e, r}) })
+}
+
+// Write runs an operation for an actor, as [store.Store.Write] does.
+func (e *Env) Write(ctx context.Context, actor string, write func(Tx) error) error {
+	return e.Store.Write(ctx, func(tx *store.Tx) error {
+		tx.Actor = actor
+		return write(Tx{e, tx})
+	})
+}
+
+// Record writes what a background job learnt. If that fails, the job's record
+// comes due again and the job is done anew, so the failure is only logged.
+func (e *Env) Record(ctx context.Context, what string, write func(Tx)) {
+	err := e.Write(context.WithoutCancel(ctx), store.System, func(tx Tx) error {
+		write(tx)
+		return nil
+	})
+	if err != nil {
+		e.Logger.Error("recording "+what, zap.Error(err))
+	}
+}
