@@ -28,7 +28,7 @@ func sample(tb testing.TB) (conf.Airstar, string) {
 func TestDecode(t *testing.T) {
 	t.Parallel()
 	cfg, captured := sample(t)
-	body := captured[strings.Index(captured, "{"):]
+	_, body, _ := strings.Cut(captured, "\n\n")
 	ciphertext, err := base64.StdEncoding.DecodeString(strings.Split(body, `"`)[3])
 	if err != nil {
 		t.Fatal(err)

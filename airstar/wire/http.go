@@ -31,7 +31,7 @@ func (c *Codec) Receive(w http.ResponseWriter, r *http.Request, path Path) (plai
 func (m Message) Write(w http.ResponseWriter) {
 	maps.Copy(w.Header(), m.Header)
 	w.Header().Set("Content-Length", strconv.Itoa(len(m.Body)))
-	_, _ = w.Write(m.Body) //nolint:gosec // JSON of Base64. A caller that has gone asks again.
+	_, _ = w.Write(m.Body) // A caller that has gone asks again.
 }
 
 // Unmarshal reads a message's JSON. Its error names the field at fault and never quotes a value.

@@ -101,6 +101,6 @@ func (c *Codec) Admit(signOn *Message, s Session) (Session, error) {
 // sessionKey derives the broker's choice of key from its private key, so that
 // the holder of that key, and nobody else, can later read a captured frame on its own.
 func (c *Codec) sessionKey(id string) ([]byte, error) {
-	secret := c.Key.D.FillBytes(make([]byte, 32)) //nolint:staticcheck // The standard library has no other access to a key on this curve.
+	secret := c.Key.D.FillBytes(make([]byte, 32))
 	return hkdf.Key(sm3.New, secret, []byte(id), "bankgate cmbc session", sm.SM4KeyBytes)
 }

@@ -173,7 +173,7 @@ func (c *contents) addRC2Safe(safe typed, sealed encryptedSafe, password string)
 	if err != nil {
 		return err
 	}
-	blocks, err := pkcs12.ToPEM(alone, password) //nolint:staticcheck // Its fault is in how it labels keys; only certificates pass here.
+	blocks, err := pkcs12.ToPEM(alone, password)
 	if err != nil {
 		return errDamagedP12
 	}

@@ -69,7 +69,7 @@ func (c *conn) quiet() bool {
 	}
 	var readErr error
 	err = raw.Control(func(fd uintptr) {
-		_, readErr = syscall.Read(int(fd), make([]byte, 1)) //nolint:gosec // A descriptor fits an int.
+		_, readErr = syscall.Read(int(fd), make([]byte, 1))
 	})
 	return err == nil && errors.Is(readErr, syscall.EAGAIN)
 }
