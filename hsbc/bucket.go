@@ -63,7 +63,7 @@ func (b *bucket) admit(ctx context.Context, priority web.Priority) (func(web.Rep
 	return func(reply web.Reply, _ error) {
 		if reply.Status == http.StatusTooManyRequests {
 			seconds, _ := strconv.ParseInt(reply.Header.Get("Retry-After"), 10, 16)
-			b.heldUntil.Store(new(time.Now().Add(min(max(time.Duration(seconds), 1)*time.Second, maxHold))))
+			b.heldUntil.Store(new(time.Now().Add(min(time.Duration(max(seconds, 1))*time.Second, maxHold))))
 		}
 		t.over <- time.Now()
 	}, nil
