@@ -46,11 +46,13 @@ func (j *journeys) send(ctx context.Context, class turns.Class, transit time.Dur
 
 func TestBankNeverSeesMoreThanItsRate(t *testing.T) {
 	t.Parallel()
-	for jitter, within := range map[time.Duration]time.Duration{time.Millisecond: 52 * time.Second, maxTransit: 100 * time.Second} {
+	for _, jitter := range []time.Duration{time.Millisecond, time.Second, 10 * time.Second} {
 		synctest.Test(t, func(t *testing.T) {
 			j, random, start := newJourneys(t), rand.New(rand.NewPCG(1, 2)), time.Now()
+			var held time.Duration // Each request holds one of four tokens for its transit and a second.
 			for range 200 {
 				transit := time.Duration(random.Int64N(int64(jitter)))
+				held += transit + time.Second
 				j.calls.Go(func() { j.send(t.Context(), turns.Urgent, transit, web.Reply{}) })
 			}
 			j.calls.Wait()
@@ -61,7 +63,7 @@ func TestBankNeverSeesMoreThanItsRate(t *testing.T) {
 					t.Fatalf("with a jitter of %s, five requests arrived within %s", jitter, span)
 				}
 			}
-			if took := time.Since(start); took > within {
+			if took := time.Since(start); took > held/4*11/10+jitter {
 				t.Errorf("with a jitter of %s, 200 requests took %s", jitter, took)
 			}
 		})
@@ -75,7 +77,7 @@ func TestFullWindowGoesInTimeAmongPolls(t *testing.T) {
 			cfg := conf.Default().HSBC
 			cfg.SendWithin = conf.Duration(sendWithin)
 			j := newJourneys(t)
-			time.Sleep(startPause)
+			time.Sleep(time.Second + handOver)
 			var polled time.Time
 			j.calls.Go(func() {
 				for range 50 {
