@@ -69,6 +69,8 @@ func syntaxError(err error, text, file string) error {
 		switch _, value, assigns := strings.Cut(lines[row-1], "="); {
 		case strings.ContainsAny(value, "“”‘’"):
 			problem += `: use straight quotes (")`
+		case strings.ContainsAny(lines[row-1], "\u00a0\u3000＝，［］"):
+			problem += ": the line has a no-break or full-width character, so type it again"
 		case strings.Contains(value, `\`):
 			problem += ": write a path with forward slashes"
 		case assigns && !strings.ContainsAny(value, `"'`):

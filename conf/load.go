@@ -48,11 +48,11 @@ func parseConfig(text, file, dir string) (*Config, error) {
 // foldCase gives one spelling to the words that may be typed in any case.
 func (c *Config) foldCase() {
 	for _, word := range []*string{&c.Log.Level, &c.Log.Format, &c.Alerts.WebhookFormat} {
-		*word = strings.ToLower(*word)
+		*word = strings.ToLower(protocol.Clean(*word))
 	}
 	for _, method := range c.Withdrawals.Methods {
 		for i, area := range method.Areas {
-			method.Areas[i] = strings.ToLower(area)
+			method.Areas[i] = strings.ToLower(protocol.Clean(area))
 		}
 	}
 	for code, bank := range c.Banks {

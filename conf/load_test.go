@@ -90,6 +90,7 @@ urls = ["nats://user:hunter2@example.com"]
 func TestSyntaxErrorsSayWhatToChange(t *testing.T) {
 	t.Parallel()
 	for line, want := range map[string]string{
+		"window\u00a0= '5s'":             "no-break",
 		"window = 5s":                    "in quotes",
 		"bank_started = 3,000":           "in quotes",
 		"window = “5s”":                  "straight quotes",
@@ -107,7 +108,7 @@ func TestSyntaxErrorsSayWhatToChange(t *testing.T) {
 func TestValuesAsPeopleTypeThem(t *testing.T) {
 	t.Parallel()
 	cfg := mustLoadText(t, t.TempDir(), `
-log.level = " WARN "
+log.level = " ＷARN "
 capacity.waiters = "20,000"
 calendar.holidays = [2028-01-01, "2028/1/26"]
 reconciliation.at = 07:15:00
