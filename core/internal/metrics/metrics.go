@@ -1,4 +1,4 @@
-// Package metrics holds core's Prometheus metrics. No label holds a client's data.
+// Package metrics holds core's Prometheus counters and histograms. No label holds a client's data.
 package metrics
 
 import (
@@ -8,19 +8,12 @@ import (
 
 // Metrics are core's metrics.
 type Metrics struct {
-	Requests       *prometheus.CounterVec
-	BankCalls      *prometheus.CounterVec
-	BankSeconds    *prometheus.HistogramVec
-	CommitSeconds  prometheus.Histogram
-	CommitSize     prometheus.Histogram
-	EventsSent     prometheus.Counter
-	LinkUp         *prometheus.GaugeVec
-	Failovers      *prometheus.GaugeVec
-	CertificateEnd *prometheus.GaugeVec
-	QueueDepth     *prometheus.GaugeVec
-	OldestUnknown  prometheus.Gauge
-	Frozen         *prometheus.GaugeVec
-	Alerts         *prometheus.GaugeVec
+	Requests      *prometheus.CounterVec
+	BankCalls     *prometheus.CounterVec
+	BankSeconds   *prometheus.HistogramVec
+	CommitSeconds prometheus.Histogram
+	CommitSize    prometheus.Histogram
+	EventsSent    prometheus.Counter
 }
 
 // New registers the metrics, unless registry is nil.
@@ -28,9 +21,6 @@ func New(registry prometheus.Registerer) *Metrics {
 	with := promauto.With(registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return with.NewCounterVec(prometheus.CounterOpts{Namespace: "bankgate", Name: name, Help: help}, labels)
-	}
-	gauge := func(name, help string, labels ...string) *prometheus.GaugeVec {
-		return with.NewGaugeVec(prometheus.GaugeOpts{Namespace: "bankgate", Name: name, Help: help}, labels)
 	}
 	histogram := func(name, help string, buckets []float64, labels ...string) *prometheus.HistogramVec {
 		return with.NewHistogramVec(prometheus.HistogramOpts{Namespace: "bankgate", Name: name, Help: help, Buckets: buckets}, labels)
@@ -40,18 +30,11 @@ func New(registry prometheus.Registerer) *Metrics {
 	}
 	seconds := prometheus.ExponentialBuckets(0.0005, 2, 16)
 	return &Metrics{
-		Requests:       counter("requests_total", "API requests, by call and by refusal code or ok.", "call", "result"),
-		BankCalls:      counter("bank_calls_total", "Calls to banks, by outcome.", "channel", "call", "outcome"),
-		BankSeconds:    histogram("bank_call_seconds", "Time from asking a connector to its answer.", seconds, "channel", "call"),
-		CommitSeconds:  commit("commit_seconds", "Time from the start of a write transaction to its fsync.", seconds),
-		CommitSize:     commit("commit_operations", "Operations that shared one commit.", prometheus.ExponentialBuckets(1, 2, 11)),
-		EventsSent:     counter("events_published_total", "Events that JetStream has acknowledged.").WithLabelValues(),
-		LinkUp:         gauge("link_up", "1 while a connector can reach the bank.", "channel"),
-		Failovers:      gauge("link_failovers", "Moves between the bank's servers since the active connector started.", "channel"),
-		CertificateEnd: gauge("certificate_expiry_timestamp_seconds", "When a link's certificate or key expires.", "channel", "name"),
-		QueueDepth:     gauge("queue_depth", "Transfers waiting: to be sent, at the bank, or for an operator.", "channel", "queue"),
-		OldestUnknown:  gauge("oldest_unknown_seconds", "Age of the oldest unknown outcome, or 0.").WithLabelValues(),
-		Frozen:         gauge("frozen_cents", "All clients' frozen money.", "currency"),
-		Alerts:         gauge("alerts", "Alerts that are not cleared.", "kind"),
+		Requests:      counter("requests_total", "API requests, by call and by refusal code or ok.", "call", "result"),
+		BankCalls:     counter("bank_calls_total", "Calls to banks, by outcome.", "channel", "call", "outcome"),
+		BankSeconds:   histogram("bank_call_seconds", "Time from asking a connector to its answer.", seconds, "channel", "call"),
+		CommitSeconds: commit("commit_seconds", "Time from the start of a write transaction to its fsync.", seconds),
+		CommitSize:    commit("commit_operations", "Operations that shared one commit.", prometheus.ExponentialBuckets(1, 2, 11)),
+		EventsSent:    counter("events_published_total", "Events that JetStream has acknowledged.").WithLabelValues(),
 	}
 }

@@ -115,17 +115,25 @@ func find(tx work.Tx, id bus.ID) (*store.Proposal, *store.Transfer, error) {
 	return p, tx.Transfer(p.TransferID), nil
 }
 
+// CheckApprover says why an operator cannot be a proposal's second.
+func CheckApprover(p *store.Proposal, t *store.Transfer, operator string) error {
+	if p.ProposedBy == operator {
+		return bus.ErrForbidden.At("id", "you made this proposal, so another operator must approve it")
+	}
+	if t != nil && t.Creator == operator && p.Kind == bus.ProposeResolution {
+		return bus.ErrForbidden.At("id", "you made this withdrawal, so another operator must approve its resolution")
+	}
+	return nil
+}
+
 // Approve carries out another operator's proposal.
 func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
 	p, t, err := find(tx, approve.ID)
 	if err != nil {
 		return nil, err
 	}
-	if p.ProposedBy == tx.Actor {
-		return nil, bus.ErrForbidden.At("id", "you made this proposal, so another operator must approve it")
-	}
-	if t != nil && t.Creator == tx.Actor && p.Kind == bus.ProposeResolution {
-		return nil, bus.ErrForbidden.At("id", "you made this withdrawal, so another operator must approve its resolution")
+	if err := CheckApprover(p, t, tx.Actor); err != nil {
+		return nil, err
 	}
 	if err := check(tx.View(), p, t); err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package store
 
 import (
 	"github.com/bankgate/bankgate/bus"
-	"github.com/bankgate/bankgate/bus/link"
 )
 
 // Source is where a statement comes from: a channel, or a manual method's account in one currency.
@@ -27,9 +26,12 @@ type Run struct {
 type RunState struct {
 	// Tries numbers the attempts. Only the latest may write.
 	Tries int `json:"tries,omitzero"`
+	// Fresh counts the breaks that no earlier run had found.
+	Fresh int `json:"fresh,omitzero"`
 	// LiftsHold is true if a restored store's orders wait for this run.
 	LiftsHold bool `json:"lifts_hold,omitzero"`
-	// Content is a digest of an imported day's lines.
+	// Copy is the imported statement to compare, and Content a digest of its lines.
+	Copy    int64  `json:"copy,omitzero"`
 	Content string `json:"content,omitzero"`
 	Due     Due    `json:"due,omitzero"`
 }
@@ -68,53 +70,3 @@ func (r *Reader) Runs(page bus.Page) ([]*Run, bus.More) {
 
 // DueRuns returns the reconciliations that are due in a lane.
 func (r *Reader) DueRuns(lane Lane, limit int) []*Run { return dueIn(r, runs, lane, limit) }
-
-// Line is a stored line of a statement.
-type Line struct {
-	link.Line
-	Row    int64
-	Source Source
-	Day    bus.Date
-}
-
-// AddLine appends a line to a source's statement of a day.
-func (tx *Tx) AddLine(source Source, day bus.Date, line link.Line) {
-	tx.exec(`INSERT INTO statement_lines VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-		tx.nextID(), source, day, line.Ref, line.Direction, line.Number, line.Currency, line.Amount, line.Status, line.At)
-}
-
-// DropLines deletes up to limit lines of a source's statement of a day.
-func (tx *Tx) DropLines(source Source, day bus.Date, limit int) (more bool) {
-	lines := tx.Lines(source, day, 0, limit)
-	if len(lines) > 0 {
-		tx.exec(`DELETE FROM statement_lines WHERE source = ? AND day = ? AND id <= ?`, source, day, lines[len(lines)-1].Row)
-	}
-	return len(lines) == limit
-}
-
-// Lines returns the lines of a source's statement of a day that follow a row.
-func (r *Reader) Lines(source Source, day bus.Date, after int64, limit int) []Line {
-	return r.lines(`source = ? AND day = ? AND id > ? ORDER BY id LIMIT ?`, source, day, after, limit)
-}
-
-// LinesByRef returns a source's lines with a reference, on any day.
-func (r *Reader) LinesByRef(source Source, ref link.Ref) []Line {
-	// The concatenation keeps the planner off the index that starts with the source.
-	return r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, ref, source, maxPage)
-}
-
-// LinesOf returns every statement's lines for any order of a transfer.
-func (r *Reader) LinesOf(t *Transfer) []Line {
-	return r.lines(`ref BETWEEN ? AND ? ORDER BY ref, id LIMIT ?`, t.FirstRef(), t.FirstRef()+"99", maxPage)
-}
-
-func (r *Reader) lines(where string, args ...any) []Line {
-	var lines []Line
-	r.query(func(v row) {
-		lines = append(lines, Line{Row: v.int(0), Day: bus.Date(v.text(1)), Source: Source(v.text(9)), Line: link.Line{
-			Ref: link.Ref(v.text(2)), Direction: bus.Direction(v.text(3)), Number: v.text(4), Currency: bus.Currency(v.text(5)),
-			Amount: bus.Amount(v.int(6)), Status: link.LineStatus(v.text(7)), At: v.time(8),
-		}})
-	}, `SELECT id, day, ref, direction, number, currency, amount, status, at, source FROM statement_lines WHERE `+where, args...)
-	return lines
-}

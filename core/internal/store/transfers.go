@@ -5,6 +5,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 var transfers = newTable("transfers",
@@ -23,7 +24,7 @@ var transfers = newTable("transfers",
 	func(t *Transfer) []any {
 		var manualRef any
 		if t.Channel == "" {
-			manualRef = orNull(t.BankReference)
+			manualRef = orNull(protocol.Compact(t.BankReference))
 		}
 		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), manualRef, timeOrNull(t.PaidAt))
 	},
@@ -62,7 +63,7 @@ func (r *Reader) TransferByRef(channel bus.Channel, ref link.Ref) *Transfer {
 
 // TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.
 func (r *Reader) TransfersByManualRef(ref string) []*Transfer {
-	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, ref, maxPage)
+	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, protocol.Compact(ref), maxPage)
 }
 
 // Transfers returns the transfers that a list asks for.
@@ -121,8 +122,8 @@ func (r *Reader) Debits(card *Card, mandate *Mandate, from, to bus.Date, except 
 	return debits
 }
 
-// PaidBetween returns a route's transfers whose money left from the time of
-// after, which is the last one of the call before, up to but not including end.
+// PaidBetween returns a route's transfers whose money left from start up to
+// but not including end. To go on, pass the time and the id of the last one.
 func (r *Reader) PaidBetween(route Route, start time.Time, after bus.ID, end time.Time, limit int) []*Transfer {
 	return transfers.find(r, `route = ? AND paid_at IS NOT NULL AND (paid_at, id) > (?, ?) AND paid_at < ? ORDER BY paid_at, id LIMIT ?`,
 		route, start, rowOf(after), end, limit)

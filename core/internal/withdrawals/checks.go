@@ -1,6 +1,7 @@
 package withdrawals
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -138,4 +139,16 @@ func Quote(v work.View, asked *bus.QuoteWithdrawal) (bus.Quote, error) {
 		MaxWithdrawable: min(accounts.MaxWithdrawable(c.account, c.balances.In(c.Currency)), c.cashWithdrawable()),
 		Method:          c.route.method, Fee: c.route.fee, Methods: offers(v, c.card, c.Currency),
 	}, nil
+}
+
+// Available says why no withdrawal to a card, by a method or by any, would be accepted now, whatever the balance.
+func Available(v work.View, card *store.Card, currency bus.Currency, method bus.Method) error {
+	c, err := gather(v, bus.QuoteWithdrawal{UID: card.UID, CardID: card.ID, Currency: currency, Amount: 1, Method: method}, bus.SourceClient)
+	if err == nil {
+		err = c.check(v, "")
+	}
+	if errors.Is(err, bus.ErrFeeNotCovered) {
+		return nil
+	}
+	return err
 }

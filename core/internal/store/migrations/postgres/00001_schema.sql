@@ -154,9 +154,10 @@ CREATE TABLE reconciliations (
 CREATE INDEX reconciliations_day ON reconciliations (source, day);
 CREATE INDEX reconciliations_due ON reconciliations (lane, due) WHERE due IS NOT NULL;
 
--- The latest statement of each source and day.
+-- The statement of each source and day. An older copy goes once a newer one is whole.
 CREATE TABLE statement_lines (
     id        BIGINT PRIMARY KEY,
+    copy      BIGINT NOT NULL,
     source    TEXT COLLATE "C" NOT NULL,
     day       TEXT COLLATE "C" NOT NULL,
     ref       TEXT COLLATE "C" NOT NULL,
@@ -167,7 +168,7 @@ CREATE TABLE statement_lines (
     status    TEXT COLLATE "C" NOT NULL,
     at        BIGINT NOT NULL
 );
-CREATE INDEX statement_lines_day ON statement_lines (source, day, id);
+CREATE INDEX statement_lines_day ON statement_lines (source, day, copy, id);
 CREATE INDEX statement_lines_ref ON statement_lines (ref);
 
 CREATE TABLE breaks (

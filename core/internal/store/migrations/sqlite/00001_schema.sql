@@ -154,9 +154,10 @@ CREATE TABLE reconciliations (
 CREATE INDEX reconciliations_day ON reconciliations (source, day);
 CREATE INDEX reconciliations_due ON reconciliations (lane, due) WHERE due IS NOT NULL;
 
--- The latest statement of each source and day.
+-- The statement of each source and day. An older copy goes once a newer one is whole.
 CREATE TABLE statement_lines (
     id        INTEGER PRIMARY KEY,
+    copy      INTEGER NOT NULL,
     source    TEXT NOT NULL,
     day       TEXT NOT NULL,
     ref       TEXT NOT NULL,
@@ -167,7 +168,7 @@ CREATE TABLE statement_lines (
     status    TEXT NOT NULL,
     at        INTEGER NOT NULL
 );
-CREATE INDEX statement_lines_day ON statement_lines (source, day, id);
+CREATE INDEX statement_lines_day ON statement_lines (source, day, copy, id);
 CREATE INDEX statement_lines_ref ON statement_lines (ref);
 
 CREATE TABLE breaks (

@@ -1,0 +1,181 @@
+// Package core holds bankgate's state and rules. It answers services and
+// operators on one NATS connection, and drives the connectors on another.
+package core
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/api"
+	"github.com/bankgate/bankgate/core/internal/calendar"
+	"github.com/bankgate/bankgate/core/internal/console"
+	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/dispatch"
+	"github.com/bankgate/bankgate/core/internal/mandates"
+	"github.com/bankgate/bankgate/core/internal/metrics"
+	"github.com/bankgate/bankgate/core/internal/monitor"
+	"github.com/bankgate/bankgate/core/internal/notices"
+	"github.com/bankgate/bankgate/core/internal/operators"
+	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/outbox"
+	"github.com/bankgate/bankgate/core/internal/proposals"
+	"github.com/bankgate/bankgate/core/internal/reconciliation"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/withdrawals"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+const readyTimeout = 2 * time.Second
+
+// Options is what core runs with.
+type Options struct {
+	Config *conf.Config
+	// Channels describes each enabled channel, the preferred first.
+	Channels []link.Traits
+	// API is the connection to services, and Link the one to connectors. The caller closes them, after [Core.Close].
+	API, Link *nats.Conn
+	// Log, Clock and Metrics may be nil.
+	Log     *zap.Logger
+	Clock   *protocol.Clock
+	Metrics prometheus.Registerer
+}
+
+// Core is one core. Any number may share a PostgreSQL store.
+type Core struct {
+	env        *work.Env
+	conn       *nats.Conn
+	desks      api.Desks
+	api        *api.API
+	dispatcher *dispatch.Dispatcher
+	outbox     *outbox.Outbox
+	console    http.Handler
+	serving    atomic.Bool
+}
+
+// Open opens the store, migrating it if need be, and readies core to run. It must be closed.
+func Open(ctx context.Context, options Options) (*Core, error) {
+	s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock})
+	if err != nil {
+		return nil, err
+	}
+	c := &Core{conn: options.API, env: &work.Env{
+		Config: options.Config, Store: s, Clock: options.Clock, Calendar: calendar.New(options.Config.Calendar.Holidays),
+		Logger: cmp.Or(options.Log, zap.NewNop()), Metrics: metrics.New(options.Metrics),
+	}}
+	if err := c.wire(ctx, options); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+func (c *Core) wire(ctx context.Context, options Options) (err error) {
+	env := c.env
+	for _, traits := range options.Channels {
+		remote, err := link.NewRemote(options.Link, traits.Channel)
+		if err != nil {
+			return err
+		}
+		env.Channels = append(env.Channels, &work.Channel{Traits: traits, Config: env.Config.Channels()[string(traits.Channel)], Remote: remote})
+	}
+	c.dispatcher = dispatch.New(env.Store, env.Clock, env.Logger)
+	runner := orders.NewRunner(env, c.dispatcher)
+	c.desks = api.Desks{Orders: runner, Deposits: deposits.NewDesk(runner), Withdrawals: withdrawals.NewDesk(runner)}
+	c.desks.Proposals = &proposals.Desk{Orders: runner, Withdrawals: c.desks.Withdrawals}
+	c.desks.Withdrawals.AddScreening(env, c.dispatcher, options.API)
+	mandates.AddLanes(env, c.dispatcher)
+	reconciliation.AddLanes(env, c.dispatcher, runner)
+	if err := alerts.AddWebhook(env, c.dispatcher); err != nil {
+		return err
+	}
+	c.api = api.New(env, c.desks)
+	if c.outbox, err = outbox.New(env, options.API); err != nil {
+		return err
+	}
+	if c.console, err = console.New(env, c.api); err != nil {
+		return err
+	}
+	env.Store.SetHooks(store.Hooks{Due: c.dispatcher.Due, Events: c.outbox.Wake, Committed: func(operations int, took time.Duration) {
+		env.Metrics.CommitSize.Observe(float64(operations))
+		env.Metrics.CommitSeconds.Observe(took.Seconds())
+	}})
+	if err := operators.Seed(ctx, env.Store, env.Config.Operators); err != nil {
+		return err
+	}
+	err = env.Write(ctx, store.System, func(tx work.Tx) error {
+		reconciliation.HoldIfRestored(tx)
+		return nil
+	})
+	if err != nil || options.Metrics == nil {
+		return err
+	}
+	return options.Metrics.Register(monitor.Gauges{Env: env})
+}
+
+// Run works until ctx ends. It then answers the requests in hand, waits a few
+// seconds for the banks' answers to the orders in flight, and publishes the last events.
+func (c *Core) Run(ctx context.Context) error {
+	// The outbox outlasts everything that makes events.
+	publishing, stopPublishing := context.WithCancel(context.WithoutCancel(ctx))
+	var publisher sync.WaitGroup
+	publisher.Go(func() { c.outbox.Run(publishing) })
+	defer publisher.Wait()
+	defer stopPublishing()
+	defer c.serving.Store(false)
+
+	group, ctx := errgroup.WithContext(ctx)
+	for _, channel := range c.env.Channels {
+		inbox := &notices.Inbox{Env: c.env, Channel: channel, Orders: c.desks.Orders, Deposits: c.desks.Deposits, Withdrawals: c.desks.Withdrawals}
+		group.Go(func() error {
+			return channel.Remote.Serve(ctx, inbox.Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
+				return c.env.Store.Lease(ctx, "connector/"+string(channel.Channel), lease.Holder, lease.TTL)
+			})
+		})
+	}
+	group.Go(func() error { c.dispatcher.Run(ctx); return nil })
+	group.Go(func() error { monitor.Run(ctx, c.env); return nil })
+	group.Go(func() error { return c.api.Serve(ctx, c.conn, func() { c.serving.Store(true) }) })
+	return group.Wait()
+}
+
+// Ready says why core cannot take requests, or returns nil. A bank that is down is no such reason.
+func (c *Core) Ready(ctx context.Context) error {
+	select {
+	case <-c.outbox.Tried():
+	default:
+		return errors.New("the event stream is being set up")
+	}
+	if !c.serving.Load() {
+		return errors.New("the API is not being served")
+	}
+	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
+	defer cancel()
+	return c.env.Store.Read(ctx, func(r *store.Reader) error {
+		r.Switches("")
+		return nil
+	})
+}
+
+// Console returns the operators' console, to be served at the root of the HTTP server.
+func (c *Core) Console() http.Handler { return c.console }
+
+// Close closes the store, after [Core.Run] has returned.
+func (c *Core) Close() error {
+	for _, channel := range c.env.Channels {
+		channel.Remote.Close()
+	}
+	return c.env.Store.Close()
+}

@@ -1,0 +1,195 @@
+// Package api is every call of the public API, whether it comes over NATS or from the console.
+package api
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/operators"
+	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/proposals"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/withdrawals"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	maxWait = time.Minute
+	// readTimeout bounds a request's reads, so that a store that hangs cannot hold its slot.
+	readTimeout = 15 * time.Second
+)
+
+// Desks are the parts that calls are handed to.
+type Desks struct {
+	Orders      *orders.Runner
+	Deposits    *deposits.Desk
+	Withdrawals *withdrawals.Desk
+	Proposals   *proposals.Desk
+}
+
+// API answers calls.
+type API struct {
+	env       *work.Env
+	desks     Desks
+	endpoints map[string]*endpoint
+	// working and waiting bound the requests being worked on, and the replies being held.
+	working, waiting chan struct{}
+	otpTurns         turns
+}
+
+type endpoint struct {
+	bus.CallInfo
+	// changes is true for a call that changes state.
+	changes bool
+	handle  func(ctx context.Context, c *caller, body []byte) (any, error)
+}
+
+// caller is one request on its way through.
+type caller struct {
+	api *API
+	// operator is nil for a service. If it is nil for an ops call, authorization is checked.
+	operator      *store.Operator
+	authorization string
+	traceparent   string
+	// stopping ends a wait early.
+	stopping             context.Context //nolint:containedctx // It is the server's, beside the request's own.
+	isWorking, isWaiting bool
+}
+
+// New returns the API with every call of [bus.Calls].
+func New(env *work.Env, desks Desks) *API {
+	a := &API{
+		env: env, desks: desks, endpoints: map[string]*endpoint{},
+		working: make(chan struct{}, env.Config.Capacity.Requests), waiting: make(chan struct{}, env.Config.Capacity.Waiters),
+	}
+	a.addAccounts()
+	a.addCards()
+	a.addMandates()
+	a.addTransfers()
+	a.addControls()
+	a.addReconciliation()
+	return a
+}
+
+// Handle answers a call, by its name, for an operator who has logged in. The reply is of the call's reply type.
+func (a *API) Handle(ctx context.Context, operator *store.Operator, name string, body []byte) (any, error) {
+	e := a.endpoints[name]
+	if e == nil {
+		return nil, bus.ErrNotFound.At("", "there is no call %.60q", name)
+	}
+	c := &caller{api: a, operator: operator, stopping: ctx}
+	if refusal := c.admit(e); refusal != nil {
+		return nil, refusal
+	}
+	reply, refusal := a.answer(ctx, e, c, body)
+	if refusal != nil {
+		return nil, refusal
+	}
+	return reply, nil
+}
+
+// Do is [API.Handle] with the call's own types.
+func Do[Request, Reply any](ctx context.Context, a *API, operator *store.Operator, call bus.Call[Request, Reply], request Request) (Reply, error) {
+	var typed Reply
+	body, err := json.Marshal(&request)
+	if err != nil {
+		return typed, bus.ErrInvalidRequest.At("", "the request holds text that is not UTF-8")
+	}
+	reply, err := a.Handle(ctx, operator, call.Name(), body)
+	if pointer, ok := reply.(*Reply); ok {
+		typed = *pointer
+	}
+	return typed, err
+}
+
+// admit takes a slot for a request, or refuses it before anything is done.
+func (c *caller) admit(e *endpoint) *bus.Error {
+	select {
+	case c.api.working <- struct{}{}:
+		c.isWorking = true
+		return nil
+	default:
+		c.api.env.Metrics.Requests.WithLabelValues(e.Name, string(bus.ErrOverloaded)).Inc()
+		return bus.ErrOverloaded.At("", "too many requests are being worked on; try again shortly")
+	}
+}
+
+// reserveWait takes a slot for holding the reply, before anything is stored.
+func (c *caller) reserveWait() error {
+	select {
+	case c.api.waiting <- struct{}{}:
+		c.isWaiting = true
+		return nil
+	default:
+		return bus.ErrOverloaded.At("wait_ms", "too many replies are being held; try again shortly, or without waiting")
+	}
+}
+
+func (c *caller) stopWorking() {
+	if c.isWorking {
+		<-c.api.working
+		c.isWorking = false
+	}
+}
+
+func (c *caller) actor() string {
+	if c.operator != nil {
+		return c.operator.Name
+	}
+	return store.Service
+}
+
+// answer runs an admitted request, and frees its slots.
+func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (any, *bus.Error) {
+	reply, err := a.run(ctx, e, c, body)
+	if c.stopWorking(); c.isWaiting {
+		<-a.waiting
+	}
+	if err == nil {
+		a.env.Metrics.Requests.WithLabelValues(e.Name, "ok").Inc()
+		return reply, nil
+	}
+	refusal, ok := errors.AsType[*bus.Error](err)
+	if !ok {
+		a.env.Logger.Error("a request failed", zap.String("call", e.Name), zap.String("traceparent", c.traceparent), zap.Error(err))
+		refusal = bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id")
+	}
+	a.env.Metrics.Requests.WithLabelValues(e.Name, string(refusal.Code)).Inc()
+	return nil, refusal
+}
+
+func (a *API) run(ctx context.Context, e *endpoint, c *caller, body []byte) (reply any, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	if !e.ForOperators() {
+		if c.operator != nil && e.changes {
+			return nil, bus.ErrForbidden.At("", "%s is for services", e.Name)
+		}
+		return e.handle(ctx, c, body)
+	}
+	if c.operator == nil {
+		read, cancel := context.WithTimeout(ctx, readTimeout)
+		defer cancel()
+		if c.operator, err = operators.Authenticate(read, a.env.Store, c.authorization); err != nil {
+			return nil, err
+		}
+	}
+	if !c.operator.Has(e.Roles...) {
+		a.env.Record(ctx, "a forbidden call", func(tx work.Tx) {
+			tx.Audit(bus.AuditEntry{Operator: c.operator.Name, Action: e.Name, Refusal: bus.ErrForbidden})
+		})
+		return nil, bus.ErrForbidden.At("", "%s needs one of the roles %v, which %s does not have", e.Name, e.Roles, c.operator.Name)
+	}
+	return e.handle(ctx, c, body)
+}

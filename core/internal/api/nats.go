@@ -1,0 +1,149 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+
+	"github.com/bankgate/bankgate/bus"
+)
+
+const (
+	// serviceVersion is that of the API, not of the program.
+	serviceVersion = "1.0.0"
+	// maxPendingBytes bounds what one subject holds before its requests are admitted or refused.
+	maxPendingBytes    = 32 << 20
+	maxPendingRequests = 65_536
+	// drainPause lets the requests that NATS had already routed here arrive.
+	drainPause = 20 * time.Millisecond
+)
+
+var traceparentForm = regexp.MustCompile(`^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
+
+// server answers the API's calls on one connection.
+type server struct {
+	api  *API
+	conn *nats.Conn
+	// stopping ends the waits of the requests in hand.
+	stopping context.Context //nolint:containedctx // Handlers get no context from micro.
+
+	mu      sync.RWMutex
+	stopped bool
+	inHand  sync.WaitGroup
+}
+
+// Serve answers calls as a NATS micro service until ctx ends, and returns once
+// the requests in hand have their replies. It calls ready when it is subscribed.
+func (a *API) Serve(ctx context.Context, conn *nats.Conn, ready func()) error {
+	s := &server{api: a, conn: conn, stopping: ctx}
+	defer func() {
+		time.Sleep(drainPause)
+		s.mu.Lock()
+		s.stopped = true
+		s.mu.Unlock()
+		s.inHand.Wait()
+	}()
+	// micro stops a service at any error on one of its subscriptions, such as a burst past the pending limit.
+	for ctx.Err() == nil {
+		ended := make(chan struct{})
+		service, err := s.subscribe(sync.OnceFunc(func() { close(ended) }))
+		if err != nil {
+			return fmt.Errorf("starting the API: %w", err)
+		}
+		_ = conn.FlushTimeout(2 * time.Second) // If the server is away, the subscriptions are made when it is back.
+		ready()
+		select {
+		case <-ended:
+			a.env.Logger.Warn("the API service stopped, and is being started again")
+		case <-ctx.Done():
+			if err := service.Stop(); err == nil {
+				_ = conn.FlushTimeout(time.Second)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *server) subscribe(ended func()) (micro.Service, error) {
+	service, err := micro.AddService(s.conn, micro.Config{
+		Name: "bankgate", Version: serviceVersion, Description: "Bank channel gateway", DoneHandler: func(micro.Service) { ended() },
+	})
+	for _, info := range bus.Calls() {
+		e := s.api.endpoints[info.Name]
+		if err == nil && e == nil {
+			err = fmt.Errorf("the call %s has no handler", info.Name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		err = service.AddEndpoint(strings.ReplaceAll(info.Name, ".", "-"), micro.HandlerFunc(func(r micro.Request) { s.take(e, r) }),
+			micro.WithEndpointSubject(bus.Prefix+info.Name), micro.WithEndpointMetadataKey("description", info.Summary),
+			micro.WithEndpointPendingLimits(maxPendingRequests, maxPendingBytes))
+	}
+	return service, err
+}
+
+// take admits a request, or refuses it at once. It never blocks its subscription.
+func (s *server) take(e *endpoint, r micro.Request) {
+	inbox, body := r.Reply(), r.Data()
+	// A caller must not be able to have core publish on one of the gateway's own subjects.
+	if strings.HasPrefix(inbox, "bankgate.") || strings.HasPrefix(inbox, "$") {
+		return
+	}
+	c := &caller{api: s.api, stopping: s.stopping}
+	for name, values := range r.Headers() {
+		switch {
+		case len(values) == 0:
+		case strings.EqualFold(name, "Authorization"):
+			c.authorization = values[0]
+		case strings.EqualFold(name, "traceparent") && traceparentForm.MatchString(values[0]):
+			c.traceparent = values[0]
+		}
+	}
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.stopped {
+		s.refuse(inbox, bus.ErrOverloaded.At("", "this core is stopping; try again"))
+	} else if refusal := c.admit(e); refusal != nil {
+		s.refuse(inbox, refusal)
+	} else {
+		s.inHand.Go(func() { s.answer(e, c, inbox, body) })
+	}
+}
+
+func (s *server) answer(e *endpoint, c *caller, inbox string, body []byte) {
+	reply, refusal := s.api.answer(context.WithoutCancel(s.stopping), e, c, body)
+	if refusal != nil {
+		s.refuse(inbox, refusal)
+		return
+	}
+	data, err := json.Marshal(reply)
+	if err != nil || int64(len(data)) > s.conn.MaxPayload() && s.conn.IsConnected() {
+		s.refuse(inbox, bus.ErrInvalidRequest.At("limit", "the reply is too large for NATS; ask for fewer items"))
+	} else if inbox != "" {
+		_ = s.conn.Publish(inbox, data) // A caller who gets no reply asks again.
+	}
+}
+
+// refuse publishes by itself, because micro's own way to refuse may not be used after its handler has returned.
+func (s *server) refuse(inbox string, refusal *bus.Error) {
+	data, err := json.Marshal(struct {
+		Error *bus.Error `json:"error"`
+	}{refusal}, jsontext.AllowInvalidUTF8(true))
+	if err != nil || inbox == "" {
+		return
+	}
+	summary := strconv.QuoteToASCII(refusal.Message)
+	_ = s.conn.PublishMsg(&nats.Msg{Subject: inbox, Data: data, Header: nats.Header{ // As above.
+		micro.ErrorCodeHeader: {string(refusal.Code)}, micro.ErrorHeader: {strings.ReplaceAll(summary[1:len(summary)-1], `\"`, `"`)},
+	}})
+}

@@ -1,0 +1,120 @@
+// Package monitor does what no commit asks for: it watches the links and the
+// calendar, starts the daily reconciliation, and reads the gauges for a scrape.
+// Every core runs it; each of its writes is the same whoever makes it.
+package monitor
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/limits"
+	"github.com/bankgate/bankgate/core/internal/reconciliation"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	maxInterval  = 5 * time.Second
+	minInterval  = 100 * time.Millisecond
+	stateTimeout = time.Second
+	// calendarNoticeDays is how long before the last known holiday year ends that is an alert.
+	calendarNoticeDays = 60
+)
+
+// Run watches until ctx ends.
+func Run(ctx context.Context, env *work.Env) {
+	downSince := map[bus.Channel]time.Time{}
+	ticker := time.NewTicker(min(max(env.Config.Alerts.LinkDownAfter.Std()/3, minInterval), maxInterval))
+	defer ticker.Stop()
+	for {
+		moved := env.Clock.Moved()
+		if err := look(ctx, env, downSince); err != nil && ctx.Err() == nil {
+			env.Logger.Error("watching the links and the calendar", zap.Error(err))
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		case <-moved:
+		}
+	}
+}
+
+// States asks every channel's connector how its link is doing, in the order of env.Channels.
+func States(ctx context.Context, env *work.Env) []link.State {
+	ctx, cancel := context.WithTimeout(ctx, stateTimeout)
+	defer cancel()
+	states := make([]link.State, len(env.Channels))
+	var asking sync.WaitGroup
+	for i, channel := range env.Channels {
+		asking.Go(func() {
+			var err error
+			if states[i], err = channel.Remote.State(ctx); err != nil {
+				states[i] = link.State{Problem: "no connector is answering"}
+			}
+		})
+	}
+	asking.Wait()
+	return states
+}
+
+// Status returns how a channel is doing.
+func Status(v work.View, channel *work.Channel, state link.State) bus.ChannelStatus {
+	name, switches := channel.Channel, v.Switches(channel.Channel)
+	status := bus.ChannelStatus{
+		Channel: name, Up: state.Up, Server: state.Server, Problem: state.Problem, Failovers: state.Failovers,
+		Paused: switches.Paused, Held: switches.HeldFor > 0, Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
+	}
+	if opens := v.OpensAt(channel); opens.After(v.Now) {
+		status.OpensAt = opens
+	}
+	return status
+}
+
+// look reads what needs doing, and writes only if anything does.
+func look(ctx context.Context, env *work.Env, downSince map[bus.Channel]time.Time) error {
+	states := States(ctx, env)
+	var chores []func(work.Tx)
+	// keep has a cause's alert live for just as long as its condition holds.
+	keep := func(v work.View, cause alerts.Cause, holds, over bool, format string, args ...any) {
+		if live := cause.Live(v) != nil; holds && !live {
+			chores = append(chores, func(tx work.Tx) { cause.Raise(tx, format, args...) })
+		} else if over && live {
+			chores = append(chores, cause.Clear)
+		}
+	}
+	err := env.Read(ctx, func(v work.View) error {
+		for i, channel := range env.Channels {
+			name, state := channel.Channel, states[i]
+			if state.Up || downSince[name].IsZero() || v.AnswersAt(channel).After(v.Now) {
+				downSince[name] = time.Now()
+			}
+			keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, time.Since(downSince[name]) >= env.Config.Alerts.LinkDownAfter.Std() && !state.Up, state.Up,
+				"the link to %s is down: %s", name, state.Problem)
+			if reconciliation.DailyDue(v, name) {
+				chores = append(chores, func(tx work.Tx) { reconciliation.StartDaily(tx, name) })
+			}
+		}
+		ending := env.Calendar.KnownThrough() < v.Today().AddDays(calendarNoticeDays)
+		keep(v, alerts.Cause{Kind: bus.AlertCalendarEnding}, ending, !ending, "holidays are known only through %q; add the next year's to calendar.holidays", env.Calendar.KnownThrough())
+		for _, lapsed := range limits.Lapsed(v) {
+			chores = append(chores, lapsed.Clear)
+		}
+		return nil
+	})
+	if err != nil || len(chores) == 0 || ctx.Err() != nil {
+		return err
+	}
+	return env.Write(ctx, store.System, func(tx work.Tx) error {
+		for _, chore := range chores {
+			chore(tx)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,152 @@
+// Package notices commits what banks say by themselves, and answers them only then.
+package notices
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/mandates"
+	"github.com/bankgate/bankgate/core/internal/once"
+	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/withdrawals"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// Inbox takes one channel's notices.
+type Inbox struct {
+	Env         *work.Env
+	Channel     *work.Channel
+	Orders      *orders.Runner
+	Deposits    *deposits.Desk
+	Withdrawals *withdrawals.Desk
+}
+
+// Notify commits a notice. An error means that the bank must try later.
+func (in *Inbox) Notify(ctx context.Context, notice link.Notice) (link.Answer, error) {
+	var err error
+	write := func(apply func(work.Tx) error) error { return in.Env.Write(ctx, store.Bank, apply) }
+	switch {
+	case notice.Agreement != nil:
+		err = in.agreement(ctx, notice.Agreement)
+	case notice.Started != nil:
+		err = in.started(ctx, notice.Started)
+	case notice.Result != nil:
+		err = write(func(tx work.Tx) error { return in.Orders.Notice(tx, in.Channel, *notice.Result) })
+	case notice.Mandate != nil:
+		err = write(func(tx work.Tx) error { return mandates.Notice(tx, in.Channel, *notice.Mandate) })
+	case notice.Trouble != nil:
+		err = write(func(tx work.Tx) error { return in.trouble(tx, notice.Trouble) })
+	default:
+		err = errors.New("the notice is empty")
+	}
+	refusal, refused := errors.AsType[*bus.Error](err)
+	if refused && refusal.Code != bus.ErrOverloaded && refusal.Code != bus.ErrUnavailable {
+		return link.Answer{Refusal: refusal}, nil
+	}
+	return link.Answer{}, err
+}
+
+func checkNames(ref link.Ref, uid bus.UID, number string) error {
+	if ref == "" || uid == "" || number == "" || strings.ContainsFunc(string(ref)+string(uid)+number, unicode.IsControl) {
+		return bus.ErrInvalidRequest.At("", "a notice needs a reference, a client and an account, in plain text")
+	}
+	return nil
+}
+
+func (in *Inbox) agreement(ctx context.Context, notice *link.Agreement) error {
+	if err := checkNames(notice.Ref, notice.UID, notice.Number); err != nil {
+		return err
+	}
+	if in.Channel.Mandate != link.KindAgreement {
+		return bus.ErrChannelUnavailable.At("", "%s has no agreements", in.Channel.Channel)
+	}
+	return once.Request{
+		Digest:  store.DigestOf("bank."+string(in.Channel.Channel)+".agreements", string(notice.Ref)),
+		Content: content(notice.UID, notice.Number, fmt.Sprint(notice.Markets, notice.Cancelled)),
+		Actor:   store.Bank,
+		First: func(tx work.Tx) (string, error) {
+			m, err := mandates.Agree(tx, in.Channel, notice)
+			if err != nil {
+				return "", err
+			}
+			return string(m.ID), nil
+		},
+		Again: func(work.Tx, string) error { return nil },
+	}.Do(ctx, in.Env)
+}
+
+func (in *Inbox) started(ctx context.Context, notice *link.Started) error {
+	if err := checkNames(notice.Ref, notice.UID, notice.Number); err != nil {
+		return err
+	}
+	if notice.Amount <= 0 || notice.Currency == "" || notice.Direction == "" {
+		return bus.ErrInvalidRequest.At("", "a transfer needs a direction, a currency and an amount above zero")
+	}
+	channel := in.Channel.Channel
+	origin, begin := work.Origin{Digest: store.BankDigest(channel, notice.Ref)}, in.Withdrawals.FromBank
+	if notice.Direction == bus.Deposit {
+		begin = in.Deposits.FromBank
+	}
+	return once.Request{
+		Digest:  origin.Digest,
+		Content: content(notice.UID, notice.Number, fmt.Sprint(notice.Direction, " ", notice.Currency, " ", notice.Amount)),
+		Actor:   store.Bank,
+		First: func(tx work.Tx) (string, error) {
+			t, err := begin(tx, in.Channel, notice, origin)
+			if err != nil {
+				return "", err
+			}
+			return string(t.ID), nil
+		},
+		Again: func(tx work.Tx, _ string) error {
+			if !notice.Refunded {
+				return nil
+			}
+			return in.Orders.Notice(tx, in.Channel, link.Result{
+				Ref: notice.Ref, Outcome: bus.Succeeded, Refunded: true, Number: notice.Number, Currency: notice.Currency, Amount: notice.Amount,
+			})
+		},
+		Done: func(tx work.Tx, _ string, refusal *bus.Error) {
+			if refusal != nil && refusal.Code == bus.ErrConflict {
+				alerts.Cause{Kind: bus.AlertDuplicate, Channel: channel, Subject: string(notice.Ref)}.
+					Raise(tx, "%s sent a %s of %s %s under %q, a reference that is already booked otherwise", channel, notice.Direction, notice.Currency, notice.Amount.Grouped(), notice.Ref)
+			} else if refusal == nil || refusal.Code != bus.ErrOverloaded {
+				alerts.Cause{Kind: bus.AlertBankStartedVolume, Channel: channel}.Count(tx, tx.Config.Alerts.BankStarted, "transfers started by customers")
+			}
+		},
+	}.Do(ctx, in.Env)
+}
+
+// content is what a repeat of a notice must agree with.
+func content(uid bus.UID, number, terms string) string {
+	data, _ := json.Marshal(struct { // It holds only strings that came as JSON.
+		UID    bus.UID `json:"uid"`
+		Number string  `json:"number"`
+		Terms  string  `json:"terms"`
+	}{uid, protocol.Compact(number), terms})
+	return string(data)
+}
+
+func (in *Inbox) trouble(tx work.Tx, trouble *link.Trouble) error {
+	cause := alerts.Cause{Kind: bus.AlertPullFailed, Channel: in.Channel.Channel, Subject: fmt.Sprintf("%.200s", trouble.Subject)}
+	if trouble.Kind == link.BadReport {
+		cause.Kind = bus.AlertBadReport
+	}
+	if trouble.Detail == "" {
+		cause.Clear(tx)
+	} else {
+		cause.Raise(tx, "%s: %.2000s", in.Channel.Channel, trouble.Detail)
+	}
+	return nil
+}

@@ -1,0 +1,113 @@
+package operators
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	// freeTries wrong passwords cost nothing. Each one after locks the name for twice as long.
+	freeTries = 5
+	firstLock = 30 * time.Second
+	lastLock  = 15 * time.Minute
+	// seenEvery is how often a session's use is written down.
+	seenEvery = time.Minute
+)
+
+func refusedLogin() error {
+	return bus.ErrUnauthorized.At("", "the name or the password is wrong, or the login is locked for a while after too many tries")
+}
+
+// Login checks a password and starts a session, returning its secret. Every refusal looks the same.
+func Login(ctx context.Context, env *work.Env, typedName, password string) (string, error) {
+	name := Name(typedName)
+	// The try is counted before the password is looked at, so that guesses made at once cannot outrun the lock.
+	var hash string
+	err := env.Write(ctx, name, func(tx work.Tx) error {
+		if hash = ""; !nameForm.MatchString(name) {
+			return nil
+		}
+		if operator := tx.Operator(name); operator != nil && !operator.Disabled && !tx.Now.Before(operator.LockedUntil) {
+			if hash, operator.Failures = operator.PasswordHash, operator.Failures+1; operator.Failures >= freeTries {
+				operator.LockedUntil = tx.Now.Add(work.Backoff(operator.Failures-freeTries+1, firstLock, lastLock))
+			}
+			tx.SaveOperator(operator)
+		}
+		return nil
+	})
+	if err != nil {
+		return "", err
+	}
+	matches, secret := len(password) <= maxPasswordBytes && passwordMatches(hash, password), rand.Text()
+	if hash == "" {
+		return "", refusedLogin()
+	}
+	var refusal error
+	err = env.Write(ctx, name, func(tx work.Tx) error {
+		operator := tx.Operator(name)
+		if refusal = nil; !matches || operator == nil || operator.PasswordHash != hash || operator.Disabled {
+			refusal = refusedLogin()
+			tx.Audit(bus.AuditEntry{Operator: name, Action: "login", Refusal: bus.ErrUnauthorized})
+			return nil
+		}
+		operator.Failures, operator.LockedUntil = 0, time.Time{}
+		tx.SaveOperator(operator)
+		revoke(tx.Tx, operator, func(token *store.Token) bool { return token.Session && expired(tx.View(), token) })
+		tx.SaveToken(&store.Token{Digest: digest(secret), Operator: name, Session: true, CreatedAt: tx.Now, SeenAt: tx.Now})
+		tx.Audit(bus.AuditEntry{Operator: name, Action: "login"})
+		return nil
+	})
+	if err != nil || refusal != nil {
+		return "", cmp.Or(err, refusal)
+	}
+	return secret, nil
+}
+
+func expired(v work.View, session *store.Token) bool {
+	return v.Now.Sub(session.SeenAt) >= v.Config.HTTP.SessionIdle.Std() || v.Now.Sub(session.CreatedAt) >= v.Config.HTTP.SessionMax.Std()
+}
+
+// Resume returns a session's operator. A request that a person made is active, and keeps the session from going idle.
+func Resume(ctx context.Context, env *work.Env, secret string, active bool) (*store.Operator, error) {
+	var operator *store.Operator
+	err := env.Read(ctx, func(v work.View) error {
+		session := v.Token(digest(secret))
+		if session != nil && session.Session && !expired(v, session) {
+			operator = v.Operator(session.Operator)
+			active = active && v.Now.Sub(session.SeenAt) >= min(seenEvery, v.Config.HTTP.SessionIdle.Std()/10)
+		}
+		if operator == nil || operator.Disabled {
+			return bus.ErrUnauthorized.At("", "the session has ended")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if active {
+		env.Record(ctx, "the use of a session", func(tx work.Tx) {
+			if session := tx.Token(digest(secret)); session != nil {
+				session.SeenAt = tx.Now
+				tx.SaveToken(session)
+			}
+		})
+	}
+	return operator, nil
+}
+
+// Logout ends a session.
+func Logout(ctx context.Context, env *work.Env, secret string) error {
+	return env.Write(ctx, store.System, func(tx work.Tx) error {
+		if session := tx.Token(digest(secret)); session != nil && session.Session {
+			tx.DeleteToken(session.Digest)
+			tx.Audit(bus.AuditEntry{Operator: session.Operator, Action: "logout"})
+		}
+		return nil
+	})
+}

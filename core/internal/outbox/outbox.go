@@ -1,0 +1,213 @@
+// Package outbox copies the store's events to JetStream.
+//
+// It keeps no place of its own: the last event in the stream is the place. So
+// events that JetStream acknowledged and then lost, or a stream that was wiped,
+// are simply published again. Each event names the sequence that it must
+// follow, so neither a retry nor a second core can reorder or skip one.
+package outbox
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	idHeader = "Bankgate-Event-Id"
+	pageSize = 500
+	// callTimeout bounds each call to JetStream, and retryPause follows a failure.
+	callTimeout = 3 * time.Second
+	retryPause  = 250 * time.Millisecond
+	// gather lets the events of several commits go out together.
+	gather = 5 * time.Millisecond
+	// sharedPoll is how often a shared store is looked at for other cores' events.
+	sharedPoll = 100 * time.Millisecond
+	// idleCheck is how often an idle stream is checked for having lost its events.
+	idleCheck = 2 * time.Second
+	leaseTTL  = 3 * time.Second
+	// maxStrays bounds the search back through messages that are not events.
+	maxStrays = 10_000
+)
+
+// Outbox publishes events.
+type Outbox struct {
+	env    *work.Env
+	js     jetstream.JetStream
+	holder string
+	wake   chan struct{}
+
+	tried     chan struct{}
+	markTried func()
+	leaseEnds time.Time
+	// stream is nil until the place is known: after, the last event published, at sequence.
+	stream   jetstream.Stream
+	after    bus.ID
+	sequence uint64
+	checked  time.Time
+}
+
+// New returns an outbox that publishes on a connection.
+func New(env *work.Env, conn *nats.Conn) (*Outbox, error) {
+	js, err := jetstream.New(conn, jetstream.WithPublishAsyncTimeout(callTimeout))
+	o := &Outbox{env: env, js: js, holder: rand.Text(), wake: make(chan struct{}, 1), tried: make(chan struct{})}
+	o.markTried = sync.OnceFunc(func() { close(o.tried) })
+	return o, err
+}
+
+// Wake says that there are new events.
+func (o *Outbox) Wake() {
+	select {
+	case o.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Tried closes once the stream exists, or the first try at making it has failed.
+func (o *Outbox) Tried() <-chan struct{} { return o.tried }
+
+// Run publishes until ctx ends, and then what is left if that goes quickly.
+func (o *Outbox) Run(ctx context.Context) {
+	defer o.js.CleanupPublisher()
+	idle := idleCheck
+	if o.env.Store.Shared() {
+		idle = sharedPoll
+	}
+	for failing := false; ctx.Err() == nil; {
+		err := o.drain(ctx)
+		if o.markTried(); err != nil && !failing && ctx.Err() == nil {
+			o.env.Logger.Warn("events wait in the store until JetStream takes them", zap.Error(err))
+		}
+		if failing = err != nil; failing {
+			o.stream = nil
+			sleep(ctx, retryPause, nil)
+			continue
+		}
+		sleep(ctx, gather, nil)
+		sleep(ctx, idle, o.wake)
+	}
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	if o.stream != nil {
+		_ = o.drain(last) // What is left goes out after the next start.
+	}
+	_, _ = o.env.Store.Lease(last, "events", o.holder, 0) // It expires by itself.
+}
+
+func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) {
+	select {
+	case <-time.After(d):
+	case <-wake:
+	case <-ctx.Done():
+	}
+}
+
+func (o *Outbox) drain(ctx context.Context) error {
+	for more := true; more; {
+		call, cancel := context.WithTimeout(ctx, 2*callTimeout)
+		var err error
+		more, err = o.turn(call)
+		if cancel(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (o *Outbox) turn(ctx context.Context) (more bool, err error) {
+	// The lease only saves cores from racing each other. The sequences keep the order.
+	if time.Until(o.leaseEnds) < 2*leaseTTL/3 {
+		asked := time.Now()
+		if held, err := o.env.Store.Lease(ctx, "events", o.holder, leaseTTL); err != nil || !held {
+			o.stream = nil
+			return false, err
+		}
+		o.leaseEnds = asked.Add(leaseTTL)
+	}
+	if o.stream == nil || time.Since(o.checked) >= idleCheck {
+		if err := o.findPlace(ctx); err != nil {
+			return false, err
+		}
+	}
+	var events []bus.Event
+	if err := o.env.Read(ctx, func(v work.View) error {
+		events, _ = v.Events(bus.Page{Cursor: o.after, Limit: pageSize})
+		return nil
+	}); err != nil {
+		return false, err
+	}
+	return len(events) == pageSize, o.publish(ctx, events)
+}
+
+func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {
+	acks := make([]jetstream.PubAckFuture, len(events))
+	for i := range events {
+		event := &events[i]
+		data, err := json.Marshal(event)
+		if err != nil {
+			return err
+		}
+		header := nats.Header{idHeader: {string(event.ID)}, jetstream.ExpectedLastSeqHeader: {strconv.FormatUint(o.sequence+uint64(i), 10)}}
+		if acks[i], err = o.js.PublishMsgAsync(&nats.Msg{Subject: bus.EventPrefix + string(event.Type), Data: data, Header: header}, jetstream.WithRetryAttempts(0)); err != nil {
+			return err
+		}
+	}
+	for i, ack := range acks {
+		select {
+		case <-ack.Ok():
+			o.after, o.checked = events[i].ID, time.Now()
+			o.sequence++
+			o.env.Metrics.EventsSent.Inc()
+		case err := <-ack.Err():
+			return fmt.Errorf("publishing event %s: %w", events[i].ID, err)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// findPlace makes the stream if it is missing, and finds the last event in it.
+func (o *Outbox) findPlace(ctx context.Context) (err error) {
+	config := o.env.Config.NATS
+	if o.stream == nil {
+		o.stream, err = o.js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
+			Name: bus.EventStream, Subjects: []string{bus.EventPrefix + ">"}, Storage: jetstream.FileStorage,
+			Replicas: config.Replicas, MaxAge: config.EventsMaxAge.Std(), DenyDelete: true, DenyPurge: true,
+		})
+		if o.after = ""; err != nil {
+			return err
+		}
+	}
+	info, err := o.stream.Info(ctx)
+	if o.checked = time.Now(); err != nil || o.after != "" && info.State.LastSeq == o.sequence {
+		return err
+	}
+	o.sequence, o.after = info.State.LastSeq, store.EventsFrom(time.Unix(1, 0))
+	if config.EventsMaxAge > 0 {
+		o.after = store.EventsFrom(time.Now().Add(-config.EventsMaxAge.Std()))
+	}
+	for n := uint64(0); n < min(info.State.Msgs, maxStrays); n++ {
+		msg, err := o.stream.GetMsg(ctx, o.sequence-n)
+		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
+			return err
+		}
+		if err == nil && store.IsID(bus.ID(msg.Header.Get(idHeader))) {
+			o.after = bus.ID(msg.Header.Get(idHeader))
+			break
+		}
+	}
+	return nil
+}

@@ -1,0 +1,172 @@
+package reconciliation
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// difference is what was found about one reference. The zero difference is none.
+type difference struct {
+	kind         bus.BreakKind
+	ours, theirs bus.Amount
+	detail       string
+}
+
+// bookings are a reference's lines, on any day.
+type bookings struct {
+	// best is the line that says the most: booked before refunded, pending and rejected.
+	best link.Line
+	// moved and total are of the lines on which money moved.
+	moved int
+	total bus.Amount
+}
+
+var precedence = []link.LineStatus{link.LineBooked, link.LineRefunded, link.LinePending, link.LineRejected}
+
+func sum(lines []store.Line) (b bookings) {
+	for i, line := range lines {
+		if i == 0 || slices.Index(precedence, line.Status) < slices.Index(precedence, b.best.Status) {
+			b.best = line.Line
+		}
+		if line.Status == link.LineBooked || line.Status == link.LineRefunded {
+			b.moved++
+			b.total += line.Amount
+		}
+	}
+	return b
+}
+
+// compareLines goes through the statement, and looks for each line's transfer.
+func (j *job) compareLines(ctx context.Context) error {
+	patient := j.channel != nil && j.channel.Mandate != link.KindDirectDebit
+	for after := int64(0); ; {
+		var lines []store.Line
+		var wait time.Duration
+		err := j.step(ctx, func(tx work.Tx, run *store.Run) {
+			if lines, wait = tx.Lines(j.statement, after, pageSize), 0; patient {
+				if wait = j.pushOnItsWay(tx, lines); wait > 0 {
+					run.Due.At = run.Due.At.Add(wait)
+					return
+				}
+			}
+			run.Lines += len(lines)
+			for _, line := range lines {
+				j.compare(tx, run, line)
+			}
+		})
+		switch {
+		case err != nil || len(lines) == 0:
+			return err
+		case wait > 0:
+			patient = false
+			select {
+			case <-time.After(wait):
+			case <-ctx.Done():
+			}
+		default:
+			after = lines[len(lines)-1].Row
+		}
+	}
+}
+
+// pushOnItsWay returns how long to wait for the notice of a deposit that a customer has only just made at the bank.
+func (j *job) pushOnItsWay(tx work.Tx, lines []store.Line) time.Duration {
+	grace := 2 * j.channel.Config.PullInterval.Std()
+	for _, line := range lines {
+		if line.Direction == bus.Deposit && tx.Now.Sub(line.At) < grace && tx.TransferByRef(j.run.Channel, line.Ref) == nil {
+			return j.began.Add(grace).Sub(tx.Now)
+		}
+	}
+	return 0
+}
+
+func (j *job) compare(tx work.Tx, run *store.Run, line store.Line) {
+	lines := tx.LinesByRef(j.statement.Source, line.Ref)
+	if first := slices.IndexFunc(lines, func(l store.Line) bool { return l.Statement == j.statement }); first < 0 || lines[first].Row != line.Row {
+		return // A reference is judged once, at its first line.
+	}
+	if j.channel == nil {
+		t, found := j.compareManual(tx, lines)
+		j.record(tx, run, line.Line, t, found)
+		return
+	}
+	b, t := sum(lines), tx.TransferByRef(j.run.Channel, line.Ref)
+	if t != nil && j.orders.Statement(tx, t, j.run.Channel, b.best, j.beganWall) {
+		run.Settled++
+	}
+	j.record(tx, run, b.best, t, j.judge(t, b))
+}
+
+// judge compares a reference's bookings with its transfer, which may be nil.
+func (j *job) judge(t *store.Transfer, b bookings) difference {
+	line := b.best
+	if t == nil {
+		if line.Status == link.LineRejected {
+			return difference{}
+		}
+		return difference{bus.OnlyAtBank, 0, b.total, fmt.Sprintf("The bank has a %s, %s, of which we have no record.", line.Direction, line.Status)}
+	}
+	current := t.Order.Ref == line.Ref && t.Order.Channel == j.run.Channel
+	var ours bus.Amount
+	if current {
+		ours = t.Moved
+	}
+	found := difference{ours: ours, theirs: b.total}
+	switch changedSince := !t.UpdatedAt.Before(j.began); {
+	case b.moved > 1:
+		found.kind, found.detail = bus.BookedTwice, fmt.Sprintf("The bank has booked this order %d times.", b.moved)
+	case current && t.Order.MayBeAtBank():
+	case ours > 0 && b.moved == 1 && (line.Amount != ours || line.Currency != t.Currency || line.Direction != t.Direction || line.Number != t.Party.Number):
+		found.kind, found.detail = bus.OtherAmount, fmt.Sprintf("We hold a %s of %s %s for account %s; the bank, a %s of %s %s for account %s.",
+			t.Direction, t.Currency, ours.Grouped(), t.Account, line.Direction, line.Currency, line.Amount.Grouped(), protocol.Mask(line.Number))
+	case ours == 0 && line.Status == link.LineBooked:
+		found.kind = bus.OtherState
+	case changedSince:
+	case ours == 0 && line.Status == link.LinePending,
+		ours > 0 && b.moved == 1 && t.Order.Refunded != (line.Status == link.LineRefunded),
+		// Of several attempts, the one that was paid may be on another day's statement.
+		ours > 0 && b.moved == 0 && (t.Order.Written <= 1 || protocol.DateOf(t.PaidAt) == j.run.Date):
+		found.kind = bus.OtherState
+	}
+	if found.kind == bus.OtherState {
+		found.detail = fmt.Sprintf("Our %s is %s, and the bank shows this order as %s.", t.Direction, t.Status, line.Status)
+	}
+	return found
+}
+
+// record stores a difference unless it is known, and closes the reference's open breaks that no longer hold.
+func (j *job) record(tx work.Tx, run *store.Run, line link.Line, t *store.Transfer, found difference) {
+	known := false
+	for _, old := range tx.BreaksByRef(j.statement.Source, line.Ref) {
+		same := old.Kind == found.kind && old.BankAmount == found.theirs
+		known = known || same && old.ClosedBy != store.System
+		if !same && old.Status == bus.BreakOpen && (t == nil || t.UpdatedAt.Before(j.began) || old.Kind == bus.OnlyAtBank) {
+			old.Close(store.System, "Reconciliation "+string(run.ID)+" no longer finds it.")
+			tx.SaveBreak(old)
+		}
+	}
+	if found.kind == "" {
+		return
+	}
+	if run.Breaks++; known {
+		return
+	}
+	run.Fresh++
+	fresh := &store.Break{BreakState: store.BreakState{Number: line.Number}, Break: bus.Break{
+		Kind: found.kind, Status: bus.BreakOpen, Channel: run.Channel, Method: run.Method, Date: run.Date, BankReference: string(line.Ref),
+		Account: protocol.Mask(line.Number), Direction: line.Direction, Currency: line.Currency,
+		OurAmount: found.ours, BankAmount: found.theirs, Detail: found.detail, CreatedAt: tx.Now,
+	}}
+	if t != nil {
+		fresh.TransferID, fresh.UID = t.ID, t.UID
+	}
+	tx.SaveBreak(fresh)
+}

@@ -1,0 +1,174 @@
+package reconciliation
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/dispatch"
+	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+)
+
+const (
+	// pageSize is how many lines or transfers one step holds the writer for.
+	pageSize = 250
+	// maxLines bounds one day's statement, against a bank whose pages never end.
+	maxLines = 20_000_000
+	// stepLease is how long, beyond a call to the bank, a run may go without a step before another core takes it.
+	stepLease  = 10 * time.Second
+	maxTries   = 12
+	alertTries = 5
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = 5 * time.Minute
+)
+
+var errTakenOver = errors.New("the reconciliation has been taken over")
+
+// AddLanes has reconciliations run as they come due, one at a time for each bank and one for imports.
+func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher, runner *orders.Runner) {
+	add := func(name bus.Channel) {
+		dispatcher.Add(dispatch.Spec{Name: store.StatementLane(name), Slots: 1, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
+			for _, run := range tx.DueRuns(lane.Name, limit) {
+				j := &job{env: env, orders: runner, channel: env.Channel(name)}
+				j.claim(work.Tx{Env: env, Tx: tx}, lane, run)
+			}
+		}})
+	}
+	add("")
+	for _, channel := range env.Channels {
+		add(channel.Channel)
+	}
+}
+
+// job is one try at a reconciliation.
+type job struct {
+	env    *work.Env
+	orders *orders.Runner
+	// channel is nil for an imported statement.
+	channel   *work.Channel
+	run       store.Run
+	statement store.Statement
+	// began and beganWall come before the statement. A transfer that changed later is not held against it.
+	began, beganWall time.Time
+	// unrecorded counts, by amount, the manual withdrawals in flight that no line has been put down to.
+	unrecorded map[bus.Amount]int
+}
+
+func (j *job) lease() time.Duration {
+	if j.channel == nil {
+		return stepLease
+	}
+	return stepLease + j.channel.Patience()
+}
+
+func (j *job) claim(tx work.Tx, lane *dispatch.Lane, run *store.Run) {
+	j.statement, j.began, j.beganWall = store.Statement{Source: run.Source(), Day: run.Date, Copy: run.Copy}, tx.Now, time.Now()
+	if j.channel != nil {
+		if run.Due.At = tx.View().AnswersAt(j.channel); run.Due.At.After(tx.Now) {
+			tx.SaveRun(run)
+			return
+		}
+		j.statement = tx.NewStatement(run.Source(), run.Date)
+	}
+	run.Tries++
+	run.Lines, run.Breaks, run.Due.At = 0, 0, tx.Now.Add(j.lease())
+	tx.SaveRun(run)
+	j.run = *run
+	lane.Start(tx.Tx, func(ctx context.Context) {
+		if err := j.work(ctx); !errors.Is(err, errTakenOver) {
+			_ = j.step(context.WithoutCancel(ctx), func(tx work.Tx, run *store.Run) { j.finish(tx, run, err) }) // If this fails, the run comes due again.
+		}
+	})
+}
+
+// step runs one operation of the job, and renews its hold on the run.
+func (j *job) step(ctx context.Context, do func(work.Tx, *store.Run)) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return j.env.Write(ctx, store.System, func(tx work.Tx) error {
+		run := tx.Run(j.run.ID)
+		if run == nil || run.Tries != j.run.Tries || run.Status != bus.RunRunning {
+			return errTakenOver
+		}
+		run.Due.At = tx.Now.Add(j.lease())
+		do(tx, run)
+		tx.SaveRun(run)
+		return nil
+	})
+}
+
+func (j *job) work(ctx context.Context) error {
+	if err := j.fetch(ctx); err != nil {
+		return err
+	}
+	for more := true; more; {
+		if err := j.step(ctx, func(tx work.Tx, _ *store.Run) { more = tx.DropOlder(j.statement) }); err != nil {
+			return err
+		}
+	}
+	if err := j.compareLines(ctx); err != nil {
+		return err
+	}
+	return j.findMissing(ctx)
+}
+
+func (j *job) fetch(ctx context.Context) error {
+	request := link.StatementRequest{Date: j.run.Date}
+	for lines := 0; j.channel != nil; {
+		call, cancel := context.WithTimeout(ctx, j.channel.Patience())
+		page, err := j.channel.Remote.Statement(call, request)
+		if cancel(); err != nil {
+			return fmt.Errorf("fetching the statement: %w", err)
+		}
+		if lines += max(len(page.Lines), 1); lines > maxLines || page.Next != "" && page.Next == request.Cursor {
+			return errors.New("the statement's pages do not end")
+		}
+		err = j.step(ctx, func(tx work.Tx, _ *store.Run) {
+			for _, line := range page.Lines {
+				tx.AddLine(j.statement, line)
+			}
+		})
+		if request.Cursor = page.Next; err != nil || page.Next == "" {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) finish(tx work.Tx, run *store.Run, err error) {
+	subject := string(run.Date)
+	if j.channel == nil {
+		subject = fmt.Sprintf("%s %s %s", run.Method, run.Currency, run.Date)
+	}
+	failed := alerts.Cause{Kind: bus.AlertReconciliationFailed, Channel: run.Channel, Subject: subject}
+	if err != nil {
+		run.Problem, run.Due.At = err.Error(), tx.Now.Add(work.Backoff(run.Tries, firstRetry, lastRetry))
+		if run.Tries >= alertTries {
+			failed.Raise(tx, "reconciling %s for %s has failed %d times: %v", run.Source(), run.Date, run.Tries, err)
+		}
+		if run.Tries >= maxTries && !run.LiftsHold {
+			states.Move(tx, &run.Status, bus.RunFailed)
+			run.Due = store.Due{}
+		}
+		return
+	}
+	states.Move(tx, &run.Status, bus.RunDone)
+	run.Problem, run.Due = "", store.Due{}
+	if failed.Clear(tx); run.Fresh > 0 {
+		alerts.Cause{Kind: bus.AlertBreak, Channel: run.Channel, Subject: subject}.
+			Raise(tx, "the statement of %s for %s has %d new breaks", run.Source(), run.Date, run.Fresh)
+	}
+	if run.LiftsHold {
+		switches := tx.Switches(run.Channel)
+		switches.HeldFor--
+		tx.PutSwitches(run.Channel, switches)
+		j.orders.Wake(tx, run.Channel)
+	}
+}

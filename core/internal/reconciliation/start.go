@@ -1,0 +1,115 @@
+// Package reconciliation compares each day's statements with our transfers.
+//
+// A statement is stored page by page and compared page by page, so memory
+// does not grow with the day and other work shares the writer meanwhile.
+package reconciliation
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+// maxCatchUpDays bounds the daily runs that are started after a long stop.
+const maxCatchUpDays = 31
+
+var states = work.States[bus.RunStatus]{
+	"":             {Next: []bus.RunStatus{bus.RunRunning}},
+	bus.RunRunning: {Next: []bus.RunStatus{bus.RunDone, bus.RunFailed}},
+}
+
+func start(tx work.Tx, run *store.Run, at time.Time) *store.Run {
+	states.Move(tx, &run.Status, bus.RunRunning)
+	run.CreatedAt, run.Due = tx.Now, store.Due{Lane: store.StatementLane(run.Channel), At: at}
+	tx.SaveRun(run)
+	return run
+}
+
+func ofDay(channel bus.Channel, day bus.Date) *store.Run {
+	return &store.Run{Reconciliation: bus.Reconciliation{Channel: channel, Date: day}}
+}
+
+// Start has a day at one bank reconciled.
+func Start(tx work.Tx, asked *bus.Reconcile) (*store.Run, error) {
+	today := tx.View().Today()
+	if asked.Date > today {
+		return nil, bus.ErrInvalidRequest.At("date", "%s has not begun", asked.Date)
+	}
+	if _, err := tx.Enabled(asked.Channel); err != nil {
+		return nil, err
+	}
+	return start(tx, ofDay(asked.Channel, cmp.Or(asked.Date, today)), tx.Now), nil
+}
+
+// lastDailyDay returns the latest day whose daily reconciliation is due.
+func lastDailyDay(v work.View) bus.Date {
+	return protocol.DateOf(v.Now.Add(-time.Duration(v.Config.Reconciliation.At))).AddDays(-1)
+}
+
+// DailyDue reports whether a channel has a day whose daily reconciliation has not been started.
+func DailyDue(v work.View, channel bus.Channel) bool {
+	return v.Config.Reconciliation.Daily && v.ReconciledThrough(channel) < lastDailyDay(v)
+}
+
+// StartDaily starts those reconciliations. A new store has no earlier day to reconcile.
+func StartDaily(tx work.Tx, channel bus.Channel) {
+	v := tx.View()
+	if !DailyDue(v, channel) {
+		return
+	}
+	last := lastDailyDay(v)
+	for day := max(cmp.Or(tx.ReconciledThrough(channel), last), last.AddDays(-maxCatchUpDays)); day < last; {
+		day = day.AddDays(1)
+		start(tx, ofDay(channel, day), tx.Now)
+	}
+	tx.PutReconciledThrough(channel, last)
+}
+
+// HoldIfRestored, in a store that has just been restored, holds back every
+// channel's orders until each day since the backup has been reconciled with it.
+func HoldIfRestored(tx work.Tx) {
+	backup, restored := tx.TakeRestore()
+	if !restored {
+		return
+	}
+	backup = tx.Now.Add(-time.Since(backup)) // In business time.
+	for _, channel := range tx.Channels {
+		// An order that the lost daemon sent in its last moment may not be on a statement yet.
+		settled := tx.Now.Add(margin(channel))
+		switches := tx.Switches(channel.Channel)
+		for day := protocol.DateOf(backup.Add(-margin(channel))); day <= protocol.DateOf(settled); day = day.AddDays(1) {
+			run := ofDay(channel.Channel, day)
+			run.LiftsHold = true
+			start(tx, run, settled)
+			switches.HeldFor++
+		}
+		switches.Restored = true
+		tx.PutSwitches(channel.Channel, switches)
+		alerts.Cause{Kind: bus.AlertRestored, Channel: channel.Channel}.Raise(tx,
+			"the store was restored to %s; no order goes to %s until its statements since then have been reconciled", backup.Format(time.DateTime), channel.Channel)
+	}
+}
+
+// margin is the longest from an attempt's record to its booking, by the bank's clock.
+func margin(channel *work.Channel) time.Duration {
+	return channel.Config.SendWithin.Std() + channel.Config.QuietPeriod.Std()
+}
+
+// CloseBreak closes a break with an operator's note.
+func CloseBreak(tx work.Tx, closing *bus.Justified) (*store.Break, error) {
+	found, err := work.Found(tx.Break(closing.ID), "break")
+	if err != nil {
+		return nil, err
+	}
+	if found.Status != bus.BreakOpen {
+		return nil, bus.ErrWrongState.At("id", "the break is closed already")
+	}
+	found.Close(tx.Actor, closing.Reason)
+	tx.SaveBreak(found)
+	return found, nil
+}

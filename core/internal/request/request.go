@@ -1,0 +1,101 @@
+// Package request reads an API request strictly, gives its values one spelling,
+// and says how two requests differ.
+//
+// A request's type is its whole description. A field without omitzero is
+// required. The tag max bounds a string, signed lets an amount be below zero,
+// and secret keeps a value out of the records.
+package request
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/bankgate/bankgate/bus"
+)
+
+// Decode reads a request. An empty body is an empty object.
+func Decode[T any](body []byte) (*T, error) {
+	if body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff"))); len(body) == 0 {
+		body = []byte("{}")
+	}
+	request := new(T)
+	if err := json.Unmarshal(body, request, json.RejectUnknownMembers(true)); err != nil {
+		return nil, explain(err, fieldsOf(reflect.TypeFor[T]()))
+	}
+	value := reflect.ValueOf(request).Elem()
+	for _, f := range fieldsOf(value.Type()) {
+		if problem := f.tidy(value.FieldByIndex(f.index)); problem != "" {
+			return nil, bus.ErrInvalidRequest.At(f.name, "%s", problem)
+		}
+	}
+	return request, nil
+}
+
+// explain names the field at fault, and never repeats its value unless the type's own parser does.
+func explain(err error, fields []field) error {
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		if errors.Is(err, jsontext.ErrDuplicateName) {
+			return bus.ErrInvalidRequest.At(fieldAt(syntax.JSONPointer), "is given twice")
+		}
+		return bus.ErrInvalidRequest.At(fieldAt(syntax.JSONPointer), "the request is not JSON in UTF-8: it goes wrong at byte %d", syntax.ByteOffset)
+	}
+	semantic, ok := errors.AsType[*json.SemanticError](err)
+	if !ok || semantic.JSONPointer == "" {
+		return bus.ErrInvalidRequest.At("", "the request must be one JSON object")
+	}
+	name := fieldAt(semantic.JSONPointer)
+	switch {
+	case errors.Is(err, json.ErrUnknownName):
+		known := make([]string, len(fields))
+		for i, f := range fields {
+			known[i] = f.name
+		}
+		return bus.ErrInvalidRequest.At(name, "there is no field %q in this request, which has: %s", name, strings.Join(known, ", "))
+	case errors.Is(err, jsontext.ErrDuplicateName):
+		return bus.ErrInvalidRequest.At(name, "names one thing twice")
+	case semantic.GoType == nil:
+		return bus.ErrInvalidRequest.At(name, "is malformed")
+	case semantic.Err != nil && parsesItself(semantic.GoType) && (semantic.JSONKind == '"' || semantic.JSONKind == 0 || semantic.GoType == amountType):
+		return bus.ErrInvalidRequest.At(name, "%v", semantic.Err)
+	}
+	return bus.ErrInvalidRequest.At(name, "must be %s", wanted(semantic.GoType))
+}
+
+func fieldAt(pointer jsontext.Pointer) string {
+	for token := range pointer.Tokens() {
+		if runes := []rune(token); len(runes) > 64 {
+			return string(runes[:64])
+		}
+		return token
+	}
+	return ""
+}
+
+func parsesItself(t reflect.Type) bool {
+	_, text := reflect.PointerTo(t).MethodByName("UnmarshalText")
+	_, whole := reflect.PointerTo(t).MethodByName("UnmarshalJSON")
+	return text || whole
+}
+
+func wanted(t reflect.Type) string {
+	switch kind := t.Kind(); {
+	case t == amountType:
+		return `a decimal string such as "1234.50"`
+	case t == reflect.TypeFor[[]byte]():
+		return "a string in Base64"
+	case kind == reflect.Bool:
+		return "true or false"
+	case kind == reflect.Int:
+		return "a whole number"
+	case kind == reflect.Slice:
+		return "a list"
+	case kind == reflect.Map:
+		return `an object such as {"HKD": "1234.50"}`
+	}
+	return "a string"
+}

@@ -1,0 +1,80 @@
+package store
+
+import (
+	"slices"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+)
+
+// Statement names one copy of a source's statement of a day. Later copies have higher numbers.
+type Statement struct {
+	Source Source
+	Day    bus.Date
+	Copy   int64
+}
+
+// Line is a stored line of a statement.
+type Line struct {
+	link.Line
+	Statement
+	Row int64
+}
+
+// NewStatement starts a copy of a statement.
+func (tx *Tx) NewStatement(source Source, day bus.Date) Statement {
+	tx.wrote = true
+	return Statement{source, day, tx.nextID()}
+}
+
+// AddLine appends a line to a statement.
+func (tx *Tx) AddLine(s Statement, line link.Line) {
+	tx.exec(`INSERT INTO statement_lines VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		tx.nextID(), s.Copy, s.Source, s.Day, line.Ref, line.Direction, line.Number, line.Currency, line.Amount, line.Status, line.At)
+}
+
+// DropOlder deletes a page of the lines of a statement's earlier copies, and reports whether any may be left.
+func (tx *Tx) DropOlder(s Statement) (more bool) {
+	old := tx.lines(`source = ? AND day = ? AND copy < ? LIMIT ?`, s.Source, s.Day, s.Copy, maxPage)
+	for _, line := range old {
+		tx.exec(`DELETE FROM statement_lines WHERE id = ?`, line.Row)
+	}
+	return len(old) == maxPage
+}
+
+// Lines returns the lines of a statement that follow a row.
+func (r *Reader) Lines(s Statement, after int64, limit int) []Line {
+	return r.lines(`source = ? AND day = ? AND copy = ? AND id > ? ORDER BY id LIMIT ?`, s.Source, s.Day, s.Copy, after, limit)
+}
+
+// LinesByRef returns a source's lines with a reference, from the latest copy of each day that has any.
+func (r *Reader) LinesByRef(source Source, ref link.Ref) []Line {
+	// The concatenation keeps the planner off the index that starts with the source.
+	lines := r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, ref, source, maxPage)
+	latest := map[bus.Date]int64{}
+	for _, line := range lines {
+		latest[line.Day] = max(latest[line.Day], line.Copy)
+	}
+	return slices.DeleteFunc(lines, func(line Line) bool { return line.Copy != latest[line.Day] })
+}
+
+// LinesOf returns every statement's lines for any order of a transfer, the newest first.
+func (r *Reader) LinesOf(t *Transfer) []Line {
+	lines := r.lines(`ref BETWEEN ? AND ? ORDER BY ref, id LIMIT ?`, t.FirstRef(), t.FirstRef()+"99", maxPage)
+	slices.Reverse(lines)
+	return lines
+}
+
+func (r *Reader) lines(where string, args ...any) []Line {
+	var lines []Line
+	r.query(func(v row) {
+		lines = append(lines, Line{
+			Row: v.int(0), Statement: Statement{Source(v.text(1)), bus.Date(v.text(2)), v.int(3)},
+			Line: link.Line{
+				Ref: link.Ref(v.text(4)), Direction: bus.Direction(v.text(5)), Number: v.text(6), Currency: bus.Currency(v.text(7)),
+				Amount: bus.Amount(v.int(8)), Status: link.LineStatus(v.text(9)), At: v.time(10),
+			},
+		})
+	}, `SELECT id, source, day, copy, ref, direction, number, currency, amount, status, at FROM statement_lines WHERE `+where, args...)
+	return lines
+}
