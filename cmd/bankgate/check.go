@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/cmd/daemon"
+	"github.com/bankgate/bankgate/conf"
+)
+
+type checkCommand struct {
+	configFlag
+	Only    []daemon.Part `placeholder:"PART" help:"Check only the keys and secrets that these parts need."`
+	Connect bool          `help:"Also sign on to each enabled bank. No money moves."`
+	Timeout time.Duration `default:"15s" help:"How long each bank has to answer."`
+}
+
+func (checkCommand) Help() string {
+	return `It exits 0 when all is sound. It also warns of certificates that expire within 30 days and of a holiday calendar that ends within 90.
+
+--connect makes a link of its own, beside that of any running daemon. With log.wire on, it shows the messages.
+
+Examples:
+
+	bankgate check --config /etc/bankgate/bankgate.toml
+	bankgate check --connect --only cmb`
+}
+
+func (c *checkCommand) Run(ctx context.Context, term terminal) error {
+	cfg, err := c.load()
+	if cfg == nil {
+		return err
+	}
+	problems := lines(err)
+	warnings, filesErr := daemon.Check(cfg, c.Only, time.Now())
+	for _, problem := range lines(filesErr) {
+		// A value that has been refused is not blamed again for the file that it fails to name.
+		if key, _, _ := strings.Cut(problem, ": "); err == nil || !strings.Contains(err.Error(), ": "+key+": ") {
+			problems = append(problems, problem)
+		}
+	}
+	if c.Connect && len(problems) == 0 {
+		problems = c.probe(ctx, cfg, term)
+	}
+	for _, warning := range warnings {
+		term.printf("warning: %s\n", warning)
+	}
+	for _, problem := range problems {
+		term.printf("%s\n", problem)
+	}
+	if len(problems) > 0 {
+		return errors.New(count(len(problems), "problem") + " found")
+	}
+	term.printf("%s is sound.\n", c.path())
+	return nil
+}
+
+func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term terminal) (problems []string) {
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	log := zap.NewNop()
+	if cfg.Log.Wire {
+		log = daemon.NewLogger(cfg.Log, term.err)
+	}
+	channels := slices.DeleteFunc(bus.Channel("").Values(), func(channel bus.Channel) bool {
+		return !cfg.Channels()[string(channel)].Enabled || len(c.Only) > 0 && !slices.Contains(c.Only, daemon.Part(channel))
+	})
+	servers, failures := make([]string, len(channels)), make([]error, len(channels))
+	var probes sync.WaitGroup
+	for i, channel := range channels {
+		probes.Go(func() {
+			state, err := daemon.Probe(ctx, cfg, channel, log)
+			if err != nil && !strings.Contains(err.Error(), state.Problem) {
+				err = fmt.Errorf("%w (%s)", err, state.Problem)
+			}
+			servers[i], failures[i] = state.Server, err
+		})
+	}
+	probes.Wait()
+	for i, channel := range channels {
+		if failures[i] != nil {
+			problems = append(problems, fmt.Sprintf("%s: %v", channel, failures[i]))
+		} else {
+			term.printf("%s: %s answers and accepts our keys\n", channel, servers[i])
+		}
+	}
+	return problems
+}
+
+func lines(err error) []string {
+	if err == nil {
+		return nil
+	}
+	return strings.Split(err.Error(), "\n")
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/cmd/daemon"
+	"github.com/bankgate/bankgate/fixtures"
+)
+
+type serveCommand struct {
+	configFlag
+	Only   []daemon.Part `placeholder:"PART" help:"Run only these of core, cmb, cmbc, airstar, hsbc and hase."`
+	Listen string        `placeholder:"HOST:PORT" help:"The HTTP address, in place of http.listen, for a second process on one host."`
+}
+
+func (serveCommand) Help() string {
+	return `By default it runs core, every enabled connector and, unless nats.urls is set, the NATS server. SIGTERM lets the work in flight finish. The log goes to standard error.
+
+Examples:
+
+	bankgate serve --config /etc/bankgate/bankgate.toml
+	bankgate serve --only cmb,hsbc --listen 127.0.0.1:8081`
+}
+
+func (c *serveCommand) Run(ctx context.Context, term terminal) error {
+	cfg, err := c.load()
+	if err != nil {
+		return err
+	}
+	if c.Listen != "" {
+		cfg.HTTP.Listen = c.Listen
+		if err := cfg.Check(); err != nil {
+			return usagef("--listen: %w", err)
+		}
+	}
+	running, err := daemon.Start(ctx, cfg, daemon.Options{Only: c.Only, Log: daemon.NewLogger(cfg.Log, term.err), Version: version()})
+	if err != nil {
+		return unlessInterrupted(ctx, err)
+	}
+	select {
+	case <-ctx.Done():
+	case <-running.Failed():
+	}
+	return running.Stop()
+}
+
+// unlessInterrupted makes a signal during a start as clean a stop as one after it.
+func unlessInterrupted(ctx context.Context, err error) error {
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+type fakebanksCommand struct{ configFlag }
+
+func (fakebanksCommand) Help() string {
+	return `It starts the fake of each enabled bank in a sandbox's config, and their HTTP controls.
+
+Example:
+
+	bankgate init --dir try --sandbox
+	bankgate fakebanks --config try &
+	bankgate serve --config try`
+}
+
+func (c *fakebanksCommand) Run(ctx context.Context, term terminal) error {
+	cfg, err := c.load()
+	if err != nil {
+		return err
+	}
+	fakes, err := fixtures.OpenFakes(cfg)
+	if err != nil {
+		return err
+	}
+	daemon.NewLogger(cfg.Log, term.err).Info("the fake banks are ready", zap.String("controls", "http://"+cfg.Fakes.Listen))
+	<-ctx.Done()
+	return fakes.Close()
+}
+
+type natsConfigCommand struct{ configFlag }
+
+func (natsConfigCommand) Help() string {
+	return `It gives each part the permissions that it has on the embedded server. It holds password hashes and public keys only. Print it again after enabling a bank.
+
+Example:
+
+	bankgate nats-config > bankgate.conf`
+}
+
+func (c *natsConfigCommand) Run(term terminal) error {
+	cfg, err := c.load()
+	if err != nil {
+		return err
+	}
+	text, err := daemon.ClusterConfig(cfg)
+	term.printf("%s", text)
+	return err
+}

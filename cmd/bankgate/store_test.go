@@ -1,0 +1,91 @@
+package main
+
+import (
+	"database/sql"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/fixtures"
+	"github.com/bankgate/bankgate/fixtures/need"
+)
+
+// usedSandbox is running, in a directory of its own, and has paid one withdrawal.
+func usedSandbox(t *testing.T) *fixtures.Sandbox {
+	t.Helper()
+	sandbox := fixtures.Start(t, fixtures.WithBanks(bus.CMB))
+	_, err := sandbox.Withdraw(t.Context(), sandbox.Customer(t, bus.CMB), bus.HKD, 1_00)
+	must(t, err)
+	return sandbox
+}
+
+func TestBackupRestoreAndVerify(t *testing.T) {
+	t.Parallel()
+	sh, sandbox, backup := shell{t: t}, usedSandbox(t), filepath.Join(t.TempDir(), "backup.db")
+	store := string(sandbox.Config.Store.Path)
+	sh.expect(0, words("backup", "-c", sandbox.Dir, backup))
+	sh.expect(exitFailure, words("backup", "-c", sandbox.Dir, backup))
+	must(t, sandbox.StopDaemon())
+
+	sh.expect(exitUsage, words("restore", "-c", sandbox.Dir), "--in-place")
+	sh.expect(exitFailure, words("restore", "-c", sandbox.Dir, backup))
+	files, err := filepath.Glob(store + "*")
+	must(t, err)
+	for _, file := range files {
+		must(t, os.Remove(file))
+	}
+	sh.expect(exitFailure, words("verify", "-c", sandbox.Dir))
+	sh.expect(0, words("restore", "-c", sandbox.Dir, backup))
+	sh.expect(0, words("verify", "-c", sandbox.Dir), "Transfers: 1.")
+
+	db, err := sql.Open("sqlite", store)
+	must(t, err)
+	_, err = db.ExecContext(t.Context(), "UPDATE balances SET available = available + 1")
+	must(t, err)
+	must(t, db.Close())
+	sh.expect(exitFailure, words("verify", "-c", sandbox.Dir), "breaks the money rules")
+}
+
+func TestCopyStore(t *testing.T) {
+	t.Parallel()
+	database := need.Postgres(t)
+	sh, sandbox := shell{t: t}, usedSandbox(t)
+	sh.expect(exitFailure, words("copy-store", "-c", sandbox.Dir, database))
+	must(t, sandbox.StopDaemon())
+	sh.expect(0, words("copy-store", "-c", sandbox.Dir, database), "Transfers: 1.", "Copied")
+	sh.expect(exitFailure, words("copy-store", "-c", sandbox.Dir, database))
+}
+
+func TestOperatorsOnALiveStore(t *testing.T) {
+	t.Parallel()
+	sh, sandbox := shell{t: t}, fixtures.Start(t, fixtures.WithBanks())
+	operators := func(line string) []string {
+		return append(words("operators"), append(strings.Fields(line), "--config", sandbox.Dir)...)
+	}
+	wantCall := func(token string, status int, wants ...string) {
+		t.Helper()
+		sh.expect(status, words("call", "-c", sandbox.Dir, "--token", token, "ops.risk.edit", `{"request_id": "`+fixtures.NewChange().RequestID+`", "frequency": 3}`), wants...)
+	}
+	sh.expect(exitUsage, operators("add sample"), "standard input")
+	shell{t, "short\n"}.expect(exitFailure, operators("add sample"), "12")
+	shell{t, "a sample password\r\n"}.expect(0, operators("add sample --roles audit,confirm"))
+	shell{t, "another sample password"}.expect(0, operators("passwd sample"))
+	sh.expect(0, operators("list"), "audit,confirm", "maker")
+
+	token := strings.TrimSpace(sh.expect(0, operators("token sample")))
+	wantCall(token, exitFailure, "forbidden")
+	sh.expect(exitFailure, operators("roles sample limts"), "limits")
+	sh.expect(0, operators("roles sample limits,alerts"))
+	wantCall(token, 0)
+	sh.expect(0, operators("revoke sample"))
+	wantCall(token, exitFailure, "unauthorized")
+
+	token = strings.TrimSpace(sh.expect(0, operators("token sample")))
+	sh.expect(0, operators("disable sample"))
+	wantCall(token, exitFailure, "unauthorized")
+	sh.expect(0, operators("list"), "disabled")
+	sh.expect(0, operators("enable sample"))
+	wantCall(strings.TrimSpace(sh.expect(0, operators("token sample"))), 0)
+}

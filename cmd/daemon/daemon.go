@@ -1,0 +1,211 @@
+// Package daemon wires bankgate from a config: the embedded NATS server, core,
+// the connectors and the HTTP server, all in one process or some in each.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/bus/server"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/protocol/keys"
+)
+
+const startPoll = 2 * time.Millisecond
+
+// Options says how to run a config. The zero value runs all of it, silently, on the wall clock.
+type Options struct {
+	// Only names the parts to run. With none, core and every enabled connector run.
+	Only []Part
+	Log  *zap.Logger
+	// Clock tells business time.
+	Clock *protocol.Clock
+	// Version goes into the log and the metrics.
+	Version string
+}
+
+// Daemon is a running bankgate.
+type Daemon struct {
+	cfg     *conf.Config
+	options Options
+	plan    plan
+	log     *zap.Logger
+	metrics *prometheus.Registry
+	conns   map[server.Part]*nats.Conn
+
+	// coreReady is set before serving is.
+	coreReady func(context.Context) error
+	console   atomic.Pointer[http.Handler]
+	serving   atomic.Bool
+	failed    context.Context
+	fail      context.CancelCauseFunc
+	// stops undo the steps of the start, last first.
+	stops []func() error
+	stop  func() error
+}
+
+// Start returns once the daemon is ready. ctx bounds only the start; [Daemon.Stop] ends the daemon.
+func Start(ctx context.Context, cfg *conf.Config, options Options) (*Daemon, error) {
+	p, err := makePlan(cfg, options.Only)
+	if err := errors.Join(cfg.Check(), err); err != nil {
+		return nil, err
+	}
+	options.Version = cmp.Or(options.Version, "unknown")
+	d := &Daemon{
+		cfg: cfg, options: options, plan: p, log: cmp.Or(options.Log, zap.NewNop()),
+		metrics: newMetrics(options.Version), conns: map[server.Part]*nats.Conn{},
+	}
+	d.failed, d.fail = context.WithCancelCause(context.Background())
+	d.stop = sync.OnceValue(d.unwind)
+	if err := d.start(ctx); err != nil {
+		if stopErr := d.Stop(); !errors.Is(stopErr, err) {
+			return nil, errors.Join(err, stopErr)
+		}
+		return nil, err
+	}
+	d.log.Info("ready", zap.String("version", options.Version), zap.String("http", URL(cfg)))
+	return d, nil
+}
+
+// start goes in the order whose reverse is a graceful stop: the connectors
+// finish their calls while core can still record the results and take their
+// leases back, core answers what it has accepted, and NATS goes last.
+func (d *Daemon) start(ctx context.Context) error {
+	var files keys.Loader
+	certificates, dial := httpCertificates(d.cfg, &files), dialSettings(d.cfg, &files)
+	logins, err := d.plan.logins(d.cfg)
+	if err := errors.Join(files.Err(), err); err != nil {
+		return err
+	}
+	listener, err := d.listenHTTP(certificates)
+	if err != nil {
+		return err
+	}
+	d.runTogether(listener.Wait)
+	if err := d.connect(ctx, dial, logins); err != nil {
+		return err
+	}
+	connectors, err := d.loadConnectors()
+	if err != nil {
+		return err
+	}
+	if d.plan.core {
+		if err := d.startCore(ctx); err != nil {
+			return err
+		}
+	}
+	d.startConnectors(connectors)
+	if d.plan.core {
+		d.awaitLinks(ctx, connectors)
+	}
+	d.serving.Store(true)
+	return context.Cause(d.failed)
+}
+
+func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[server.Part]server.Login) error {
+	dial.Log, dial.Patient = d.log.Named("nats"), true
+	if d.plan.embeds {
+		embedded, err := server.Start(server.Options{Listen: d.cfg.NATS.Listen, Dir: string(d.cfg.NATS.Dir), Logins: logins, Log: dial.Log})
+		if err != nil {
+			return fmt.Errorf("nats: %w", err)
+		}
+		d.stops = append(d.stops, embedded.Close)
+	}
+	for _, part := range d.plan.connections() {
+		dial.Login = logins[part]
+		nc, err := server.Connect(part, dial)
+		if err != nil {
+			return err
+		}
+		d.conns[part] = nc
+		d.stops = append(d.stops, func() error {
+			if nc.IsConnected() {
+				_ = nc.FlushTimeout(time.Second) // A reply that is lost is asked for again.
+			}
+			nc.Close()
+			return nil
+		})
+	}
+	return d.await(ctx, func() bool { return d.connected() == nil })
+}
+
+func (d *Daemon) connected() error {
+	for _, nc := range d.conns {
+		if !nc.IsConnected() {
+			return errors.New("not connected to NATS")
+		}
+	}
+	return nil
+}
+
+// runTogether runs parts that are stopped at the same time. One that fails fails the daemon.
+func (d *Daemon) runTogether(runs ...func(context.Context) error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	for _, run := range runs {
+		running.Go(func() {
+			if err := run(ctx); err != nil && !errors.Is(err, context.Canceled) {
+				d.fail(err)
+			}
+		})
+	}
+	d.stops = append(d.stops, func() error {
+		cancel()
+		running.Wait()
+		return nil
+	})
+}
+
+func (d *Daemon) await(ctx context.Context, done func() bool) error {
+	for pause := startPoll; !done(); pause = min(pause+startPoll, 50*startPoll) {
+		select {
+		case <-time.After(pause):
+		case <-d.failed.Done():
+			return context.Cause(d.failed)
+		case <-ctx.Done():
+			return fmt.Errorf("the start was given up: %w", ctx.Err())
+		}
+	}
+	return nil
+}
+
+// Ready says why the daemon cannot work, or returns nil. A bank that is down is no such reason.
+func (d *Daemon) Ready(ctx context.Context) error {
+	if !d.serving.Load() {
+		return errors.New("starting or stopping")
+	}
+	if err := d.connected(); err != nil || d.coreReady == nil {
+		return err
+	}
+	return d.coreReady(ctx)
+}
+
+// Failed closes if a part ends by itself. [Daemon.Stop] then says why.
+func (d *Daemon) Failed() <-chan struct{} { return d.failed.Done() }
+
+// Stop lets the work in flight finish, and returns once everything has ended. It can be called again.
+func (d *Daemon) Stop() error { return d.stop() }
+
+func (d *Daemon) unwind() error {
+	if d.serving.Swap(false) {
+		d.log.Info("stopping")
+		defer d.log.Info("stopped")
+	}
+	var problems []error
+	for _, stop := range slices.Backward(d.stops) {
+		problems = append(problems, stop())
+	}
+	return errors.Join(context.Cause(d.failed), errors.Join(problems...))
+}

@@ -1,0 +1,97 @@
+package daemon
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/bankgate/bankgate/bus/server"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/protocol/keys"
+)
+
+// Connect logs in to the config's NATS as one of the broker's services.
+func Connect(cfg *conf.Config) (*nats.Conn, error) {
+	var files keys.Loader
+	dial := dialSettings(cfg, &files)
+	logins, err := readLogins(cfg, []server.Part{server.Service})
+	if err := errors.Join(files.Err(), err); err != nil {
+		return nil, err
+	}
+	dial.Login = logins[server.Service]
+	return server.Connect(server.Service, dial)
+}
+
+// ClusterConfig returns what each server of an outside NATS cluster must include.
+func ClusterConfig(cfg *conf.Config) (string, error) {
+	logins, err := readLogins(cfg, everyLogin(cfg))
+	if err != nil {
+		return "", err
+	}
+	return server.ClusterConfig(logins)
+}
+
+// everyLogin lists the parts that a server must let in.
+func everyLogin(cfg *conf.Config) []server.Part {
+	return append(plan{core: true, banks: enabledBanks(cfg)}.connections(), server.Service)
+}
+
+// connections lists the parts that a process connects as.
+func (p plan) connections() []server.Part {
+	var parts []server.Part
+	if p.core {
+		parts = append(parts, server.Core, server.Link)
+	}
+	for _, b := range p.banks {
+		parts = append(parts, server.Part(b.channel))
+	}
+	return parts
+}
+
+// logins reads the secrets that a process needs, and no others.
+func (p plan) logins(cfg *conf.Config) (map[server.Part]server.Login, error) {
+	if p.embeds {
+		return readLogins(cfg, everyLogin(cfg))
+	}
+	return readLogins(cfg, p.connections())
+}
+
+func readLogins(cfg *conf.Config, parts []server.Part) (map[server.Part]server.Login, error) {
+	logins := map[server.Part]server.Login{}
+	var problems []error
+	for _, part := range parts {
+		given := cfg.NATS.Logins[string(part)]
+		login, key := server.Login{User: given.User, Credentials: string(given.Credentials)}, "credentials"
+		var err error
+		if login.Credentials != "" {
+			_, err = os.Stat(login.Credentials)
+		} else {
+			key = "password"
+			login.Password, err = given.Password.Read()
+		}
+		if err != nil {
+			problems = append(problems, fmt.Errorf("nats.logins.%s.%s: %w", part, key, err))
+		}
+		logins[part] = login
+	}
+	return logins, errors.Join(problems...)
+}
+
+// dialSettings has everything but the login. Its problems go to files.
+func dialSettings(cfg *conf.Config, files *keys.Loader) server.Dial {
+	if len(cfg.NATS.URLs) == 0 {
+		return server.Dial{URLs: []string{"nats://" + cfg.NATS.Listen}}
+	}
+	dial := server.Dial{URLs: cfg.NATS.URLs}
+	if cfg.NATS.CA != "" || cfg.NATS.Cert != "" {
+		dial.TLS = &tls.Config{
+			MinVersion:   tls.VersionTLS12,
+			RootCAs:      files.CA("nats.ca", string(cfg.NATS.CA)),
+			Certificates: files.TLS("nats.cert", string(cfg.NATS.Cert), "nats.key", string(cfg.NATS.Key)),
+		}
+	}
+	return dial
+}
