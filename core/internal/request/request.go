@@ -60,7 +60,7 @@ func explain(err error, fields []field) error {
 		return bus.ErrInvalidRequest.At(name, "names one thing twice")
 	case semantic.GoType == nil:
 		return bus.ErrInvalidRequest.At(name, "is malformed")
-	case semantic.Err != nil && parsesItself(semantic.GoType) && (semantic.JSONKind == '"' || semantic.JSONKind == 0 || semantic.GoType == amountType):
+	case semantic.Err != nil && parsesItself(semantic.GoType) && (semantic.JSONKind == '"' || semantic.JSONKind == 0 || hasMethod(semantic.GoType, "UnmarshalJSON")):
 		return bus.ErrInvalidRequest.At(name, "%v", semantic.Err)
 	}
 	return bus.ErrInvalidRequest.At(name, "must be %s", wanted(semantic.GoType))
@@ -77,9 +77,12 @@ func fieldAt(pointer jsontext.Pointer) string {
 }
 
 func parsesItself(t reflect.Type) bool {
-	_, text := reflect.PointerTo(t).MethodByName("UnmarshalText")
-	_, whole := reflect.PointerTo(t).MethodByName("UnmarshalJSON")
-	return text || whole
+	return hasMethod(t, "UnmarshalText") || hasMethod(t, "UnmarshalJSON")
+}
+
+func hasMethod(t reflect.Type, name string) bool {
+	_, found := reflect.PointerTo(t).MethodByName(name)
+	return found
 }
 
 func wanted(t reflect.Type) string {

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/protocol"
@@ -121,6 +122,9 @@ func (c *columns) read(cells []string, hints Hints) (d draft, skip bool, err err
 	}
 	if scientific.MatchString(d.Reference) || len(d.Reference) > 64 {
 		return d, false, fmt.Errorf("the reference %.20q is too long, or a spreadsheet has rounded it; format that column as text", d.Reference)
+	}
+	if strings.ContainsFunc(d.Reference, unicode.IsControl) {
+		return d, false, errors.New("the reference holds control characters")
 	}
 	if err := c.readAmount(cells, &d); err != nil || d.Amount == 0 {
 		return d, true, err

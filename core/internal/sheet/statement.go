@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -44,6 +45,8 @@ type Hints struct {
 
 var (
 	errNoHeader = errors.New("no header row with a date, a reference and an amount (or debit) column was found; see docs/reconciliation.md for the names")
+	// textFormula is how exports keep a number's leading zeros, ="007", which is not CSV.
+	textFormula = regexp.MustCompile(`(?m)(^|[,;\t|])=("[^"\n]*")`)
 	legacy      = map[bus.Encoding]encoding.Encoding{bus.GB18030: simplifiedchinese.GB18030, bus.Big5: traditionalchinese.Big5}
 )
 
@@ -83,6 +86,7 @@ func ReadStatement(data []byte, hints Hints) ([]Row, error) {
 }
 
 func read(text string, hints Hints) ([]Row, error) {
+	text = textFormula.ReplaceAllString(text, "$1$2")
 	for _, delimiter := range ",;\t|" {
 		in := csv.NewReader(strings.NewReader(text))
 		in.Comma, in.FieldsPerRecord, in.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
