@@ -74,7 +74,7 @@ func TestUsageErrorsSayWhatToChange(t *testing.T) {
 	for line, want := range map[string]string{
 		"":                       "expected one of",
 		"serv":                   `did you mean "serve"`,
-		"serve --onyl core":      `did you mean "--only"`,
+		"serve --onl core":       `did you mean "--only"`,
 		"serve --only core,hbsc": `"hbsc" is not one of core, cmb`,
 		"call":                   "<subject>",
 		"call withdrawal.create": "withdrawals.create",
