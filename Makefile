@@ -5,7 +5,7 @@ LINTER_VERSION = v2.15.0
 LINTER = .tools/$(LINTER_VERSION)/golangci-lint
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test lint dist clean
+.PHONY: help run build test bench chaos lint dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -19,8 +19,17 @@ build: ## Build bin/bankgate
 test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
 	$(if $(RACE),CGO_ENABLED=1 go test -race,CGO_ENABLED=0 go test) -timeout 30m ./...
 
+chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer
+	CGO_ENABLED=0 go run ./fixtures/chaos $(if $(QUICK),-quick) $(if $(CLUSTER),-cluster) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')
+
+bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two minutes, ONLY=links runs a part
+	cd fixtures/bench/peer && CGO_ENABLED=0 go build -o ../../../bin/peer .
+	CGO_ENABLED=0 go build -o bin/bench ./fixtures/bench
+	@bin/bench $(if $(QUICK),-quick) -only '$(ONLY)'
+
 lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.yml
 	$(LINTER) run ./...
+	cd fixtures/bench/peer && ../../../$(LINTER) run ./...
 
 $(LINTER):
 	CGO_ENABLED=0 GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)

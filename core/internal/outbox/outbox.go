@@ -2,7 +2,7 @@
 //
 // It keeps no place of its own: the last event in the stream is the place. So
 // events that JetStream acknowledged and then lost, or a stream that was wiped,
-// are simply published again. Each event names the sequence that it must
+// are simply published again. Each event names the one that it must
 // follow, so neither a retry nor a second core can reorder or skip one.
 package outbox
 
@@ -26,7 +26,6 @@ import (
 )
 
 const (
-	idHeader = "Bankgate-Event-Id"
 	pageSize = 500
 	// callTimeout bounds each call to JetStream, and retryPause follows a failure.
 	callTimeout = 3 * time.Second
@@ -38,6 +37,8 @@ const (
 	// idleCheck is how often an idle stream is checked for having lost its events.
 	idleCheck = 2 * time.Second
 	leaseTTL  = 3 * time.Second
+	// duplicateWindow is short because the order of publishing, not the server's memory of ids, keeps repeats out.
+	duplicateWindow = time.Second
 	// maxStrays bounds the search back through messages that are not events.
 	maxStrays = 10_000
 )
@@ -159,16 +160,21 @@ func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {
 		if err != nil {
 			return err
 		}
-		header := nats.Header{idHeader: {string(event.ID)}, jetstream.ExpectedLastSeqHeader: {strconv.FormatUint(o.sequence+uint64(i), 10)}}
+		// The first names the sequence that it follows, and each other the message, so one that fails fails the rest.
+		header := nats.Header{jetstream.MsgIDHeader: {string(event.ID)}}
+		if i == 0 {
+			header.Set(jetstream.ExpectedLastSeqHeader, strconv.FormatUint(o.sequence, 10))
+		} else {
+			header.Set(jetstream.ExpectedLastMsgIDHeader, string(events[i-1].ID))
+		}
 		if acks[i], err = o.js.PublishMsgAsync(&nats.Msg{Subject: bus.EventPrefix + string(event.Type), Data: data, Header: header}, jetstream.WithRetryAttempts(0)); err != nil {
 			return err
 		}
 	}
 	for i, ack := range acks {
 		select {
-		case <-ack.Ok():
-			o.after, o.checked = events[i].ID, time.Now()
-			o.sequence++
+		case stored := <-ack.Ok():
+			o.after, o.sequence, o.checked = events[i].ID, stored.Sequence, time.Now()
 			o.env.Metrics.EventsSent.Inc()
 		case err := <-ack.Err():
 			return fmt.Errorf("publishing event %s: %w", events[i].ID, err)
@@ -185,7 +191,7 @@ func (o *Outbox) findPlace(ctx context.Context) (err error) {
 	if o.stream == nil {
 		o.stream, err = o.js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
 			Name: bus.EventStream, Subjects: []string{bus.EventPrefix + ">"}, Storage: jetstream.FileStorage,
-			Replicas: config.Replicas, MaxAge: config.EventsMaxAge.Std(), DenyDelete: true, DenyPurge: true,
+			Replicas: config.Replicas, MaxAge: config.EventsMaxAge.Std(), Duplicates: duplicateWindow, DenyDelete: true, DenyPurge: true,
 		})
 		if o.after = ""; err != nil {
 			return err
@@ -204,8 +210,8 @@ func (o *Outbox) findPlace(ctx context.Context) (err error) {
 		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
 			return err
 		}
-		if err == nil && store.IsID(bus.ID(msg.Header.Get(idHeader))) {
-			o.after = bus.ID(msg.Header.Get(idHeader))
+		if err == nil && store.IsID(bus.ID(msg.Header.Get(jetstream.MsgIDHeader))) {
+			o.after = bus.ID(msg.Header.Get(jetstream.MsgIDHeader))
 			break
 		}
 	}
