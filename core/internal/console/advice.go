@@ -1,0 +1,63 @@
+package console
+
+import "github.com/bankgate/bankgate/bus"
+
+const (
+	askTheBank  = "Ask the bank what it booked. If the link cannot tell, propose the outcome for a second operator."
+	approveOrNo = "Approve it if it should go all the same, or reject it."
+)
+
+// attentionAdvice follows a transfer's own account of why it needs a person.
+var attentionAdvice = map[bus.Attention]string{
+	bus.AttentionCardReview:     "The proof is on the client's page.",
+	bus.AttentionAutomaticOff:   approveOrNo,
+	bus.AttentionDailyStop:      approveOrNo,
+	bus.AttentionFunding:        "See that the account is funded, then approve it.",
+	bus.AttentionDailyCount:     approveOrNo,
+	bus.AttentionOmnibus:        "Have the deduction reported again, or reject the withdrawal.",
+	bus.AttentionRedemption:     "Ask the fund's desk, and reject the withdrawal if the money is not coming.",
+	bus.AttentionUnknownOutcome: askTheBank,
+	bus.AttentionAmountMismatch: "Check the bank's statement, then propose the outcome with the amount that moved.",
+	bus.AttentionAccount:        "Ask risk control before you approve it.",
+	bus.AttentionOpenBreak:      "Settle the account's open break before you approve it.",
+}
+
+var waitingInWords = map[bus.Waiting]string{
+	bus.WaitingHours:      "It goes by itself when the bank's service hours begin",
+	bus.WaitingCutoff:     "It came after the cut-off, and goes on by itself on the next business day",
+	bus.WaitingMandate:    "It goes by itself once the bank approves the mandate, and fails if the bank refuses it",
+	bus.WaitingRedemption: "It goes on by itself once the redemption is credited",
+	bus.WaitingOmnibus:    "It goes on by itself once the omnibus sub-account is deducted",
+	bus.WaitingScreening:  "It goes on by itself once name screening clears the payee",
+	bus.WaitingTurn:       "It is in line for the bank, and goes by itself while the link is up and not paused",
+	bus.WaitingBank:       "The gateway is waiting for the bank's answer, and keeps asking",
+}
+
+// alertAdvice is the first thing to do. docs/operations.md has the rest.
+var alertAdvice = map[bus.AlertKind]string{
+	bus.AlertMandateTimeout:       "Open the mandate and ask the bank. The client may have yet to confirm it.",
+	bus.AlertMandateFailures:      "Look for one code among the refused mandates, and take it to the bank.",
+	bus.AlertDepositFailures:      "Look for one code among the failed deposits, and take it to the bank.",
+	bus.AlertDepositPollTimeout:   "The gateway is still asking. Ask the bank why the deposit is pending.",
+	bus.AlertDepositRefunded:      "The credit has been taken back. Tell the client, and check their balance.",
+	bus.AlertWithdrawPollTimeout:  "The gateway is still asking. Ask the bank why it is pending, and do not pay it another way.",
+	bus.AlertPullFailed:           "Transfers started at the bank may be missing until a pull works. Check the link.",
+	bus.AlertFreezeNotReleased:    "Retry the withdrawal or reject it.",
+	bus.AlertDailyStop:            "If the day's volume is sound, restore the breaker under Limits.",
+	bus.AlertCumulative:           "If the volume is sound, reset the total under Limits.",
+	bus.AlertDuplicate:            "The repeat moved nothing. Find out from its sender whether a second transfer was meant.",
+	bus.AlertBankErrors:           "Call the bank's support, and pause the channel if unknown outcomes mount up.",
+	bus.AlertBankStartedVolume:    "Look through the bank's transfers for a pattern.",
+	bus.AlertUnknownOutcome:       askTheBank,
+	bus.AlertLinkDown:             "Orders wait and go by themselves. Tell the engineer on call, then the bank.",
+	bus.AlertAmountMismatch:       "Check the bank's statement, then propose the outcome with the amount that moved.",
+	bus.AlertContradiction:        "Nothing was changed. Get the truth from the bank, then propose a correction.",
+	bus.AlertNegativeBalance:      "Ask the client to make up the shortfall, and tell risk control.",
+	bus.AlertFundingLow:           "Fund the account, then set the new balance under Limits.",
+	bus.AlertFundingStop:          "Fund the account, set the new balance under Limits, then work the queue.",
+	bus.AlertBadReport:            "Ask the bank for the report again.",
+	bus.AlertBreak:                "Work through the open breaks.",
+	bus.AlertReconciliationFailed: "Mend the cause, then reconcile the day again.",
+	bus.AlertRestored:             "Payments are held until the bank's statements are reconciled. Pay nothing by hand.",
+	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
+}
