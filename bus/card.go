@@ -196,7 +196,8 @@ type TakeEffect struct {
 	ID ID `json:"id"`
 	// Currency is that of the deposit.
 	Currency Currency `json:"currency"`
-	// Amount is what it brought in. Below the opening minimum, the card cannot yet be withdrawn to.
+	// Amount is what it brought in. Below the opening minimum, the card cannot yet be
+	// withdrawn to, and one with a waiting mandate stays pending.
 	Amount Amount `json:"amount"`
 }
 

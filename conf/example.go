@@ -60,7 +60,7 @@ func (c *Config) shortenForSandbox() {
 		channel.ReplyTimeout = Duration(time.Second)
 		channel.QuietPeriod = Duration(500 * time.Millisecond)
 		channel.PullInterval = Duration(time.Second)
-		channel.MandateRecheck = min(channel.MandateRecheck, Duration(time.Minute))
+		channel.MandateRecheck = min(channel.MandateRecheck, Duration(10*time.Minute)) // Sooner, a few hundred mandates would take all of HSBC's rate.
 		for _, polls := range []*Polls{&channel.DepositPolls, &channel.WithdrawalPolls, &channel.MandatePolls} {
 			polls.FastInterval, polls.SlowInterval = Duration(500*time.Millisecond), Duration(2*time.Second)
 		}

@@ -44,6 +44,7 @@ type Alerts struct {
 	// FreezeAfter is how long a withdrawal that the bank rejected may wait for an operator.
 	FreezeAfter Duration `toml:"freeze_after"`
 	// Window is the span in which each of the following counts raises an alert for a bank.
+	// DepositFailures alone counts refusals in a row, however long they take.
 	Window          Duration `toml:"window"`
 	MandateFailures int      `toml:"mandate_failures"`
 	DepositFailures int      `toml:"deposit_failures"`

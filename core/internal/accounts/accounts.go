@@ -39,27 +39,17 @@ func Put(tx work.Tx, put *bus.PutAccount) error {
 			*fact = *given
 		}
 	}
-	balances := tx.Balances(put.UID)
-	putCap := func(fact, drawnAtPut *bus.Amounts, given bus.Amounts) {
-		drawn := bus.Amounts{}
-		for currency := range given {
-			drawn[currency] = balances.In(currency).Drawn
-		}
-		*fact, *drawnAtPut = merged(*fact, given), merged(*drawnAtPut, drawn)
-	}
-	putCap(&a.NetAssets, &a.DrawnAtPut.NetAssets, put.NetAssets)
-	putCap(&a.MinELV, &a.DrawnAtPut.MinELV, put.MinELV)
-	putCap(&a.CreditLimit, &a.DrawnAtPut.CreditLimit, put.CreditLimit)
+	putCaps(tx, a, put)
 	a.MarginRequirement = merged(a.MarginRequirement, put.MarginRequirement)
 	tx.SaveAccount(a)
 	return nil
 }
 
-func merged(old, given bus.Amounts) bus.Amounts {
+func merged[M ~map[bus.Currency]V, V any](old, given M) M {
 	if len(given) == 0 {
 		return old
 	}
-	all := bus.Amounts{}
+	all := M{}
 	maps.Copy(all, old)
 	maps.Copy(all, given)
 	return all
@@ -79,20 +69,6 @@ func Adjust(tx work.Tx, adjust *bus.Adjust) error {
 	}
 	ledger.Post(tx, "", balance, ledger.Signed(store.EntryAdjust, store.Trading, adjust.Amount, adjust.Reason))
 	return nil
-}
-
-// MaxWithdrawable is the least of the available cash and each capping fact
-// that was given, those less the withdrawals accepted since they were put.
-func MaxWithdrawable(a *store.Account, balance *store.Balance) bus.Amount {
-	most := balance.Available
-	for _, fact := range [][2]bus.Amounts{
-		{a.NetAssets, a.DrawnAtPut.NetAssets}, {a.MinELV, a.DrawnAtPut.MinELV}, {a.CreditLimit, a.DrawnAtPut.CreditLimit},
-	} {
-		if limit, given := fact[0][balance.Currency]; given {
-			most = min(most, limit-max(0, balance.Drawn-fact[1][balance.Currency]))
-		}
-	}
-	return max(most, 0)
 }
 
 // NameAt returns the name by which a channel's bank knows a client, provided

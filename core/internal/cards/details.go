@@ -41,7 +41,7 @@ func checkCurrencyType(currencies bus.CurrencyType) error {
 func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetails, error) {
 	bank.ClearingCode, bank.BankSWIFT = protocol.Compact(bank.ClearingCode), protocol.Compact(bank.BankSWIFT)
 	bank.RoutingNumber = protocol.Compact(bank.RoutingNumber)
-	if bank.ClearingCode == "" && bank.Area == bus.AreaHK && len(bank.BankSWIFT) >= 8 {
+	if bank.ClearingCode == "" && bank.Area == bus.AreaHK && swiftForm.MatchString(bank.BankSWIFT) {
 		for _, code := range slices.Sorted(maps.Keys(presets)) {
 			if strings.HasPrefix(presets[code].BIC, bank.BankSWIFT[:8]) {
 				bank.ClearingCode = code

@@ -27,16 +27,16 @@ func setStatus(tx work.Tx, card *store.Card, to bus.CardStatus) {
 	card.StatusCode = statuses.Move(tx, &card.Status, to)
 }
 
-// setVerification also ends the review of any proofs, and wakes the withdrawals that waited for it.
+// setVerification also ends the review of any proofs, and wakes the withdrawals that wait for the card.
 func setVerification(tx work.Tx, card *store.Card, to bus.Verification, source bus.VerifySource) {
-	reviewed := card.Verify == bus.Verifying
+	isNew := card.Verify == ""
 	card.VerifyCode, card.VerifySource = verifications.Move(tx, &card.Verify, to), source
-	if !reviewed {
+	if isNew {
 		return
 	}
 	proofs := append([]bus.Proof(nil), card.Proofs...)
 	for i := range proofs {
-		if proofs[i].Status == bus.ProofPending {
+		if proofs[i].Status == bus.ProofPending && to != bus.Verifying {
 			if proofs[i].Status = bus.ProofRejected; to == bus.Verified {
 				proofs[i].Status = bus.ProofAccepted
 			}

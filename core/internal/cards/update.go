@@ -50,16 +50,20 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 	return card, nil
 }
 
-// overlay lays the fields given over the old ones. Naming another bank by its SWIFT code or region drops the old preset.
+// overlay lays the fields given over the old ones. A SWIFT code drops the old
+// preset, and another region drops all that was said of the old bank.
 func overlay(old, given bus.BankDetails) bus.BankDetails {
-	if given.BankSWIFT != "" || given.Area != "" && given.Area != old.Area {
+	if given.ClearingCode != "" {
+		given.Area = cmp.Or(given.Area, bus.AreaHK)
+	}
+	if given.Area != "" && given.Area != old.Area {
+		return given
+	}
+	if given.BankSWIFT != "" {
 		old.ClearingCode = ""
 	}
-	if given.ClearingCode != "" {
-		old.Area = bus.AreaHK
-	}
 	return bus.BankDetails{
-		Area: cmp.Or(given.Area, old.Area), ClearingCode: cmp.Or(given.ClearingCode, old.ClearingCode),
+		Area: old.Area, ClearingCode: cmp.Or(given.ClearingCode, old.ClearingCode),
 		BankName: cmp.Or(given.BankName, old.BankName), BankSWIFT: cmp.Or(given.BankSWIFT, old.BankSWIFT),
 		BankAddress: cmp.Or(given.BankAddress, old.BankAddress), OpeningAddress: cmp.Or(given.OpeningAddress, old.OpeningAddress),
 		BankProvince: cmp.Or(given.BankProvince, old.BankProvince), BankCity: cmp.Or(given.BankCity, old.BankCity),

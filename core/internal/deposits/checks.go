@@ -108,8 +108,8 @@ func checkMandate(v work.View, t *store.Transfer, card *store.Card, m *store.Man
 		return false, bus.ErrMandateRequired.At("card_id", "the mandate at %s is being cancelled", t.Channel)
 	case mandates.AwaitsFirstDeposit(m):
 		return false, checkFirstDeposit(v, t, card)
-	case mandates.Undecided(m) && channel.EarlyDeposits && card.Status == bus.CardPending && card.ClearingCode != channel.ClearingCode:
-		wait = true
+	case mandates.Undecided(m) && (t.Status != "" || channel.EarlyDeposits && card.Status == bus.CardPending && card.ClearingCode != channel.ClearingCode):
+		wait = true // Once accepted, it waits even if its card has since taken effect.
 	case !m.Usable:
 		return false, bus.ErrMandateRequired.At("card_id", "the mandate at %s is %s", t.Channel, m.Status)
 	}

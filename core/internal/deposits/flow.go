@@ -137,7 +137,7 @@ func credit(tx work.Tx, t *store.Transfer, from store.Book) {
 func (*Desk) Refused(tx work.Tx, t *store.Transfer) {
 	fail(tx, t, t.Refusal)
 	tally := tx.Tally(bus.AlertDepositFailures, t.Channel)
-	if tally.Count++; tally.Count == tx.Config.Alerts.DepositFailures {
+	if tally.Count++; tally.Count >= tx.Config.Alerts.DepositFailures {
 		failures(t).Raise(tx, "%s has refused %d deposits in a row, the last with %s", t.Channel, tally.Count, t.Refusal.Reason)
 	}
 	tx.PutTally(bus.AlertDepositFailures, t.Channel, tally)

@@ -57,8 +57,11 @@ func edit(tx work.Tx, key bus.LimitKey, change func(*limit)) error {
 
 // Set edits one set of limits.
 func Set(tx work.Tx, set *bus.SetLimit) error {
-	if set.FundingBalance != nil && set.Direction != bus.Withdrawal {
-		return bus.ErrInvalidRequest.At("funding_balance", "only withdrawals have a funding balance")
+	switch funding := cmp.Or(set.FundingBalance, set.FundingAlarm, set.FundingStop) != nil; {
+	case funding && set.Direction != bus.Withdrawal:
+		return bus.ErrInvalidRequest.At("direction", "only withdrawals have a funding balance")
+	case set.FundingOff && set.FundingBalance != nil:
+		return bus.ErrInvalidRequest.At("funding_off", "cannot go with funding_balance, which switches it on")
 	}
 	return edit(tx, set.LimitKey, func(l *limit) {
 		l.Single, l.Alarm, l.Stop = cmp.Or(set.Single, l.Single), cmp.Or(set.Alarm, l.Alarm), cmp.Or(set.Stop, l.Stop)

@@ -25,7 +25,9 @@ func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, what call, re
 	if result.Outcome == bus.Succeeded || result.Outcome == bus.Rejected {
 		learn(tx, m, result)
 	}
-	schedule(tx, channel, m)
+	if schedule(tx, channel, m); m.AskAgain && !m.Status.Ended() {
+		callSoon(tx, m)
+	}
 	save(tx, m, was)
 }
 
@@ -115,7 +117,7 @@ func schedule(tx work.Tx, channel *work.Channel, m *store.Mandate) {
 
 // callSoon has the bank called about a mandate now, or once the call under way has ended.
 func callSoon(tx work.Tx, m *store.Mandate) {
-	if !m.Calling {
+	if m.AskAgain = m.Calling; !m.Calling {
 		m.Due = store.Due{Lane: store.MandateLane(m.Channel), At: tx.Now}
 	}
 }

@@ -61,7 +61,7 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 		// The bank keeps one mandate for each reference, so applying again is also a way of asking.
 		what, ask, m.Tried = applying, channel.Remote.CreateMandate, true
 	}
-	m.Calling, m.Due.At = true, tx.Now.Add(channel.Patience()+time.Second)
+	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
 	request, env := describe(v, channel, m), tx.Env
 	lane.Start(tx.Tx, func(ctx context.Context) {

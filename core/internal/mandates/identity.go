@@ -13,8 +13,10 @@ var (
 	hkidForm     = regexp.MustCompile(`^[A-Z]{1,2}[0-9]{6}[0-9A]$`)
 	prcIDForm    = regexp.MustCompile(`^[0-9]{17}[0-9X]$`)
 	passportForm = regexp.MustCompile(`^[A-Z0-9]{5,20}$`)
-	phoneForm    = regexp.MustCompile(`^(?:\+|00)([0-9]{1,3})[ -]+([0-9][0-9 -]*)$`)
-	noBrackets   = strings.NewReplacer("(", "", ")", "")
+	phoneForm    = regexp.MustCompile(`^(?:\+|00)([1-9][0-9]{0,2})[ -]+([0-9][0-9 -]*)$`)
+	// phoneDigits is the length of a mobile number in the region, by country code.
+	phoneDigits = map[string]int{"852": 8, "853": 8, "86": 11}
+	noBrackets  = strings.NewReplacer("(", "", ")", "")
 )
 
 // idNumber returns the one spelling of an identity document's number. No error repeats it.
@@ -61,7 +63,7 @@ func prcIDCheck(body string) byte {
 
 // phone returns a mobile number as +852-91234567. Eight digits alone are a Hong Kong number.
 func phone(typed string) (string, error) {
-	spaced := protocol.Trim(strings.NewReplacer("(", "", ")", " ", "\u3000", " ", "\u00a0", " ").Replace(protocol.Clean(typed)))
+	spaced := protocol.Trim(strings.NewReplacer("(0)", " ", "(", "", ")", " ", "\u3000", " ", "\u00a0", " ").Replace(protocol.Clean(typed)))
 	digits := protocol.Compact(spaced)
 	var country, number string
 	if parts := phoneForm.FindStringSubmatch(spaced); parts != nil {
@@ -70,13 +72,14 @@ func phone(typed string) (string, error) {
 		country, number = "852", digits
 	} else {
 		// With no mark after the country code, only those of the region are told apart.
-		for code, length := range map[string]int{"852": 8, "853": 8, "86": 11} {
+		for code, length := range phoneDigits {
 			if rest, ok := strings.CutPrefix(strings.TrimPrefix(strings.TrimPrefix(digits, "+"), "00"), code); ok && len(rest) == length {
 				country, number = code, rest
 			}
 		}
 	}
-	if !protocol.IsDigits(number) || len(number) < 6 || len(country+number) > 15 || country == "852" && len(number) != 8 {
+	length, regional := phoneDigits[country]
+	if !protocol.IsDigits(number) || len(number) < 6 || len(country+number) > 15 || regional && len(number) != length {
 		return "", bus.ErrInvalidRequest.At("phone", "must be a mobile number with a space or a dash after its country code, as in +852-XXXXXXXX")
 	}
 	return "+" + country + "-" + number, nil

@@ -1,6 +1,8 @@
 package mandates
 
 import (
+	"slices"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/cards"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -11,11 +13,19 @@ const maxBatch = 100
 
 // Deposited finishes an online opening, if the card is in one, with a deposit
 // that has been credited: the card and its waiting mandate take effect together.
+// That mandate takes no less than the minimum, though the bank may bring in less by itself.
 func Deposited(tx work.Tx, card *store.Card, currency bus.Currency, amount bus.Amount) {
-	if card.OpeningDepositDue && card.Status != bus.CardDeleted {
-		cards.MarkVerified(tx, card, bus.VerifiedByOpening)
-		takeEffect(tx, card, amount >= tx.Config.Withdrawals.OpeningDeposit[currency], "Took effect with a deposit of "+string(currency)+" "+amount.Grouped())
+	if !card.OpeningDepositDue || card.Status == bus.CardDeleted {
+		return
 	}
+	qualified, deposit := amount >= tx.Config.Withdrawals.OpeningDeposit[currency], "a deposit of "+string(currency)+" "+amount.Grouped()
+	if !qualified && slices.ContainsFunc(tx.LatestMandates(card.ID), AwaitsFirstDeposit) {
+		card.Notef(tx.Actor, "Still pending: %s is below the minimum", deposit)
+		tx.SaveCard(card)
+		return
+	}
+	cards.MarkVerified(tx, card, bus.VerifiedByOpening)
+	takeEffect(tx, card, qualified, "Took effect with "+deposit)
 }
 
 // TakeEffect is [Deposited] for a deposit that another system matched.
@@ -36,7 +46,7 @@ func BatchTakeEffect(tx work.Tx, batch *bus.BatchTakeEffect) error {
 	if len(batch.IDs) > maxBatch {
 		return bus.ErrInvalidRequest.At("ids", "may name at most %d cards", maxBatch)
 	}
-	pending := map[bus.ID]*store.Card{}
+	var pending []*store.Card
 	for i, id := range batch.IDs {
 		card := tx.Card(id)
 		if card == nil {
@@ -45,7 +55,9 @@ func BatchTakeEffect(tx work.Tx, batch *bus.BatchTakeEffect) error {
 		if card.Status != bus.CardPending || card.Unbinding {
 			return bus.ErrWrongState.At("ids", "card %s is not pending", id)
 		}
-		pending[id] = card
+		if slices.Index(batch.IDs, id) == i {
+			pending = append(pending, card)
+		}
 	}
 	for _, card := range pending {
 		takeEffect(tx, card, true, "Activated by an operator")

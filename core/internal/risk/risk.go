@@ -6,6 +6,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/cards"
@@ -95,6 +96,9 @@ func spell(list bus.RiskList, field string, typed []string) ([]string, error) {
 			if entries[i] = protocol.Compact(entry); !form.pattern.MatchString(entries[i]) {
 				return nil, bus.ErrInvalidRequest.At(field, "entry %d must be %s", i+1, form.wanted)
 			}
+		}
+		if list == bus.ListSWIFT && len(entries[i]) == 11 {
+			entries[i] = strings.TrimSuffix(entries[i], "XXX") // The head office, which cards also write with eight characters.
 		}
 	}
 	return entries, nil

@@ -1,6 +1,10 @@
 package store
 
-import "github.com/bankgate/bankgate/bus"
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+)
 
 // Account is a client. Its maps are shared: replace them, never edit them.
 type Account struct {
@@ -8,11 +12,20 @@ type Account struct {
 	DrawnAtPut DrawnAtPut
 }
 
-// DrawnAtPut holds [Balance.Drawn] as it stood when each capping fact was last put.
+// DrawnAtPut holds a mark for each capping fact that has been put.
 type DrawnAtPut struct {
-	NetAssets   bus.Amounts `json:"net_assets,omitzero"`
-	MinELV      bus.Amounts `json:"min_elv,omitzero"`
-	CreditLimit bus.Amounts `json:"credit_limit,omitzero"`
+	NetAssets   Marks `json:"net_assets,omitzero"`
+	MinELV      Marks `json:"min_elv,omitzero"`
+	CreditLimit Marks `json:"credit_limit,omitzero"`
+}
+
+// Marks is a mark for each of some currencies.
+type Marks map[bus.Currency]Mark
+
+// Mark is when a fact was last put, and the part of [Balance.Drawn] that was accepted by then.
+type Mark struct {
+	At    time.Time  `json:"at"`
+	Drawn bus.Amount `json:"drawn"`
 }
 
 // Account returns a client, or nil.

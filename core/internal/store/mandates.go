@@ -29,6 +29,8 @@ type MandateState struct {
 	Tried bool `json:"tried,omitzero"`
 	// Calling is true while a call about it may be under way, until Due.
 	Calling bool `json:"calling,omitzero"`
+	// AskAgain is true if a check was asked for during that call, whose answer may be older than its cause.
+	AskAgain bool `json:"ask_again,omitzero"`
 	// SlowSince is when the fast polls ran out.
 	SlowSince time.Time `json:"slow_since,omitzero"`
 	OTPID     string    `json:"otp_id,omitzero"`

@@ -57,6 +57,8 @@ type TransferState struct {
 	// Approved is true once an operator has let it go past the automatic conditions.
 	Approved bool   `json:"approved,omitzero"`
 	Manual   Manual `json:"manual,omitzero"`
+	// Overruled are the holds that stood when that approval was given. Any other stops it again.
+	Overruled []Hold `json:"overruled,omitzero"`
 	// Screening and Deduction are how name screening and the omnibus deduction stand.
 	Screening Check `json:"screening,omitzero"`
 	Deduction Check `json:"deduction,omitzero"`
@@ -78,6 +80,9 @@ type Manual struct {
 	// Submission is the bank's reference of an FPS submission.
 	Submission string `json:"submission,omitzero"`
 }
+
+// Hold is something about a client or a card that keeps a withdrawal from leaving without a person.
+type Hold string
 
 // Check is how something that must pass before remittance stands. It is empty when not required.
 type Check string

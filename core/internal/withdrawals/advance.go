@@ -12,7 +12,6 @@ import (
 	"github.com/bankgate/bankgate/core/internal/calendar"
 	"github.com/bankgate/bankgate/core/internal/cards"
 	"github.com/bankgate/bankgate/core/internal/limits"
-	"github.com/bankgate/bankgate/core/internal/risk"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -47,7 +46,7 @@ func admit(tx work.Tx, t *store.Transfer) bool {
 	card := tx.Card(t.CardID)
 	release := tx.Now
 	if t.Method != bus.MethodAutoBS {
-		release = releaseTime(tx.Calendar, tx.Config.Withdrawals, cmp.Or(t.ArrivedAt, t.CreatedAt))
+		release = releaseTime(tx.Calendar, tx.Config.Withdrawals, acceptedAt(t))
 	}
 	switch {
 	case !t.PayeeVerified && !samePayee(t, card):
@@ -70,6 +69,9 @@ func admit(tx work.Tx, t *store.Transfer) bool {
 	move(tx, t, bus.StatusPending)
 	return false
 }
+
+// acceptedAt returns when a withdrawal's money was frozen.
+func acceptedAt(t *store.Transfer) time.Time { return cmp.Or(t.ArrivedAt, t.CreatedAt) }
 
 func samePayee(t *store.Transfer, card *store.Card) bool {
 	return cards.SameAccount(t.Party.Number, t.Party.Bank, card.Number, card.BankDetails)
@@ -119,11 +121,10 @@ func (d *Desk) remit(tx work.Tx, t *store.Transfer) {
 		need(t, bus.AttentionMandate, "The card has no usable agreement or mandate for this withdrawal. Have the client authorise again, or retry it by another method.")
 		return
 	}
-	if !t.Approved {
-		if attention, detail := needsPerson(v, t); attention != "" {
-			need(t, attention, detail)
-			return
-		}
+	if attention, detail := needsPerson(v, t); attention != "" {
+		t.Approved = false
+		need(t, attention, detail)
+		return
 	}
 	if opens := v.OpensAt(tx.Channel(t.Channel)); opens.After(tx.Now) {
 		t.Notef(store.System, "Outside %s's hours; goes at %s", t.Channel, opens.Format(work.Minute))
@@ -149,11 +150,17 @@ func payingMandate(v work.View, t *store.Transfer) *store.Mandate {
 
 // needsPerson applies the conditions for automatic remittance that do not depend on the time.
 func needsPerson(v work.View, t *store.Transfer) (bus.Attention, string) {
+	var hold store.Hold
+	// One that is being accepted has just had these checks.
+	if !acceptedAt(t).Equal(v.Now) {
+		hold = newHold(v, t)
+	}
 	switch most := v.Config.Withdrawals.DailyAutomatic; {
-	case t.Template == bus.TemplateUnusual:
+	case t.Template == bus.TemplateUnusual && !t.Approved:
 		return bus.AttentionApproval, "Awaits Remittance, being unusual."
-	case barred(v, t):
-		return bus.AttentionAccount, "The account was restricted or blacklisted while the withdrawal waited."
+	case hold != "":
+		return bus.AttentionAccount, "Stopped while it waited: " + holdTexts[hold] + "."
+	case t.Approved:
 	case t.Nth > most:
 		return bus.AttentionDailyCount, fmt.Sprintf("It is the client's withdrawal number %d of the day; only %d go automatically.", t.Nth, most)
 	case v.Switches(t.Channel).Restored && slices.ContainsFunc(v.OpenBreaks(t.Party.Number), func(b *store.Break) bool { return b.Direction == bus.Withdrawal }):
@@ -162,14 +169,9 @@ func needsPerson(v work.View, t *store.Transfer) (bus.Attention, string) {
 	return "", ""
 }
 
-func barred(v work.View, t *store.Transfer) bool {
-	account := v.Account(t.UID)
-	return account == nil || account.Restricted || risk.Listed(v.RiskRules(), bus.ListBlacklist, string(t.UID))
-}
-
-// Sendable implements [orders.Flow]. A withdrawal that waited also stops if the client has since been barred.
+// Sendable implements [orders.Flow].
 func (*Desk) Sendable(v work.View, t *store.Transfer) bool {
-	return payingMandate(v, t) != nil && (t.Approved || !barred(v, t))
+	return payingMandate(v, t) != nil && newHold(v, t) == ""
 }
 
 // Underway implements [orders.Flow].

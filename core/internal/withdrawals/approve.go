@@ -53,7 +53,7 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Approve, operator *store.Operato
 		case t.Step == bus.StepConfirm:
 			confirm(tx, t, chosen)
 		case t.Method == bus.MethodAutoBS:
-			t.Approved = true
+			t.Approved, t.Overruled = true, holds(tx.View(), t)
 		default:
 			d.PaidByHand(tx, t, t.Payable(), approve.BankReference)
 		}
@@ -79,7 +79,7 @@ func confirm(tx work.Tx, t *store.Transfer, chosen route) {
 	if chosen.method != t.Method {
 		t.Notef(tx.Actor, "Method: %s", chosen.method)
 	}
-	chosen.apply(t)
+	chosen.apply(tx.View(), t)
 	if t.Step, t.Confirmer = bus.StepRemittance, tx.Actor; t.Method != bus.MethodAutoBS {
 		t.Manual.ConfirmedAt = tx.Now
 	}
@@ -122,7 +122,7 @@ func (d *Desk) Retry(tx work.Tx, retry *bus.Retry) (*store.Transfer, error) {
 		t.Notef(tx.Actor, "%s", work.WithNote("Sent back to Confirm", retry.Note))
 		alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
 		orders.Withdraw(tx, t)
-		chosen.apply(t)
+		chosen.apply(tx.View(), t)
 		d.backToConfirm(tx, t)
 	})
 }

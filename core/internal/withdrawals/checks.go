@@ -2,7 +2,6 @@ package withdrawals
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/bankgate/bankgate/bus"
@@ -62,7 +61,7 @@ func (c *candidate) checkAccount() error {
 		return bus.ErrDormant.At("uid", "a dormant account cannot withdraw")
 	case a.Status != bus.AccountOpen:
 		return bus.ErrAccountNotOpen.At("uid", "the securities account is %s", a.Status)
-	case c.inDebt():
+	case inDebt(a, c.balances):
 		return bus.ErrNegativeEquity.At("uid", "the account is in debt")
 	case byClient && !a.GDCADone:
 		return bus.ErrGDCAIncomplete.At("uid", "GDCA has not been completed")
@@ -74,15 +73,6 @@ func (c *candidate) checkAccount() error {
 	return nil
 }
 
-func (c *candidate) inDebt() bool {
-	for _, amount := range c.account.NetAssets {
-		if amount < 0 {
-			return true
-		}
-	}
-	return slices.ContainsFunc(c.balances.List, func(b *store.Balance) bool { return b.Available < 0 })
-}
-
 // checkCard is pre-checks 8 to 10. What no proof could mend comes before the call for a proof.
 func (c *candidate) checkCard() error {
 	switch card := c.card; {
@@ -90,7 +80,7 @@ func (c *candidate) checkCard() error {
 		return bus.ErrCardInvalid.At("card_id", "the card is %s", card.Status)
 	case card.Unbinding:
 		return bus.ErrCardInvalid.At("card_id", "the card is being deleted")
-	case card.Area == bus.AreaCN:
+	case card.Area == bus.AreaCN || cards.Country(card.BankDetails) == "CN":
 		return bus.ErrMainlandCard.At("card_id", "withdrawals to mainland bank accounts are not supported")
 	case c.Currency == bus.CNH && card.Area != bus.AreaHK:
 		return bus.ErrCNHOutsideHK.At("card_id", "CNH can be withdrawn to Hong Kong banks only")

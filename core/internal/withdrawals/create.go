@@ -80,7 +80,7 @@ func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Sourc
 			Quotes: request.ref,
 		},
 	}
-	if c.route.apply(t); source == bus.SourceOperator {
+	if c.route.apply(v, t); source == bus.SourceOperator {
 		t.Creator = tx.Actor
 	}
 	origin.Begin(tx, t)
@@ -114,8 +114,8 @@ func (d *Desk) accept(tx work.Tx, t *store.Transfer, c *candidate) error {
 	if t.Risk != 0 {
 		t.Notef(store.System, "Risk factors: %v", t.Risk.Names())
 	}
-	if flagged := c.card.ThirdParty || c.card.AddressAbnormal; flagged || t.Risk&risk.Unusual != 0 {
-		if t.Template = bus.TemplateUnusual; flagged {
+	if flagged(c.card) || t.Risk&risk.Unusual != 0 {
+		if t.Template = bus.TemplateUnusual; flagged(c.card) {
 			t.Notef(store.System, "The card is flagged as a third party's, or for its address")
 		}
 	} else if isRedemption(t.Source) {

@@ -2,6 +2,7 @@ package withdrawals
 
 import (
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/accounts"
 	"github.com/bankgate/bankgate/core/internal/alerts"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/orders"
@@ -43,7 +44,7 @@ func unfreeze(tx work.Tx, t *store.Transfer, to bus.Status, release bus.Amount, 
 	orders.Tally(tx, t)
 	if t.Frozen {
 		balance := tx.Balances(t.UID).In(t.Currency)
-		balance.Drawn -= release
+		accounts.Undraw(tx, balance, acceptedAt(t), release)
 		t.Frozen = false
 		ledger.Post(tx, t.ID, balance, append(entries, store.Entry{Kind: store.EntryRelease, From: store.Frozen, To: store.Available, Amount: release})...)
 	}
@@ -102,7 +103,7 @@ func CheckReverse(_ work.View, t *store.Transfer) error {
 func Reverse(tx work.Tx, t *store.Transfer, reason string) {
 	move(tx, t, bus.StatusReversed)
 	balance := tx.Balances(t.UID).In(t.Currency)
-	balance.Drawn -= t.Moved + t.Fee
+	accounts.Undraw(tx, balance, acceptedAt(t), t.Moved+t.Fee)
 	ledger.Post(tx, t.ID, balance,
 		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: t.Moved, Memo: reason},
 		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: t.Fee, Memo: reason})

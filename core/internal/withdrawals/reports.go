@@ -47,7 +47,7 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 			break
 		}
 		t.ArrivedAt = tx.Now
-		c.route.apply(t)
+		c.route.apply(v, t)
 		err = d.accept(tx, t, c)
 	case t.Source == bus.SourceCashRedemption:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption was refused", report.Note))

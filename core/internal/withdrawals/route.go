@@ -1,6 +1,7 @@
 package withdrawals
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
@@ -20,7 +21,13 @@ type route struct {
 	name    string
 }
 
-func (r route) apply(t *store.Transfer) {
+func (r route) apply(v work.View, t *store.Transfer) {
+	// Payment files and name screening go by the English name, which a Chinese one only stood in for.
+	if was := v.Channel(t.Channel); was != nil && was.ChineseName && r.mandate == nil {
+		if account := v.Account(t.UID); account != nil {
+			t.Party.Name = cmp.Or(account.Name, t.Party.Name)
+		}
+	}
 	t.Method, t.Fee, t.Channel, t.MandateID, t.BankMandateID = r.method, r.fee, "", "", ""
 	if r.mandate != nil {
 		t.Channel, t.MandateID, t.BankMandateID, t.Party.Name = r.mandate.Channel, r.mandate.ID, r.mandate.BankMandateID, r.name

@@ -1,0 +1,123 @@
+package cards
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
+)
+
+type bank = bus.BankDetails
+
+func TestNumber(t *testing.T) {
+	t.Parallel()
+	longest := strings.Repeat("1", 34)
+	for typed, want := range map[string]string{
+		"012-345 678": "012345678", "０１２－３４５\u3000６７８": "012345678", "\ufeff012345678\u200b": "012345678",
+		"gb82 west 1234": "GB82WEST1234", "1234": "1234", longest: longest,
+		"123": "", longest + "1": "", "NONE": "", "1.23457E+11": "", "012/345": "",
+	} {
+		if got, err := Number(typed); got != want || (want == "") != errors.Is(err, bus.ErrInvalidRequest) {
+			t.Errorf("%q: got %q, %v; want %q", typed, got, err, want)
+		}
+	}
+}
+
+func TestEachRegionNeedsItsFields(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		given  bank
+		blamed string
+	}{
+		{bank{}, "area"},
+		{bank{Area: bus.AreaHK, BankName: "Sample"}, "bank_swift"},
+		{bank{Area: bus.AreaHK, BankSWIFT: "SAMPHKHH"}, "bank_name"},
+		{bank{Area: bus.AreaHK, BankName: "Sample", BankSWIFT: "SAMPHKHH001"}, ""},
+		{bank{Area: bus.AreaHK, BankName: "Sample", BankSWIFT: "SAMPHKHH0"}, "bank_swift"},
+		{bank{Area: bus.AreaHK, BankName: "HSBC", BankSWIFT: "HSBCHKHH?"}, "bank_swift"},
+		{bank{Area: bus.AreaHK, BankName: "other bank"}, ""},
+		{bank{Area: bus.AreaCN, BankName: "Sample"}, "opening_address"},
+		{bank{Area: bus.AreaCN, OpeningAddress: "深圳"}, ""},
+		{bank{Area: bus.AreaUS}, "routing_number"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "12345678"}, "routing_number"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "123-456-789"}, ""},
+		{bank{Area: bus.AreaOther, BankSWIFT: "SAMPSGSG"}, "bank_name"},
+		{bank{Area: bus.AreaOther, BankName: "Sample"}, ""},
+		{bank{ClearingCode: "999"}, "clearing_code"},
+		{bank{ClearingCode: "004", Area: bus.AreaUS}, "area"},
+	} {
+		blamed := ""
+		if _, err := complete(c.given, conf.Default().Banks); err != nil {
+			refusal, _ := errors.AsType[*bus.Error](err)
+			blamed = refusal.Field
+		}
+		if blamed != c.blamed {
+			t.Errorf("%+v: blamed %q, want %q", c.given, blamed, c.blamed)
+		}
+	}
+}
+
+func TestPresetOverridesWhatWasTyped(t *testing.T) {
+	t.Parallel()
+	want := bank{Area: bus.AreaHK, ClearingCode: "004", BankName: "HSBC", BankSWIFT: "HSBCHKHH"}
+	for _, given := range []bank{
+		{ClearingCode: "004", BankName: "Sample", BankSWIFT: "SAMPHKHH"}, {ClearingCode: "4"}, {ClearingCode: "００４"},
+		{Area: bus.AreaHK, BankSWIFT: "hsbc hkhh hkh"},
+	} {
+		if got, err := complete(given, conf.Default().Banks); got != want || err != nil {
+			t.Errorf("%+v: got %+v, %v", given, got, err)
+		}
+	}
+}
+
+func TestOverlay(t *testing.T) {
+	t.Parallel()
+	old := bank{Area: bus.AreaHK, ClearingCode: "004", BankName: "HSBC", BankSWIFT: "HSBCHKHH"}
+	american := bank{Area: bus.AreaUS, RoutingNumber: "123456789"}
+	for _, c := range []struct{ old, given, want bank }{
+		{old, bank{}, old},
+		{old, bank{BankSWIFT: "SAMPHKHH"}, bank{Area: bus.AreaHK, BankName: "HSBC", BankSWIFT: "SAMPHKHH"}},
+		{old, american, american},
+		{american, bank{ClearingCode: "004"}, bank{Area: bus.AreaHK, ClearingCode: "004"}},
+	} {
+		if got := overlay(c.old, c.given); got != c.want {
+			t.Errorf("%+v over %+v: got %+v", c.given, c.old, got)
+		}
+	}
+}
+
+func TestCountry(t *testing.T) {
+	t.Parallel()
+	for given, want := range map[bank]string{
+		{Area: bus.AreaHK}: "HK", {Area: bus.AreaOther}: "", {Area: bus.AreaOther, BankSWIFT: "SAMPSGSG"}: "SG",
+		{Area: bus.AreaUS, RoutingNumber: "021400000"}: "US", {Area: bus.AreaUS, RoutingNumber: "021500000"}: "PR",
+		{Area: bus.AreaUS, RoutingNumber: "221500000", BankSWIFT: "SAMPUS33"}: "PR",
+	} {
+		if got := Country(given); got != want {
+			t.Errorf("%+v: got %q, want %q", given, got, want)
+		}
+	}
+}
+
+func TestSameAccount(t *testing.T) {
+	t.Parallel()
+	known := bank{Area: bus.AreaOther, BankName: "Sample", BankSWIFT: "SAMPSGSG"}
+	for _, c := range []struct {
+		a, b   bank
+		number string
+		same   bool
+	}{
+		{known, known, "1234", true},
+		{known, known, "1235", false},
+		{known, overlay(known, bank{BankName: "Sample Ltd", BankAddress: "1 Sample Road"}), "1234", true},
+		{known, overlay(known, bank{BankSWIFT: "OTHRSGSG"}), "1234", false},
+		{bank{BankName: "Sample"}, bank{BankName: "Other"}, "1234", false},
+		{bank{RoutingNumber: "123456789"}, bank{RoutingNumber: "123456780"}, "1234", false},
+	} {
+		if SameAccount("1234", c.a, c.number, c.b) != c.same {
+			t.Errorf("%+v: got %t", c, !c.same)
+		}
+	}
+}
