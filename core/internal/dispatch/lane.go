@@ -2,6 +2,7 @@ package dispatch
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync"
 	"sync/atomic"
@@ -17,6 +18,7 @@ const (
 	minCooling   = 25 * time.Millisecond
 	maxCooling   = 500 * time.Millisecond
 	afterFailure = 250 * time.Millisecond
+	afterFault   = time.Minute
 	recountEvery = time.Second
 )
 
@@ -177,12 +179,27 @@ func (l *Lane) turn(ctx context.Context, recount bool) (pause time.Duration, err
 	if err != nil || !claim {
 		return pause, err
 	}
-	return 0, s.Write(ctx, func(tx *store.Tx) error {
-		if limit := min(l.free(&tx.Reader), maxClaim); limit > 0 {
-			l.Claim(tx, l, limit)
+	return 0, l.claim(ctx)
+}
+
+// claim takes due work. A record whose claim is at fault is put off, so that it does not hold up the rest.
+func (l *Lane) claim(ctx context.Context) (err error) {
+	s := l.dispatcher.store
+	for _, most := range []int{maxClaim, 1} {
+		err = s.Write(ctx, func(tx *store.Tx) error {
+			if limit := min(l.free(&tx.Reader), most); limit > 0 {
+				l.Claim(tx, l, limit)
+			}
+			return nil
+		})
+		if !store.AtFault(err) {
+			return err
 		}
+	}
+	return errors.Join(err, s.Write(ctx, func(tx *store.Tx) error {
+		tx.PutOffFirst(l.Name, afterFault)
 		return nil
-	})
+	}))
 }
 
 func (l *Lane) coolingLeft(otherwise time.Duration) time.Duration {

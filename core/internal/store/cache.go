@@ -3,8 +3,8 @@ package store
 // maxCached bounds the records that the writer keeps. Past it, it starts again from none.
 const maxCached = 65_536
 
-// cache spares the writer from reading and decoding records that seldom
-// change. It is good for as long as the last commit to the store was the
+// cache spares the writer from reading and decoding what it has just
+// read or written. It is good for as long as the last commit to the store was the
 // writer's own. It holds values, and callers get copies.
 type cache struct {
 	version int64

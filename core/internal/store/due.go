@@ -60,6 +60,11 @@ func (r *Reader) Depth(lane Lane) int {
 	return int(r.number(`SELECT count(*) FROM `+lane.table()+` WHERE lane = ? AND due IS NOT NULL`, lane))
 }
 
+// PutOffFirst moves a lane's earliest work to a later time, without reading its record.
+func (tx *Tx) PutOffFirst(lane Lane, by time.Duration) {
+	tx.exec(`UPDATE `+lane.table()+` SET due = ? WHERE id = (SELECT id FROM `+lane.table()+` WHERE lane = ? AND due IS NOT NULL ORDER BY due, id LIMIT 1)`, tx.Now.Add(by), lane)
+}
+
 func dueIn[T any](r *Reader, t *table[T], lane Lane, limit int) []*T {
 	return t.find(r, `lane = ? AND due IS NOT NULL AND due <= ? ORDER BY due, id LIMIT ?`, lane, r.Now, limit)
 }

@@ -1,6 +1,10 @@
 package store
 
-import "github.com/bankgate/bankgate/bus"
+import (
+	"slices"
+
+	"github.com/bankgate/bankgate/bus"
+)
 
 // Balance is a client's cash in one currency. The ledger is its source.
 type Balance struct {
@@ -33,24 +37,38 @@ func (b *Balances) In(currency bus.Currency) *Balance {
 
 // Balances returns a client's balances.
 func (r *Reader) Balances(uid bus.UID) *Balances {
-	balances := &Balances{uid: uid}
-	r.query(func(values row) {
-		balances.List = append(balances.List, &Balance{
-			Balance: bus.Balance{UID: uid, Currency: bus.Currency(values.text(0)), Available: bus.Amount(values.int(1)), Frozen: bus.Amount(values.int(2))},
-			Drawn:   bus.Amount(values.int(3)), Day: bus.Date(values.text(4)), DayCount: int(values.int(5)), stored: true,
-		})
-	}, `SELECT currency, available, frozen, drawn, day, day_count FROM balances WHERE uid = ?`, uid)
+	stored := slices.Clone(cached(r, cacheKey{"balances", string(uid)}, func() (list []Balance) {
+		r.query(func(values row) {
+			list = append(list, Balance{
+				Balance: bus.Balance{UID: uid, Currency: bus.Currency(values.text(0)), Available: bus.Amount(values.int(1)), Frozen: bus.Amount(values.int(2))},
+				Drawn:   bus.Amount(values.int(3)), Day: bus.Date(values.text(4)), DayCount: int(values.int(5)), stored: true,
+			})
+		}, `SELECT currency, available, frozen, drawn, day, day_count FROM balances WHERE uid = ?`, uid)
+		return list
+	}))
+	balances := &Balances{uid: uid, List: make([]*Balance, len(stored))}
+	for i := range stored {
+		balances.List[i] = &stored[i]
+	}
 	return balances
 }
 
 // SaveBalance writes a balance. Only package ledger changes its amounts.
 func (tx *Tx) SaveBalance(b *Balance) {
-	statement := `INSERT INTO balances (available, frozen, drawn, day, day_count, uid, currency) VALUES (?, ?, ?, ?, ?, ?, ?)`
-	if b.stored {
-		statement = `UPDATE balances SET available = ?, frozen = ?, drawn = ?, day = ?, day_count = ? WHERE uid = ? AND currency = ?`
+	key := cacheKey{"balances", string(b.UID)}
+	statement := `UPDATE balances SET available = ?, frozen = ?, drawn = ?, day = ?, day_count = ? WHERE uid = ? AND currency = ?`
+	if !b.stored {
+		statement = `INSERT INTO balances (available, frozen, drawn, day, day_count, uid, currency) VALUES (?, ?, ?, ?, ?, ?, ?)`
+		tx.forget(key)
 	}
 	tx.exec(statement, b.Available, b.Frozen, b.Drawn, b.Day, b.DayCount, b.UID, b.Currency)
 	b.stored = true
+	list, _ := tx.cache.records[key].([]Balance)
+	for i := range list {
+		if list[i].Currency == b.Currency {
+			list[i] = *b
+		}
+	}
 }
 
 // Book is an account of the ledger. Each entry's uid says whose it is.

@@ -17,6 +17,8 @@ type Reader struct {
 	session session
 	cache   *cache // Nil outside the writer.
 	err     error
+	// onWallTime is true if business time is wall time, so that an id says when its record was made.
+	onWallTime bool
 }
 
 // Read runs an operation on a snapshot.
@@ -26,7 +28,7 @@ func (s *Store) Read(ctx context.Context, read func(*Reader) error) error {
 		return unavailable(err)
 	}
 	defer session.rollback()
-	r := &Reader{Now: s.now(), session: session}
+	r := &Reader{Now: s.now(), session: session, onWallTime: s.clock == nil}
 	if err = read(r); r.err != nil {
 		return r.err
 	}

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	sqliteReaders = 4
+	sqliteReaders = 8
 	// sqliteWriting makes each commit durable before it returns. fullfsync matters on macOS only.
 	sqliteWriting = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=fullfsync(1)" +
 		"&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8192)&_pragma=journal_size_limit(67108864)&_pragma=temp_store(MEMORY)"

@@ -31,7 +31,14 @@ var transfers = newTable("transfers",
 )
 
 // Transfer returns a deposit or a withdrawal, or nil.
-func (r *Reader) Transfer(id bus.ID) *Transfer { return transfers.get(r, id) }
+func (r *Reader) Transfer(id bus.ID) *Transfer {
+	if r.cache != nil {
+		if sending, ok := r.cache.records[cacheKey{"transfers", string(id)}].(*Transfer); ok {
+			return copyOf(sending)
+		}
+	}
+	return transfers.get(r, id)
+}
 
 // NewTransfer gives a transfer its id and its time of creation.
 func (tx *Tx) NewTransfer(t *Transfer) {
@@ -43,6 +50,12 @@ func (tx *Tx) NewTransfer(t *Transfer) {
 func (tx *Tx) SaveTransfer(t *Transfer) {
 	t.UpdatedAt = tx.Now
 	transfers.save(tx, t, t)
+	// The writer keeps a transfer for as long as its bank's reply is about to come.
+	if key := (cacheKey{"transfers", string(t.ID)}); t.Order.Phase == Sending {
+		tx.cache.records[key] = copyOf(t)
+	} else {
+		tx.forget(key)
+	}
 }
 
 // TransferByOwnRef returns the transfer that one of our references was made for, or nil.
@@ -74,11 +87,19 @@ func (r *Reader) Transfers(list bus.ListTransfers) ([]*Transfer, bus.More) {
 	equal(&f, "status", list.Status)
 	equal(&f, "route", list.Channel)
 	equal(&f, "currency", list.Currency)
+	if list.Status != "" && list.Status != bus.StatusDone && list.Status != bus.StatusFinished && list.UID == "" {
+		f.and("status NOT IN ('done', 'finished')") // The condition of the index.
+	}
+	// The bounds on the id, a generous day wide, keep the search to that part of the table.
 	if list.From != "" {
-		f.and("created_at >= ?", list.From.Start())
+		if f.and("created_at >= ?", list.From.Start()); r.onWallTime {
+			f.and("id >= ?", list.From.AddDays(-1).Start())
+		}
 	}
 	if list.To != "" {
-		f.and("created_at < ?", list.To.AddDays(1).Start())
+		if f.and("created_at < ?", list.To.AddDays(1).Start()); r.onWallTime {
+			f.and("id < ?", list.To.AddDays(2).Start())
+		}
 	}
 	if list.NeedsPerson {
 		f.and("attention IS NOT NULL")

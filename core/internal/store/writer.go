@@ -176,7 +176,7 @@ func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 	}
 	if err != nil {
 		w.cache.drop()
-		return !errors.Is(err, ErrUnavailable) || badData(err), err
+		return AtFault(err), err
 	}
 	if b.events && b.hooks.Events != nil {
 		b.hooks.Events()
@@ -215,5 +215,7 @@ func runGuarded(run func(*Tx) error, tx *Tx) (err error) {
 	return run(tx)
 }
 
-// badData reports whether a database refused a statement for its values, not for being down or full.
-func badData(err error) bool { return sqliteBadData(err) || postgresBadData(err) }
+// AtFault reports whether an operation failed through what it did, and not because the database is down or full.
+func AtFault(err error) bool {
+	return err != nil && (!errors.Is(err, ErrUnavailable) || sqliteBadData(err) || postgresBadData(err))
+}

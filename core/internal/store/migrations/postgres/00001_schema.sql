@@ -118,6 +118,7 @@ CREATE TABLE transfers (
     state      TEXT NOT NULL
 );
 CREATE INDEX transfers_uid ON transfers (uid, id);
+CREATE INDEX transfers_status ON transfers (status, id) WHERE status NOT IN ('done', 'finished');
 CREATE INDEX transfers_due ON transfers (lane, due) WHERE due IS NOT NULL;
 CREATE INDEX transfers_attention ON transfers (id) WHERE attention IS NOT NULL;
 CREATE INDEX transfers_manual_ref ON transfers (manual_ref) WHERE manual_ref IS NOT NULL;
