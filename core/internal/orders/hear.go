@@ -31,7 +31,8 @@ func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) e
 // hear applies an answer, and reports whether the transfer has changed.
 func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	o := &t.Order
-	a.agrees = a.Amount == t.Payable() && a.Currency == t.Currency && a.Number == t.Party.Number
+	// An order is always for the whole amount: only manual methods have fees.
+	a.agrees = a.Amount == t.Amount && a.Currency == t.Currency && a.Number == t.Party.Number
 	if a.Ref != o.Ref || a.channel != o.Channel || !o.MayBeAtBank() {
 		return r.hearOutOfTurn(tx, t, a)
 	}
