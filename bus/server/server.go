@@ -5,11 +5,13 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net"
 	"os"
 	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -36,6 +38,9 @@ type Options struct {
 type Server struct {
 	nats *natsserver.Server
 	lock *flock.Flock
+
+	keeper     sync.WaitGroup
+	stopKeeper context.CancelFunc
 }
 
 // Start returns once the server takes connections.
@@ -59,6 +64,8 @@ func Start(options Options) (*Server, error) {
 	}
 	log := logger{SugaredLogger: cmp.Or(options.Log, zap.NewNop()).Sugar(), fatal: make(chan error, 1)}
 	s.nats.SetLogger(log, false, false)
+	keeping, stop := context.WithCancel(context.Background())
+	s.stopKeeper = stop
 	s.nats.Start()
 	for deadline := time.Now().Add(startWait); !s.nats.ReadyForConnections(time.Millisecond); {
 		select {
@@ -70,6 +77,7 @@ func Start(options Options) (*Server, error) {
 			return nil, errors.Join(fmt.Errorf("the embedded NATS server did not start in %v", startWait), s.Close())
 		}
 	}
+	s.keeper.Go(func() { s.keepStreaming(keeping, options.Dir, log) })
 	return s, nil
 }
 
@@ -89,7 +97,7 @@ func embeddedSettings(options Options) (*natsserver.Options, error) {
 	}
 	settings.ServerName, settings.NoSigs = "bankgate", true
 	settings.Host, settings.Port = address.IP.String(), cmp.Or(address.Port, natsserver.RANDOM_PORT)
-	settings.JetStream, settings.StoreDir = true, options.Dir
+	settings.JetStream, settings.StoreDir, settings.JetStreamMaxStore = true, options.Dir, maxStoreBytes
 	return settings, nil
 }
 
@@ -98,6 +106,8 @@ func (s *Server) URL() string { return s.nats.ClientURL() }
 
 // Close stops the server and waits for it.
 func (s *Server) Close() error {
+	s.stopKeeper()
+	s.keeper.Wait()
 	s.nats.Shutdown()
 	s.nats.WaitForShutdown()
 	return s.lock.Close()
