@@ -1,6 +1,7 @@
 package hase_test
 
 import (
+	"context"
 	"crypto"
 	"fmt"
 	"io"
@@ -20,6 +21,7 @@ import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hase"
 	"github.com/bankgate/bankgate/hase/wire"
+	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -104,6 +106,22 @@ func TestOnlyAClearAnswerToThisRequestCounts(t *testing.T) {
 		if got := fmt.Sprint(debit.Outcome, " ", query.Outcome, " ", cancel.Outcome); got != c.want || debit.NoSuchOrder {
 			t.Errorf("%s: got %s, want %s", name, got, c.want)
 		}
+	}
+}
+
+func TestAWrittenDebitNeverInheritsNotSentFromItsContext(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancelCause(t.Context())
+	defer cancel(nil)
+	var alter atomic.Pointer[func(*wire.Reply)]
+	connector, returned := oddBank(t, &alter), make(chan struct{})
+	defer close(returned)
+	alter.Store(new(func(*wire.Reply) {
+		cancel(protocol.ErrNotSent) // As an errgroup would, for a sibling call.
+		<-returned
+	}))
+	if got := connector.Transfer(ctx, link.Order{Ref: "D1", Direction: bus.Deposit, Deadline: time.Now().Add(time.Minute)}); got.Outcome != bus.Unknown {
+		t.Errorf("the bank has the debit, and the result is %+v", got)
 	}
 }
 

@@ -83,9 +83,9 @@ func (x *exchange) leave(why error) (web.Reply, error) {
 	default:
 	}
 	if x.gone = true; !x.written {
-		why = fmt.Errorf("%w: %w", protocol.ErrNotSent, why)
+		return web.Reply{}, fmt.Errorf("%w: %w", protocol.ErrNotSent, why)
 	}
-	return web.Reply{}, why
+	return web.Reply{}, protocol.AfterWrite(why)
 }
 
 // await puts an exchange in the line and waits for its end, or for the reply time-out.

@@ -25,15 +25,6 @@ var (
 
 func notSent(cause error) error { return fmt.Errorf("%w: %w", protocol.ErrNotSent, cause) }
 
-// afterWrite keeps the error of a written call from passing for unsent when
-// its cause is another call that was, such as a heartbeat.
-func afterWrite(err error) error {
-	if errors.Is(err, protocol.ErrNotSent) {
-		return errors.New(err.Error())
-	}
-	return err
-}
-
 // call is a request on its way. Whoever removes it from Conn.calls owns it,
 // and signals done unless it is the caller itself.
 type call struct {
@@ -92,7 +83,7 @@ func (c *Conn) Call(ctx context.Context, deadline time.Time,
 	if err != nil {
 		return err
 	}
-	return afterWrite(decode(k.frame))
+	return protocol.AfterWrite(decode(k.frame))
 }
 
 func (c *Conn) enqueue(id uint64, k *call) (alone bool, err error) {
@@ -171,7 +162,7 @@ func (c *Conn) endCalls() {
 	defer c.writing.Unlock()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	lost := afterWrite(fmt.Errorf("the connection ended before the reply: %w", c.cause))
+	lost := protocol.AfterWrite(fmt.Errorf("the connection ended before the reply: %w", c.cause))
 	for id, k := range c.calls {
 		if k.expires.IsZero() || k.offset >= c.writtenBytes {
 			c.end(id, k, errMissed)

@@ -60,7 +60,7 @@ func (s *Sender) send(ctx context.Context, request Request, retries int) (Reply,
 
 func markUnsent(err error, sent bool) error {
 	if err == nil || sent {
-		return err
+		return protocol.AfterWrite(err)
 	}
 	return fmt.Errorf("%w: %w", protocol.ErrNotSent, err)
 }

@@ -294,3 +294,17 @@ func TestOnlyHTTPS(t *testing.T) {
 		}
 	}
 }
+
+func TestAWrittenOrderNeverInheritsNotSentFromItsContext(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancelCause(t.Context())
+	defer cancel(nil)
+	b := newBank(t, web.ServerOptions{}, func(_ int32, _ http.ResponseWriter, r *http.Request) {
+		_, _ = io.ReadAll(r.Body)
+		cancel(protocol.ErrNotSent) // As an errgroup would, for a sibling call.
+		<-r.Context().Done()
+	})
+	if _, err := b.sender(web.Options{}).Order(ctx, post()); err == nil || errors.Is(err, protocol.ErrNotSent) {
+		t.Errorf("the bank has the order, and the error is %v", err)
+	}
+}
