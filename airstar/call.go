@@ -34,7 +34,7 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 	}
 	var exchange wire.Exchange
 	response, err := post(ctx, web.Request{Path: string(how.path), Deadline: how.deadline, Build: func() (http.Header, []byte, error) {
-		c.logWire("sent", how.path, plaintext)
+		c.wireLog.Write("sent", string(how.path), plaintext)
 		message, try, err := c.codec.SealRequest(how.path, plaintext, time.Now())
 		exchange = try
 		return message.Header, message.Body, err
@@ -51,7 +51,7 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 	if err != nil {
 		return reply, fmt.Errorf("opening the bank's reply: %w", err)
 	}
-	c.logWire("received", how.path, answer)
+	c.wireLog.Write("received", string(how.path), answer)
 	return wire.Unmarshal[Reply](answer)
 }
 

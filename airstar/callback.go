@@ -36,7 +36,7 @@ func (c *connector) callback(w http.ResponseWriter, r *http.Request) {
 		c.seldom.Do(func() { c.env.Log.Warn("callback refused", zap.String("peer", r.RemoteAddr), zap.Error(err)) })
 		return
 	}
-	c.logWire("received", wire.PathCallback, plaintext)
+	c.wireLog.Write("received", string(wire.PathCallback), plaintext)
 	notice, err := wire.Unmarshal[wire.Notice](plaintext)
 	answer := wire.Answer{ID: notice.ID, Code: notice.Kind.Family().Later()}
 	if err == nil {
@@ -56,6 +56,6 @@ func (c *connector) callback(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusInternalServerError)
 		return
 	}
-	c.logWire("sent", wire.PathCallback, plaintext)
+	c.wireLog.Write("sent", string(wire.PathCallback), plaintext)
 	message.Write(w)
 }

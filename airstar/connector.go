@@ -20,6 +20,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -47,6 +48,7 @@ type connector struct {
 	codec        *wire.Codec
 	sender       *web.Sender
 	certificates []link.Certificate
+	wireLog      jsonfields.Log
 
 	callbackAddress  string
 	callbackCert     []tls.Certificate
@@ -67,7 +69,7 @@ func New(cfg conf.Airstar, env link.Env) (link.Connector, error) {
 	var files keys.Loader
 	env.Log = cmp.Or(env.Log, zap.NewNop())
 	c := &connector{
-		env: env, codec: loadCodec(cfg, &files),
+		env: env, codec: loadCodec(cfg, &files), wireLog: newWireLog(env.Wire),
 		callbackAddress:  cfg.CallbackListen,
 		callbackCert:     files.TLS("airstar.callback_cert", string(cfg.CallbackCert), "airstar.callback_key", string(cfg.CallbackKey)),
 		callbackClientCA: files.CA("airstar.callback_client_ca", string(cfg.CallbackClientCA)),
@@ -89,6 +91,13 @@ func New(cfg conf.Airstar, env link.Env) (link.Connector, error) {
 		c.certificates = append(c.certificates, link.Certificate(expiry))
 	}
 	return c, nil
+}
+
+func newWireLog(logger *zap.Logger) jsonfields.Log {
+	return jsonfields.Log{Logger: logger, Accounts: []string{"account"}, Plain: []string{
+		"code", "ref", "direction", "uid", "currency", "amount", "mandateId", "quotes", "expireAt",
+		"status", "date", "cursor", "next", "at", "noticeId", "kind", "reason",
+	}}
 }
 
 // Run has no connection to hold. It watches for a bank that is down to come back.

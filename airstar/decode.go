@@ -14,6 +14,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/textfile"
 )
@@ -114,7 +115,7 @@ func explainBody(report *protocol.Report, codec *wire.Codec, ciphertext []byte) 
 		}
 	}
 	report.Notes = append(report.Notes, fmt.Sprintf("the body decrypts with our key: %d bytes in %d blocks", len(plaintext), len(ciphertext)/codec.Key.Size()))
-	fields, err := fieldsOf(plaintext)
+	fields, err := jsonfields.List(plaintext)
 	if report.Fields = append(report.Fields, fields...); err != nil {
 		report.Fields = append(report.Fields, protocol.Field{Name: "plaintext", Value: fmt.Sprintf("%q", plaintext)})
 		report.Problems = append(report.Problems, "the plaintext is not JSON in UTF-8")

@@ -92,7 +92,6 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte(captured))
 	f.Add([]byte(`{"lines":[{"ref":"A","at":1},[]],"messageBody":""}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		_, _ = fieldsOf(data)
 		if report, err := decode(codec, data); err == nil && len(report.Notes)+len(report.Problems) == 0 {
 			t.Fatal("the report says nothing")
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
 )
 
@@ -14,7 +15,7 @@ func (c *connector) CancelMandate(ctx context.Context, mandate link.Mandate) lin
 	err := c.call(ctx, time.Time{}, wire.CancelAgreement, &wire.Cancellation{UID: mandate.UID, Number: mandate.Number, Markets: mandate.Markets}, &receipt)
 	result := link.MandateResult{Ref: mandate.Ref, BankID: mandate.BankID}
 	if err != nil {
-		result.Outcome, result.Detail = outcomeOf(err), err.Error()
+		result.Outcome, result.Detail = relay.Outcome(err), err.Error()
 		return result
 	}
 	result.Code = string(receipt.Code)

@@ -62,7 +62,7 @@ func (c *connector) serveEntry(ctx context.Context, conn *socket.Conn, frame []b
 			notice.Err = err
 		}
 		var answer wire.Answer
-		answer, err = c.answer(ctx, &notice)
+		answer, err = c.answer(ctx, notice)
 		reply = &answer
 	default:
 		return fmt.Errorf("the entry server does not take %s", message.Command)

@@ -5,17 +5,18 @@ import (
 	"fmt"
 
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
 )
 
 // answer hands core a notice, pushed or pulled. After an error the answer is
 // "try later", for an unusable notice too: it may be of money already moved,
 // which a refusal would lose.
-func (c *connector) answer(ctx context.Context, notice *wire.Notice) (wire.Answer, error) {
+func (c *connector) answer(ctx context.Context, notice wire.Notice) (wire.Answer, error) {
 	var verdict link.Answer
 	err := notice.Err
 	if err == nil {
-		verdict, err = c.notify(ctx, noticeOf(notice))
+		verdict, err = c.notify(ctx, noticeOf(&notice))
 	}
 	switch {
 	case err != nil:
@@ -48,6 +49,6 @@ func noticeOf(n *wire.Notice) link.Notice {
 			Ref: n.Ref, Direction: n.Direction, UID: n.UID, Number: n.Number, Currency: n.Currency, Amount: n.Amount,
 		}}
 	default:
-		return link.Notice{Result: new(complete(stated(&n.Result)))}
+		return link.Notice{Result: new(relay.Complete(stated(&n.Result)))}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
 )
 
@@ -15,5 +16,5 @@ func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 	if err == nil && reply.Ref == query.Ref && reply.Code == wire.NoSuchOrder {
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
 	}
-	return complete(resultOf(query.Ref, &reply, err))
+	return relay.Complete(resultOf(query.Ref, &reply, err))
 }

@@ -6,8 +6,8 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
-	"github.com/bankgate/bankgate/protocol"
 )
 
 // resultOf reads the reply to a call about ref.
@@ -16,7 +16,7 @@ func resultOf(ref link.Ref, reply *wire.Result, err error) link.Result {
 		err = errors.New("the reply is about another reference")
 	}
 	if err != nil {
-		return link.Result{Ref: ref, Outcome: outcomeOf(err), Detail: err.Error()}
+		return relay.Failed(ref, err)
 	}
 	return stated(reply)
 }
@@ -34,21 +34,6 @@ func stated(r *wire.Result) link.Result {
 		result.Detail = fmt.Sprintf("the result code %q says nothing about the order", r.Code)
 	}
 	return result
-}
-
-// complete turns a payment that is not stated in full into an unknown outcome.
-func complete(result link.Result) link.Result {
-	if result.Outcome == bus.Succeeded && (result.Number == "" || result.Currency == "" || result.Amount == 0) {
-		return link.Result{Ref: result.Ref, Outcome: bus.Unknown, Detail: "the bank reported success without the card, currency and amount"}
-	}
-	return result
-}
-
-func outcomeOf(err error) bus.Outcome {
-	if errors.Is(err, protocol.ErrNotSent) {
-		return bus.NotSent
-	}
-	return bus.Unknown
 }
 
 // expectSuccess returns the error of a call that has no other good result.

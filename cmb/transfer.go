@@ -7,13 +7,14 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
 )
 
 func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
 	var reply wire.Result
 	err := c.call(ctx, order.Deadline, wire.Transfer, (*wire.Order)(&order), &reply)
-	return complete(resultOf(order.Ref, &reply, err))
+	return relay.Complete(resultOf(order.Ref, &reply, err))
 }
 
 // lateReply passes on the answer to an order whose call has ended. The late
@@ -24,7 +25,7 @@ func (c *connector) lateReply(ctx context.Context, frame []byte, _ bankKey) {
 		c.log.Debug("a late reply was dropped", zap.Error(err))
 		return
 	}
-	result := complete(stated(&reply))
+	result := relay.Complete(stated(&reply))
 	if result.Outcome == bus.Unknown || result.Ref == "" {
 		return
 	}

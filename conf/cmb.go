@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/bankgate/bankgate/protocol"
-	"github.com/bankgate/bankgate/protocol/sm"
 )
 
 // CMB configures the link to China Merchants Bank.
@@ -17,14 +16,8 @@ type CMB struct {
 
 	// BrokerID is the bank's name for us, which every frame carries.
 	BrokerID string `toml:"broker_id"`
-	// Servers are the bank's exit servers, the primary first.
-	Servers []string `toml:"servers"`
-	// HeartbeatInterval is how long the bank may be quiet before it is asked for a sign of life.
-	HeartbeatInterval Duration `toml:"heartbeat_interval"`
-	// ReconnectMax caps the wait between reconnects, and is how often the primary is tried from a backup.
-	ReconnectMax Duration `toml:"reconnect_max"`
-	// MaxClockSkew is how far a frame's time may be from our clock.
-	MaxClockSkew Duration `toml:"max_clock_skew"`
+	// Socket is the way out, to the bank's exit servers.
+	Socket
 
 	// EntryListen is where the bank's pushes come in.
 	EntryListen string `toml:"entry_listen"`
@@ -35,11 +28,7 @@ type CMB struct {
 
 	// SM2 has every frame signed and encrypted. Without it the keys are not read.
 	SM2 bool `toml:"sm2"`
-	sm.Settings
-	Key         Path   `toml:"key"`
-	KeyPassword Secret `toml:"key_password"`
-	// BankKeys are the bank's public keys. Any of them may sign, and what we send is encrypted for the one that did.
-	BankKeys []Path `toml:"bank_keys"`
+	SM2Keys
 }
 
 // Network is an IP address, or a range such as "192.0.2.0/24".
@@ -67,10 +56,8 @@ func (n *Network) UnmarshalText(text []byte) error {
 
 func defaultCMB() CMB {
 	c := CMB{
-		Channel:           defaultChannel(),
-		HeartbeatInterval: Duration(10 * time.Second), ReconnectMax: Duration(5 * time.Second), MaxClockSkew: Duration(5 * time.Minute),
+		Channel: defaultChannel(), Socket: defaultSocket(), SM2Keys: defaultSM2Keys("cmb"),
 		EntryListen: "127.0.0.1:9103", EntryIdle: Duration(90 * time.Second),
-		Settings: sm.DefaultSettings(), Key: "keys/cmb/broker.key", BankKeys: []Path{"keys/cmb/bank.pub"},
 	}
 	c.Hours = windows("business days 08:40-15:55")
 	c.BrokerDeposits, c.BrokerWithdrawals, c.BankWithdrawals = true, true, true
@@ -83,17 +70,7 @@ func (c *CMB) check(p *problems) {
 	if !cmbBrokerID.MatchString(c.BrokerID) {
 		p.add("cmb.broker_id", "must be 1 to 8 letters, digits, dots, dashes or underscores")
 	}
-	if len(c.Servers) == 0 {
-		p.add("cmb.servers", "must name at least one server")
-	}
-	for i, server := range c.Servers {
-		if p.listenAddress("cmb.servers", server) && slices.Index(c.Servers, server) < i {
-			p.add("cmb.servers", "%q is listed twice", server)
-		}
-	}
-	p.aboveZero("cmb.heartbeat_interval", int64(c.HeartbeatInterval))
-	p.aboveZero("cmb.reconnect_max", int64(c.ReconnectMax))
-	p.aboveZero("cmb.max_clock_skew", int64(c.MaxClockSkew))
+	c.checkSocket(p, "cmb")
 	p.listenAddress("cmb.entry_listen", c.EntryListen)
 	p.aboveZero("cmb.entry_idle", int64(c.EntryIdle))
 	if len(c.EntrySources) == 0 {
@@ -103,9 +80,6 @@ func (c *CMB) check(p *problems) {
 		p.add("cmb.entry_sources", "admits every address, and with cmb.sm2 off nothing else proves that a push is the bank's")
 	}
 	if c.SM2 {
-		p.mustBeSet("cmb.key", string(c.Key))
-		if len(c.BankKeys) == 0 {
-			p.add("cmb.bank_keys", "must name at least one public key")
-		}
+		c.checkKeys(p, "cmb")
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -45,19 +46,12 @@ func WriteBy(order link.Order, sendWithin time.Duration) time.Time {
 
 // Unanswered is the result of a call about an order that ended in an error.
 func Unanswered(ref link.Ref, err error) link.Result {
-	return link.Result{Ref: ref, Outcome: outcomeOf(err), Detail: err.Error()}
+	return link.Result{Ref: ref, Outcome: relay.Outcome(err), Detail: err.Error()}
 }
 
 // UnansweredMandate is the result of a call about a mandate that ended in an error.
 func UnansweredMandate(ref link.Ref, err error) link.MandateResult {
-	return link.MandateResult{Ref: ref, Outcome: outcomeOf(err), Detail: err.Error()}
-}
-
-func outcomeOf(err error) bus.Outcome {
-	if errors.Is(err, protocol.ErrNotSent) {
-		return bus.NotSent
-	}
-	return bus.Unknown
+	return link.MandateResult{Ref: ref, Outcome: relay.Outcome(err), Detail: err.Error()}
 }
 
 // Cancelled reads the answer to a cancellation. A mandate that had failed, had
