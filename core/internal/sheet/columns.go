@@ -50,7 +50,7 @@ var (
 	amountForm     = regexp.MustCompile(`^([-−(+]?) ?(HK\$|US\$|[$¥￥]|[A-Z]{3})? ?([-−]?)([0-9][0-9,.' ]*?) ?([A-Z]{3})?([-)]?) ?(DR|CR)?$`)
 	threePlaces    = regexp.MustCompile(`^[1-9][0-9]{0,2}\.[0-9]{3}$`)
 	spacedGroups   = regexp.MustCompile(`^[0-9]{1,3}([' ][0-9]{3})+(\.[0-9]*)?$`)
-	scientific     = regexp.MustCompile(`^[0-9][.,][0-9]+E\+[0-9]+$`)
+	scientific     = regexp.MustCompile(`^-?[0-9][.,][0-9]+E\+[0-9]+$`)
 )
 
 // columns is a header row, understood.
@@ -126,6 +126,9 @@ func (c *columns) read(cells []string, hints Hints) (d draft, skip bool, err err
 	if strings.ContainsFunc(d.Reference, unicode.IsControl) {
 		return d, false, errors.New("the reference holds control characters")
 	}
+	if strings.ContainsAny(d.Reference, "0123456789") && c.cell(cells, amountColumn)+c.cell(cells, debitColumn)+c.cell(cells, creditColumn) == "" {
+		return d, false, errors.New("it has a reference and no amount; fill that in, or remove the line")
+	}
 	if err := c.readAmount(cells, &d); err != nil || d.Amount == 0 {
 		return d, true, err
 	}
@@ -175,6 +178,9 @@ func (c *columns) readAmount(cells []string, d *draft) error {
 
 // readMoney reads amounts such as -1,234.50, (1,234.50), HK$1,234.50 and 1 234.50 DR.
 func readMoney(text string, d *draft) (err error) {
+	if scientific.MatchString(text) {
+		return fmt.Errorf("a spreadsheet may have rounded the amount %.30q; format that column with two decimal places", text)
+	}
 	parts := amountForm.FindStringSubmatch(text)
 	if parts == nil {
 		return fmt.Errorf("%.30q is not an amount", text)

@@ -35,6 +35,7 @@ func TestAStatementReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"Big5":         in(t, legacy[bus.Big5], "交易日期,參考編號,貨幣,金額,借貸\n20260302,FT001,HKD,1234.50,借\n20260313,FT002,HKD,99,貸\n"),
 		"title, totals": "Sample Bank,,\n\"Account \"\"0000\"\"\"\n\n Value Date ; Ref. No. ;Debit (HKD);Credit (HKD)\n;Opening balance;;\n" +
 			"2 Mar 2026;ft-001;1 234.50;-\n\n13-MAR-26;=\"FT002\";0.00;99\n;Total;1234.50;99\n",
+		"Windows-1252": "date,ref,note,amount\r\n2026-03-02,FT001,Zo\xeb,-1234.50\r\n2026-03-13,FT002,\x96 fee,99\r\n",
 		"day first":    "date,ref,amount\n02/03/2026 09:15,FT001,\"(HK$1,234.50)\"\n13/03/2026 4:00 PM,'FT002,HKD 99.00\n",
 		"month first":  "date,ref,amount\n3/2/26,FT001,1234.50 DR\n3/13/26,FT002,99 CR\n",
 		"serial dates": "sep=,\ndate,ref,amount\n46083,ＦＴ００１,－１２３４．５\n46094,FT002,+99\n",
@@ -69,10 +70,15 @@ func TestADoubtfulStatementIsRefusedWithTheCause(t *testing.T) {
 		"date,ref,amount\n2026-03-02,A1,5\n":                              "no currency column",
 		"date,ref,amount,amount,ccy\n":                                    "two columns",
 		"date,ref,amount,ccy\n":                                           "no movements",
-		"when,what\n":                                                     "no header",
-		"PK\x03\x04":                                                      "workbook",
-		twoWays:                                                           "say which with encoding",
-		strings.Repeat("x", maxStatementBytes+1):                          "split it",
+		"date,ref,amount,ccy\n2026-03-02,A1,,HKD\n":                       "line 2: it has a reference and no amount",
+		"date,ref,amount,ccy\n2026-03-02,A1,-1.23457E+11,HKD\n":           "rounded the amount",
+		"date,ref,amount,ccy\n2026-03-02,\x90\xc01,5,HKD\n":               "a reference depends on it",
+		"date,ref,amount,ccy\n2026-03-02,A\xff,5,HKD\n":                   "a reference depends on it",
+		" \r\n":                                  "empty",
+		"when,what\n":                            "no header",
+		"PK\x03\x04":                             "workbook",
+		twoWays:                                  "say which with encoding",
+		strings.Repeat("x", maxStatementBytes+1): "split it",
 	} {
 		if got, err := ReadStatement([]byte(file), Hints{}); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%.60q: %v, %v; want %q", file, got, err, cause)

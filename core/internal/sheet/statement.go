@@ -55,32 +55,51 @@ func ReadStatement(data []byte, hints Hints) ([]Row, error) {
 	if len(data) > maxStatementBytes {
 		return nil, fmt.Errorf("the file is %d bytes, and may be at most %d; split it by days", len(data), maxStatementBytes)
 	}
+	if len(bytes.TrimSpace(data)) == 0 {
+		return nil, errors.New("the file is empty")
+	}
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, errors.New("this is a workbook; save its sheet as CSV")
 	}
 	if text, err := textfile.Decode(data); err == nil && (hints.Encoding == "" || bytes.HasPrefix(data, []byte("\xef\xbb\xbf")) || !utf8.Valid(data)) {
 		return read(text, hints)
 	}
-	// Neither legacy encoding marks itself, so the file is read both ways. That is harmless when they agree.
-	var readings [][]Row
-	problem := errors.New("the file is not in UTF-8, UTF-16, GB18030 or Big5")
+	return readLegacy(data, hints)
+}
+
+// readLegacy reads a file in an encoding that does not mark itself. A guess is
+// harmless when every reading agrees and no reference depends on it.
+func readLegacy(data []byte, hints Hints) ([]Row, error) {
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, errors.New("the file holds zero bytes, so it is not text; save it again as CSV")
+	}
+	var texts []string
 	for _, name := range bus.Encoding("").Values() {
 		text, err := legacy[name].NewDecoder().Bytes(data)
-		if hints.Encoding != "" && hints.Encoding != name || err != nil || bytes.ContainsRune(text, utf8.RuneError) {
-			continue
+		if cmp.Or(hints.Encoding, name) == name && err == nil && !bytes.ContainsRune(text, utf8.RuneError) {
+			texts = append(texts, string(text))
 		}
-		rows, err := read(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), hints)
-		if err == nil {
+	}
+	if texts == nil && hints.Encoding != "" {
+		return nil, fmt.Errorf("the file is not in %s", hints.Encoding)
+	} else if texts == nil { // A Western code page or a stray byte, most likely in a column that does not count.
+		texts = []string{strings.ToValidUTF8(strings.TrimPrefix(string(data), "\ufeff"), string(utf8.RuneError))}
+	}
+	var readings [][]Row
+	problem := errNoHeader
+	for _, text := range texts {
+		if rows, err := read(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), hints); err == nil {
 			readings = append(readings, rows)
-		} else if !errors.Is(err, errNoHeader) || name == bus.GB18030 {
+		} else if !errors.Is(err, errNoHeader) {
 			problem = err
 		}
 	}
-	switch {
-	case len(readings) == 0:
+	if len(readings) == 0 {
 		return nil, problem
-	case !slices.Equal(readings[0], readings[len(readings)-1]):
-		return nil, errors.New("the file reads differently as GB18030 and as Big5; say which with encoding")
+	}
+	beyondASCII := func(row Row) bool { return utf8.RuneCountInString(row.Reference) < len(row.Reference) }
+	if hints.Encoding == "" && slices.ContainsFunc(readings[0], beyondASCII) || !slices.Equal(readings[0], readings[len(readings)-1]) {
+		return nil, errors.New("the file does not mark its encoding, and a reference depends on it; save it as UTF-8 or, for GB18030 or Big5, say which with encoding")
 	}
 	return readings[0], nil
 }
