@@ -8,24 +8,36 @@ import (
 	"time"
 
 	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/micro"
 )
 
 const (
-	// tryTimeout is how long one try waits for its reply, beyond any wait_ms.
-	tryTimeout = 3 * time.Second
+	// firstTryTimeout is how long a try waits for its reply, beyond any wait_ms. It
+	// doubles after each that ran out, so that a slow answer is heard in the end.
+	firstTryTimeout = 3 * time.Second
+	maxTryTimeout   = 24 * time.Second
 	// defaultPatience bounds the retries of a call whose context has no deadline.
 	defaultPatience = 30 * time.Second
 	maxBackoff      = time.Second
 	awaitMillis     = 10_000
+	maxWaitMillis   = 60_000
 )
 
-// lenient reads replies from later releases, which may know more channels and currencies.
+// lenient reads replies from later releases, which may know more words. It lists each type that parses its own.
 var lenient = json.WithUnmarshalers(json.JoinUnmarshalers(
-	json.UnmarshalFunc(func(data []byte, c *Channel) error { return json.Unmarshal(data, (*string)(c)) }),
-	json.UnmarshalFunc(func(data []byte, c *Currency) error { return json.Unmarshal(data, (*string)(c)) }),
+	anyWord[Channel](), anyWord[Currency](), anyWord[Direction](), anyWord[Market](), anyWord[Periodicity](), anyWord[IDType](),
 ))
+
+func anyWord[W ~string]() *json.Unmarshalers {
+	return json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, word *W) error {
+		var text string
+		err := json.UnmarshalDecode(decoder, &text)
+		*word = W(text)
+		return err
+	})
+}
 
 // Client makes calls to bankgate. It is safe for concurrent use.
 //
@@ -37,6 +49,7 @@ type Client struct {
 }
 
 // NewClient returns a client that uses a connection, which the caller still owns.
+// Make it with nats.MaxReconnects(-1), or it closes for good after a long outage.
 func NewClient(conn *nats.Conn) *Client { return &Client{conn: conn} }
 
 // Conn returns the client's connection.
@@ -79,7 +92,7 @@ func (c Call[Request, Reply]) Do(ctx context.Context, client *Client, request Re
 	}
 	var wait time.Duration
 	if waiter, ok := any(&request).(interface{ WaitMillis() int }); ok {
-		wait = time.Duration(min(max(waiter.WaitMillis(), 0), 60_000)) * time.Millisecond
+		wait = time.Duration(min(max(waiter.WaitMillis(), 0), maxWaitMillis)) * time.Millisecond
 	}
 	data, err := client.send(ctx, c.name, body, wait)
 	if err != nil {
@@ -92,7 +105,8 @@ func (c Call[Request, Reply]) Do(ctx context.Context, client *Client, request Re
 }
 
 // Await returns a deposit or a withdrawal once it is final or needs a person,
-// or as last seen, with an error, when ctx ends.
+// or as last seen, with an error, when ctx ends or [Call.Do] gives up. Of the
+// transfer it needs the ID and the Direction.
 func (c *Client) Await(ctx context.Context, transfer Transfer) (Transfer, error) {
 	get := WithdrawalsGet
 	if transfer.Direction == Deposit {
@@ -116,8 +130,12 @@ func (c *Client) send(ctx context.Context, name string, body []byte, wait time.D
 		defer cancel()
 	}
 	var doubt error // Set once a try may have taken effect, which a later "overloaded" must not hide.
+	timeout := firstTryTimeout
 	for backoff := 10 * time.Millisecond; ; backoff = min(2*backoff, maxBackoff) {
-		data, err := c.try(ctx, name, body, wait)
+		data, err := c.try(ctx, name, body, wait+timeout)
+		if errors.Is(err, context.DeadlineExceeded) {
+			timeout = min(2*timeout, maxTryTimeout)
+		}
 		switch {
 		case errors.Is(err, ErrUnavailable):
 			doubt = err
@@ -137,7 +155,7 @@ func (c *Client) send(ctx context.Context, name string, body []byte, wait time.D
 	}
 }
 
-func (c *Client) try(ctx context.Context, name string, body []byte, wait time.Duration) ([]byte, error) {
+func (c *Client) try(ctx context.Context, name string, body []byte, timeout time.Duration) ([]byte, error) {
 	request := &nats.Msg{Subject: Prefix + name, Data: body}
 	if traceparent, _ := ctx.Value(traceKey{}).(string); traceparent != "" || c.token != "" {
 		request.Header = nats.Header{}
@@ -150,7 +168,7 @@ func (c *Client) try(ctx context.Context, name string, body []byte, wait time.Du
 	}
 	if !c.once {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, tryTimeout+wait)
+		ctx, cancel = context.WithTimeout(ctx, timeout)
 		defer cancel()
 	}
 	reply, err := c.conn.RequestMsgWithContext(ctx, request)
@@ -166,8 +184,8 @@ func (c *Client) try(ctx context.Context, name string, body []byte, wait time.Du
 	var refusal struct {
 		Error Error `json:"error"`
 	}
-	if err := json.Unmarshal(reply.Data, &refusal); err != nil {
-		return nil, fmt.Errorf("reading the refusal of %s: %w", name, err)
+	if json.Unmarshal(reply.Data, &refusal) != nil || refusal.Error.Code == "" {
+		return nil, ErrUnavailable.At("", "%s failed with an answer that is not bankgate's: %.100q", name, reply.Header.Get(micro.ErrorHeader))
 	}
 	return nil, &refusal.Error
 }

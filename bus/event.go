@@ -45,6 +45,17 @@ func (e Event) Mandate() (Mandate, error) { return item[Mandate](e, "mandates") 
 // Alert returns the item of an alerts event.
 func (e Event) Alert() (Alert, error) { return item[Alert](e, "alerts") }
 
+// Proposal returns the item of a proposals event.
+func (e Event) Proposal() (Proposal, error) { return item[Proposal](e, "proposals") }
+
+// Reconciliation returns the item of a reconciliations event.
+func (e Event) Reconciliation() (Reconciliation, error) {
+	return item[Reconciliation](e, "reconciliations")
+}
+
+// Break returns the item of a breaks event.
+func (e Event) Break() (Break, error) { return item[Break](e, "breaks") }
+
 func item[T any](e Event, nouns ...string) (T, error) {
 	var data T
 	for _, noun := range nouns {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -16,6 +17,8 @@ const (
 	redeliverAfter = 10 * time.Second
 	fetchWait      = 2 * time.Second
 	fetchPause     = 250 * time.Millisecond
+	// lookupWait bounds the request for a consumer, which a restart of the server loses.
+	lookupWait = 3 * time.Second
 )
 
 // Subscribe hands events to handle, one at a time and in order, until ctx ends
@@ -24,20 +27,27 @@ const (
 // The server remembers each name's place, so a later Subscribe under the same
 // name goes on from the first event that was not handled. An event may come
 // twice; its ID tells. Types such as "withdrawals.done" or "alerts.*" narrow
-// the events.
+// the events. It waits out a server that is away.
 func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) error, types ...EventType) error {
-	js, err := jetstream.New(c.conn)
-	if err != nil {
-		return err
+	if name == "" || strings.ContainsAny(name, ".*>/\\ \t\r\n") {
+		return ErrInvalidRequest.At("name", "%q cannot name a subscription: use letters, digits, dashes and underscores", name)
 	}
 	// With one event outstanding, a redelivery cannot overtake a later event.
 	config := jetstream.ConsumerConfig{Durable: name, AckWait: redeliverAfter, MaxAckPending: 1}
 	for _, eventType := range types {
+		if !eventType.wellFormed() {
+			return ErrInvalidRequest.At("types", `%q matches no event: write a plural noun and a status, as in "withdrawals.done" or "alerts.*"`, eventType)
+		}
 		config.FilterSubjects = append(config.FilterSubjects, EventPrefix+string(eventType))
 	}
+	js, err := jetstream.New(c.conn)
+	if err != nil {
+		return err
+	}
 	for {
-		consumer, err := js.CreateOrUpdateConsumer(ctx, EventStream, config)
-		if err == nil {
+		lookup, cancel := context.WithTimeout(ctx, lookupWait)
+		consumer, err := js.CreateOrUpdateConsumer(lookup, EventStream, config)
+		if cancel(); err == nil {
 			err = consume(ctx, consumer, handle)
 		} else if passing(err) {
 			err = nil
@@ -53,6 +63,13 @@ func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) 
 	}
 }
 
+// wellFormed catches the slips that would leave a subscription silent. It lets the nouns of later releases pass.
+func (t EventType) wellFormed() bool {
+	noun, status, _ := strings.Cut(string(t), ".")
+	plural := noun == "*" || strings.HasSuffix(noun, "s")
+	return t == ">" || plural && status != "" && !strings.ContainsAny(status, ". ") && string(t) == strings.ToLower(string(t))
+}
+
 // consume returns nil when the consumer has to be looked up again.
 func consume(ctx context.Context, consumer jetstream.Consumer, handle func(Event) error) error {
 	for {
@@ -63,16 +80,36 @@ func consume(ctx context.Context, consumer jetstream.Consumer, handle func(Event
 			return nil //nolint:nilerr // An idle stream and a lost consumer are both met by asking again.
 		}
 		var event Event
-		if err = json.Unmarshal(msg.Data(), &event); err != nil || event.ID == "" {
+		// A stray message may have an id in its body, as the reply to a service ping does, but never in this header too.
+		id := ID(msg.Headers().Get(jetstream.MsgIDHeader))
+		if err = json.Unmarshal(msg.Data(), &event); err != nil || id == "" || event.ID != id {
 			_ = msg.Term() // Not ours, and never will be.
 			continue
 		}
-		if err = handle(event); err != nil {
+		if err = holding(msg, func() error { return handle(event) }); err != nil {
 			_ = msg.Nak() // Without it the event still comes again, later.
 			return err
 		}
 		_ = msg.Ack() // A lost acknowledgement only repeats the event.
 	}
+}
+
+// holding keeps the server from offering a message to another subscriber while slow work on it goes on.
+func holding(msg jetstream.Msg, work func() error) error {
+	done := make(chan struct{})
+	defer close(done)
+	timer := time.AfterFunc(redeliverAfter/3, func() {
+		for {
+			_ = msg.InProgress() // A lost one only repeats the event.
+			select {
+			case <-done:
+				return
+			case <-time.After(redeliverAfter / 3):
+			}
+		}
+	})
+	defer timer.Stop()
+	return work()
 }
 
 // passing reports whether an error is that of a server or a stream that is not there just now.

@@ -30,8 +30,14 @@ func (Status) Values() []Status {
 }
 
 // Final reports whether the transfer has ended. Only a reversal or a refund follows.
+// A state that only a later release knows does not count as final.
 func (s Status) Final() bool {
-	return s != "" && s != StatusPending && s != StatusProcessing && s != StatusDeducted
+	switch s {
+	case StatusDone, StatusRejected, StatusCancelled, StatusReversed, StatusFailed, StatusFinished, StatusRefunded:
+		return true
+	default:
+		return false
+	}
 }
 
 // Source says who started a transfer.
