@@ -5,7 +5,7 @@ LINTER_VERSION = v2.15.0
 LINTER = .tools/$(LINTER_VERSION)/golangci-lint
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench chaos lint dist clean
+.PHONY: help run build test bench chaos docs lint dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -26,6 +26,9 @@ bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two mi
 	cd fixtures/bench/peer && CGO_ENABLED=0 go build -o ../../../bin/peer .
 	CGO_ENABLED=0 go build -o bin/bench ./fixtures/bench
 	@bin/bench $(if $(QUICK),-quick) -only '$(ONLY)'
+
+docs: ## Write docs/api.md, errors.md and asyncapi.json from the types in bus/
+	go generate ./bus
 
 lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.yml
 	$(LINTER) run ./...

@@ -2,3 +2,5 @@
 // and events, and a typed client for them. It pulls in neither the NATS server
 // nor a database driver.
 package bus
+
+//go:generate go run ./internal/reference ../docs
