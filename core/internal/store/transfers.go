@@ -104,7 +104,12 @@ func (r *Reader) Transfers(list bus.ListTransfers) ([]*Transfer, bus.More) {
 	if list.NeedsPerson {
 		f.and("attention IS NOT NULL")
 	}
-	return transfers.page(r, f, list.Page, order(list.NeedsPerson))
+	if list.NeedsPerson || list.UID != "" {
+		return transfers.page(r, f, list.Page, order(list.NeedsPerson))
+	}
+	// The ids are found first, so that an index alone can answer that.
+	clause, size := f.paged(list.Page, newestFirst)
+	return cut(transfers.find(r, `id IN (SELECT id FROM transfers WHERE `+clause+`) ORDER BY id DESC`, f.args...), size, func(t *Transfer) bus.ID { return t.ID })
 }
 
 // OpenTransfers returns up to a page of a card's transfers that have not ended.
