@@ -57,8 +57,8 @@ type TransferState struct {
 	// Approved is true once an operator has let it go past the automatic conditions.
 	Approved bool   `json:"approved,omitzero"`
 	Manual   Manual `json:"manual,omitzero"`
-	// Overruled are the holds that stood when that approval was given. Any other stops it again.
-	Overruled []Hold `json:"overruled,omitzero"`
+	// Shown are the holds that operators were told of, which that approval overrules. Any other stops it again.
+	Shown []Hold `json:"shown,omitzero"`
 	// Screening and Deduction are how name screening and the omnibus deduction stand.
 	Screening Check `json:"screening,omitzero"`
 	Deduction Check `json:"deduction,omitzero"`

@@ -28,8 +28,9 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 			t.ID, t.Channel, t.Currency, t.Amount.Grouped())
 	case t.Order.Phase != "":
 	case t.Status == bus.StatusProcessing || admit(tx, t):
+		due := t.Due
 		d.step(tx, t)
-		screen(tx, t)
+		screen(tx, t, due)
 	}
 }
 
@@ -121,6 +122,9 @@ func (d *Desk) remit(tx work.Tx, t *store.Transfer) {
 		need(t, bus.AttentionMandate, "The card has no usable agreement or mandate for this withdrawal. Have the client authorise again, or retry it by another method.")
 		return
 	}
+	if !t.Approved {
+		t.Shown = nil
+	}
 	if attention, detail := needsPerson(v, t); attention != "" {
 		t.Approved = false
 		need(t, attention, detail)
@@ -150,16 +154,12 @@ func payingMandate(v work.View, t *store.Transfer) *store.Mandate {
 
 // needsPerson applies the conditions for automatic remittance that do not depend on the time.
 func needsPerson(v work.View, t *store.Transfer) (bus.Attention, string) {
-	var hold store.Hold
-	// One that is being accepted has just had these checks.
-	if !acceptedAt(t).Equal(v.Now) {
-		hold = newHold(v, t)
-	}
 	switch most := v.Config.Withdrawals.DailyAutomatic; {
 	case t.Template == bus.TemplateUnusual && !t.Approved:
+		t.Shown = []store.Hold{holdRisk, holdFlagged}
 		return bus.AttentionApproval, "Awaits Remittance, being unusual."
-	case hold != "":
-		return bus.AttentionAccount, "Stopped while it waited: " + holdTexts[hold] + "."
+	case !acceptedAt(t).Equal(v.Now) && hasNewHold(v, t): // One that is being accepted has just had these checks.
+		return bus.AttentionAccount, showHolds(v, t)
 	case t.Approved:
 	case t.Nth > most:
 		return bus.AttentionDailyCount, fmt.Sprintf("It is the client's withdrawal number %d of the day; only %d go automatically.", t.Nth, most)
@@ -171,7 +171,7 @@ func needsPerson(v work.View, t *store.Transfer) (bus.Attention, string) {
 
 // Sendable implements [orders.Flow].
 func (*Desk) Sendable(v work.View, t *store.Transfer) bool {
-	return payingMandate(v, t) != nil && newHold(v, t) == ""
+	return payingMandate(v, t) != nil && !hasNewHold(v, t)
 }
 
 // Underway implements [orders.Flow].

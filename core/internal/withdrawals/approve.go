@@ -53,7 +53,7 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Approve, operator *store.Operato
 		case t.Step == bus.StepConfirm:
 			confirm(tx, t, chosen)
 		case t.Method == bus.MethodAutoBS:
-			t.Approved, t.Overruled = true, holds(tx.View(), t)
+			t.Approved = true
 		default:
 			d.PaidByHand(tx, t, t.Payable(), approve.BankReference)
 		}
@@ -67,6 +67,11 @@ func checkConfirm(v work.View, t *store.Transfer, method bus.Method) (route, err
 	}
 	if method == bus.MethodTeleTransfer && t.Screening == store.CheckFailed {
 		return route{}, bus.ErrPrerequisite.At("id", "name screening has not cleared the payee")
+	}
+	if method != bus.MethodAutoBS {
+		if err := checkUnbarred(v, t); err != nil {
+			return route{}, err
+		}
 	}
 	chosen, err := reroute(v, t, method)
 	if method == t.Method && err == nil {

@@ -2,6 +2,7 @@ package withdrawals
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/risk"
@@ -45,14 +46,30 @@ func holds(v work.View, t *store.Transfer) (found []store.Hold) {
 	return found
 }
 
-// newHold returns a hold that no operator has overruled, or "".
-func newHold(v work.View, t *store.Transfer) store.Hold {
+// hasNewHold reports whether a hold stands that no operator has overruled.
+func hasNewHold(v work.View, t *store.Transfer) bool {
+	return slices.ContainsFunc(holds(v, t), func(hold store.Hold) bool { return !t.Approved || !slices.Contains(t.Shown, hold) })
+}
+
+// showHolds describes the holds to operators. Passing Remittance overrules these and no others.
+func showHolds(v work.View, t *store.Transfer) string {
+	t.Shown = holds(v, t)
+	texts := make([]string, len(t.Shown))
+	for i, hold := range t.Shown {
+		texts[i] = holdTexts[hold]
+	}
+	return "Stopped while it waited: " + strings.Join(texts, "; ") + "."
+}
+
+// checkUnbarred refuses to hand a withdrawal to the staff who pay it, once its client may no longer withdraw.
+func checkUnbarred(v work.View, t *store.Transfer) error {
+	codes := map[store.Hold]bus.Code{holdRestricted: bus.ErrRestricted, holdBlacklisted: bus.ErrBlacklisted, holdDebt: bus.ErrNegativeEquity}
 	for _, hold := range holds(v, t) {
-		if !t.Approved || !slices.Contains(t.Overruled, hold) {
-			return hold
+		if code, bars := codes[hold]; bars {
+			return code.At("id", "%s; wait until that ends, or reject the withdrawal", holdTexts[hold])
 		}
 	}
-	return ""
+	return nil
 }
 
 func inDebt(account *store.Account, balances *store.Balances) bool {

@@ -19,8 +19,9 @@ const (
 	screeningReplies = "bankgate.screening.v1.reply."
 )
 
-// screen has a wire's payee screened as soon as its method is known, alongside its approvals.
-func screen(tx work.Tx, t *store.Transfer) {
+// screen has a wire's payee screened as soon as its method is known, alongside its
+// approvals. A question that is under way keeps its due time, and so is not asked again.
+func screen(tx work.Tx, t *store.Transfer, due store.Due) {
 	if t.Method != bus.MethodTeleTransfer || t.Screening == store.CheckPassed {
 		return
 	}
@@ -29,7 +30,10 @@ func screen(tx work.Tx, t *store.Transfer) {
 		return
 	}
 	t.Screening = store.CheckAwaited
-	if due := (store.Due{Lane: store.ScreeningLane, At: tx.Now}); t.Step == bus.StepRemittance && t.WaitingFor == "" {
+	if due.Lane != store.ScreeningLane {
+		due = store.Due{Lane: store.ScreeningLane, At: tx.Now}
+	}
+	if t.Step == bus.StepRemittance && t.WaitingFor == "" {
 		t.Await(bus.WaitingScreening, due)
 	} else {
 		t.Due = due
