@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -23,6 +24,10 @@ const (
 	// maxPendingBytes bounds what one subject holds before its requests are admitted or refused.
 	maxPendingBytes    = 32 << 20
 	maxPendingRequests = 65_536
+	// Only maxLarge requests above largeBytes are in hand at once, so that uploads
+	// can neither fill the memory nor crowd out transfers.
+	largeBytes = 16 << 10
+	maxLarge   = 8
 	// drainPause lets the requests that NATS had already routed here arrive.
 	drainPause = 20 * time.Millisecond
 )
@@ -39,6 +44,7 @@ type server struct {
 	mu      sync.RWMutex
 	stopped bool
 	inHand  sync.WaitGroup
+	large   atomic.Int32
 }
 
 // Serve answers calls as a NATS micro service until ctx ends, and returns once
@@ -111,13 +117,29 @@ func (s *server) take(e *endpoint, r micro.Request) {
 	}
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	if s.stopped {
-		s.refuse(inbox, bus.ErrOverloaded.At("", "this core is stopping; try again"))
-	} else if refusal := c.admit(e); refusal != nil {
-		s.refuse(inbox, refusal)
-	} else {
-		s.inHand.Go(func() { s.answer(e, c, inbox, body) })
+	var weight int32
+	if len(body) > largeBytes {
+		weight = 1
 	}
+	var refusal *bus.Error
+	switch large := s.large.Add(weight); {
+	case s.stopped:
+		refusal = bus.ErrOverloaded.At("", "this core is stopping; try again")
+	case weight > 0 && large > maxLarge:
+		s.api.env.Metrics.Requests.WithLabelValues(e.Name, string(bus.ErrOverloaded)).Inc()
+		refusal = bus.ErrOverloaded.At("", "too many large requests are being worked on; try again shortly")
+	default:
+		refusal = c.admit(e)
+	}
+	if refusal != nil {
+		s.large.Add(-weight)
+		s.refuse(inbox, refusal)
+		return
+	}
+	s.inHand.Go(func() {
+		defer s.large.Add(-weight)
+		s.answer(e, c, inbox, body)
+	})
 }
 
 func (s *server) answer(e *endpoint, c *caller, inbox string, body []byte) {
