@@ -65,7 +65,7 @@ func (c *Codec) Append(dst []byte, to Envelope, body Body) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("writing %s: %w", to.Command, err)
 	}
-	c.log("out", to, body, nil)
+	c.log("sent", to, body, nil)
 	binary.BigEndian.PutUint32(dst[start+lengthAt:], uint32(len(dst)-start+checksumBytes))
 	return binary.BigEndian.AppendUint32(dst, crc32.ChecksumIEEE(dst[start:])), nil
 }
@@ -111,7 +111,7 @@ func (c *Codec) Open(frame []byte) (Message, error) {
 		m.body, err = c.Settings.Decrypt(c.Key, p.payload)
 	}
 	if err != nil {
-		c.log("in", m.Envelope, &Empty{}, err)
+		c.log("received", m.Envelope, &Empty{}, err)
 		return Message{}, err
 	}
 	return m, nil
@@ -148,7 +148,7 @@ func (m Message) Read(body Body) error {
 		err = fmt.Errorf("reading %s: %w", m.Command, err)
 		body = &Empty{} // Fields out of step could put a card number where it is not masked.
 	}
-	m.codec.log("in", m.Envelope, body, err)
+	m.codec.log("received", m.Envelope, body, err)
 	return err
 }
 

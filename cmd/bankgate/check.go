@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -73,13 +74,16 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	channels := slices.DeleteFunc(bus.Channel("").Values(), func(channel bus.Channel) bool {
 		return !cfg.Channels()[string(channel)].Enabled || len(c.Only) > 0 && !slices.Contains(c.Only, daemon.Part(channel))
 	})
+	if len(channels) == 0 {
+		return []string{"--connect: there is no bank to sign on to: set enabled = true in its section, and name it in any --only"}
+	}
 	servers, failures := make([]string, len(channels)), make([]error, len(channels))
 	var probes sync.WaitGroup
 	for i, channel := range channels {
 		probes.Go(func() {
 			state, err := daemon.Probe(ctx, cfg, channel, log)
-			if err != nil && !strings.Contains(err.Error(), state.Problem) {
-				err = fmt.Errorf("%w (%s)", err, state.Problem)
+			if errors.Is(err, context.DeadlineExceeded) {
+				err = fmt.Errorf("gave up after %s: %s", c.Timeout, cmp.Or(state.Problem, err.Error()))
 			}
 			servers[i], failures[i] = state.Server, err
 		})

@@ -58,7 +58,7 @@ func (c *decodeCommand) Run(term terminal) error {
 		fmt.Fprintf(table, "  %s\t%s\n", printable(field.Name), printable(field.Value))
 	}
 	for _, note := range report.Notes {
-		fmt.Fprintln(table, "ok:", printable(note))
+		fmt.Fprintln(table, "note:", printable(note))
 	}
 	for _, problem := range report.Problems {
 		fmt.Fprintln(table, "problem:", printable(problem))
@@ -85,9 +85,12 @@ func (c *decodeCommand) read(term terminal) ([]byte, error) {
 	return nil, err
 }
 
-// unwrapCapture undoes hex or Base64. Hex is tried first, since most hex is also Base64.
+// unwrapCapture undoes a hex dump, hex or Base64. Hex is tried first, since most hex is also Base64.
 func unwrapCapture(capture []byte, format string) ([]byte, error) {
 	text, err := textfile.Decode(capture)
+	if message, ok := readDump(text); ok && format != "raw" && format != "base64" {
+		return message, nil
+	}
 	text = strings.Join(strings.Fields(text), "")
 	if format == "raw" || format == "auto" && (err != nil || text == "") {
 		return capture, nil

@@ -111,9 +111,10 @@ func Probe(ctx context.Context, cfg *conf.Config, channel bus.Channel, log *zap.
 	}
 	var running sync.WaitGroup
 	defer running.Wait()
-	ctx, stop := context.WithCancel(ctx)
+	// The link outlasts ctx, or a dial that ctx cut short would pass for the reason why it is down.
+	linked, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
-	running.Go(func() { _ = connector.Run(ctx) }) // A link that cannot run fails its probe.
+	running.Go(func() { _ = connector.Run(linked) }) // A link that cannot run fails its probe.
 	err = connector.Probe(ctx)
 	return connector.State(), err
 }

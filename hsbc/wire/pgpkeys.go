@@ -63,7 +63,8 @@ func readPGP(path string) (openpgp.EntityList, error) {
 	for _, block := range blocks {
 		more, err := read(bytes.NewReader(block))
 		if err != nil {
-			return nil, fmt.Errorf("%s is not a PGP key: %w", path, err)
+			// The parser's message may quote the file, and so a secret key.
+			return nil, fmt.Errorf("%s is not a PGP key, or is damaged: export it again with gpg --armor", path)
 		}
 		entities = append(entities, more...)
 	}
