@@ -20,7 +20,12 @@ import (
 	"github.com/bankgate/bankgate/fixtures"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == "bankgate" {
+		os.Exit(runForTheDocs(os.Args[1:]))
+	}
+	goleak.VerifyTestMain(m)
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -174,9 +179,26 @@ func TestCaptureInEachSpelling(t *testing.T) {
 	}
 }
 
+func TestHexDumpsAreRead(t *testing.T) {
+	t.Parallel()
+	want := strings.Repeat("ab", 16) + strings.Repeat(" ", 48) + "cafe\x00"
+	ab, blank := strings.Repeat(" 61 62", 4), strings.Repeat(" 20", 8)
+	for tool, dump := range map[string]string{
+		"hexdump -C": hex.Dump([]byte(want)),
+		"od":         "000000" + ab + ab + "\r\n*\r\n000020" + blank + blank + "\r\n*\r\n000050 63 61 66 65 00\r\n000055\r\n",
+		"xxd": "00000000:" + strings.Repeat(" 6162", 8) + "  abababababababab\n00000010:" + strings.Repeat(" 6162", 8) + "  abababababababab\n" +
+			"00000020:" + strings.Repeat(" 2020", 8) + "\n*\n00000050: 6361 6665 00                             cafe.\n",
+	} {
+		if got, err := unwrapCapture([]byte(dump), "auto"); err != nil || string(got) != want {
+			t.Errorf("%s: got %q, %v", tool, got, err)
+		}
+	}
+}
+
 func FuzzCapture(f *testing.F) {
 	f.Add([]byte("0x00, 0xff"))
 	f.Add([]byte("AAE-_w=="))
+	f.Add([]byte(hex.Dump(make([]byte, 16)) + "*\n00000030  01\n"))
 	f.Fuzz(func(t *testing.T, message []byte) {
 		_, _ = unwrapCapture(message, "auto")
 		if got, err := unwrapCapture([]byte(hex.EncodeToString(message)), "auto"); err != nil || !bytes.Equal(got, message) {
