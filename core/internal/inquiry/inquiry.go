@@ -4,6 +4,7 @@ package inquiry
 import (
 	"errors"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -43,11 +44,17 @@ func Search(v work.View, search *bus.Search) (bus.Matches, error) {
 	return matches, nil
 }
 
+// present returns each record that was found, once however many ways led to it.
 func present[R any, P interface {
 	*R
 	Item() T
-}, T any](records []P) []T {
-	return store.Items(slices.DeleteFunc(records, func(record P) bool { return record == nil }))
+}, T any](records []P) (items []T) {
+	for _, record := range records {
+		if record != nil && !slices.ContainsFunc(items, func(item T) bool { return reflect.DeepEqual(item, record.Item()) }) {
+			items = append(items, record.Item())
+		}
+	}
+	return items
 }
 
 // Client returns everything known about a client, and what each of their cards can do now.

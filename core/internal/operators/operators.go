@@ -42,7 +42,10 @@ func ParseRoles(names []string) ([]bus.Role, error) {
 
 // Add creates an operator.
 func Add(ctx context.Context, s *store.Store, name, password string, roleNames []string) error {
-	operator, err := prepare(name, password, roleNames)
+	operator, err := prepare(name, roleNames)
+	if err == nil {
+		operator.PasswordHash, err = hashPassword(password)
+	}
 	if err != nil {
 		return err
 	}
@@ -55,15 +58,13 @@ func Add(ctx context.Context, s *store.Store, name, password string, roleNames [
 	})
 }
 
-func prepare(name, password string, roleNames []string) (*store.Operator, error) {
+func prepare(name string, roleNames []string) (*store.Operator, error) {
 	operator := &store.Operator{Name: Name(name)}
 	if !nameForm.MatchString(operator.Name) || slices.Contains([]string{store.System, store.Service, store.Bank}, operator.Name) {
 		return nil, fmt.Errorf("%q cannot be a name: use up to 64 letters, digits and . _ @ -, and not system, service or bank", name)
 	}
 	var err error
-	if operator.Roles, err = ParseRoles(roleNames); err == nil {
-		operator.PasswordHash, err = hashPassword(password)
-	}
+	operator.Roles, err = ParseRoles(roleNames)
 	return operator, err
 }
 
@@ -97,7 +98,10 @@ func seedOne(ctx context.Context, s *store.Store, seed conf.Operator) error {
 	if token != "" && len(token) < minTokenLength {
 		return fmt.Errorf("a token needs at least %d characters", minTokenLength)
 	}
-	operator, err := prepare(seed.Name, password, seed.Roles)
+	operator, err := prepare(seed.Name, seed.Roles)
+	if err == nil && (password != "" || token == "") { // One with only a token cannot log in to the console.
+		operator.PasswordHash, err = hashPassword(password)
+	}
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -12,12 +13,14 @@ import (
 )
 
 const (
-	// freeTries wrong passwords cost nothing. Each one after locks the name for twice as long.
+	// freeTries wrong passwords in a row lock the name. Each one after locks it for twice as long.
 	freeTries = 5
 	firstLock = 30 * time.Second
 	lastLock  = 15 * time.Minute
 	// seenEvery is how often a session's use is written down.
 	seenEvery = time.Minute
+	// maxSessions is how many one operator may have at once.
+	maxSessions = 10
 )
 
 func refusedLogin() error {
@@ -58,7 +61,7 @@ func Login(ctx context.Context, env *work.Env, typedName, password string) (stri
 		}
 		operator.Failures, operator.LockedUntil = 0, time.Time{}
 		tx.SaveOperator(operator)
-		revoke(tx.Tx, operator, func(token *store.Token) bool { return token.Session && expired(tx.View(), token) })
+		makeRoom(tx, name)
 		tx.SaveToken(&store.Token{Digest: digest(secret), Operator: name, Session: true, CreatedAt: tx.Now, SeenAt: tx.Now})
 		tx.Audit(bus.AuditEntry{Operator: name, Action: "login"})
 		return nil
@@ -67,6 +70,17 @@ func Login(ctx context.Context, env *work.Env, typedName, password string) (stri
 		return "", cmp.Or(err, refusal)
 	}
 	return secret, nil
+}
+
+// makeRoom ends an operator's sessions that have expired and, to leave room for one more, those used longest ago.
+func makeRoom(tx work.Tx, name string) {
+	sessions := slices.DeleteFunc(tx.Tokens(name), func(token *store.Token) bool { return !token.Session })
+	slices.SortFunc(sessions, func(a, b *store.Token) int { return b.SeenAt.Compare(a.SeenAt) })
+	for i, session := range sessions {
+		if i >= maxSessions-1 || expired(tx.View(), session) {
+			tx.DeleteToken(session.Digest)
+		}
+	}
 }
 
 func expired(v work.View, session *store.Token) bool {

@@ -29,7 +29,7 @@ func TokenID(token *store.Token) string { return token.Digest[:tokenIDLength] }
 func NewToken(ctx context.Context, s *store.Store, name string) (string, error) {
 	secret := "bgt_" + rand.Text()
 	token := store.Token{Digest: digest(secret), Operator: Name(name)}
-	return secret, edit(ctx, s, name, "token", TokenID(&token), func(tx *store.Tx, operator *store.Operator) error {
+	err := edit(ctx, s, name, "token", TokenID(&token), func(tx *store.Tx, operator *store.Operator) error {
 		if operator.Disabled {
 			return fmt.Errorf("%s is disabled", operator.Name)
 		}
@@ -37,12 +37,16 @@ func NewToken(ctx context.Context, s *store.Store, name string) (string, error) 
 		tx.SaveToken(&token)
 		return nil
 	})
+	if err != nil {
+		return "", err
+	}
+	return secret, nil
 }
 
 // Revoke revokes the token with an id or, given none, all of the operator's tokens and sessions.
 func Revoke(ctx context.Context, s *store.Store, name, id string) error {
 	return edit(ctx, s, name, "revoke", id, func(tx *store.Tx, operator *store.Operator) error {
-		if revoke(tx, operator, func(token *store.Token) bool { return id == "" || TokenID(token) == id }) == 0 && id != "" {
+		if revoke(tx, operator, func(token *store.Token) bool { return id == "" || TokenID(token) == Name(id) }) == 0 && id != "" {
 			return fmt.Errorf("%s has no token with the id %q", operator.Name, id)
 		}
 		return nil
