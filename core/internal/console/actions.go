@@ -171,8 +171,9 @@ var (
 			typed(kindAmount, "funding_alarm", "Alert below"), typed(kindAmount, "funding_stop", "Stop below"),
 			yesNo("funding_off", "This control", "Switch it off", "Leave it")),
 	})
-	resetLimit = offer("reset-limit", bus.OpsLimitsReset, action{label: "Reset", done: "The cumulative total starts again from zero.", fields: limitKey})
-
+	resetLimit = offer("reset-limit", bus.OpsLimitsReset, action{
+		label: "Reset", done: "The cumulative total starts again from zero.", fields: limitKey, confirm: stating(ofReset),
+	})
 	restoreLimit = offer("restore-limit", bus.OpsLimitsRestore, action{
 		label: "Restore", done: "The breaker is restored.", tone: primary, fields: limitKey, confirm: stating(ofRestore),
 	})

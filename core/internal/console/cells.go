@@ -31,6 +31,9 @@ const (
 	code   shape = "code"
 	brief  shape = "brief"
 	prose  shape = "prose"
+	person shape = "person"
+	// wide keeps its second line on the first.
+	wide shape = "wide"
 )
 
 // cell is one value under its heading, in a table or a list of facts.
@@ -99,7 +102,7 @@ type record struct {
 	Tables      []table
 }
 
-var pagesByIDKind = map[string]string{"wd": "/transfers/", "dp": "/transfers/", "cd": "/cards/", "md": "/mandates/", "rc": "/reconciliations/", "fl": "/files/"}
+var pagesByIDKind = map[string]string{"wd": "/transfers/", "dp": "/transfers/", "cd": "/cards/", "md": "/mandates/", "rc": "/reconciliations/"}
 
 // addressOf returns an item's page, if it has one.
 func addressOf(id bus.ID) string {
@@ -129,11 +132,15 @@ func moneyCell(head string, currency bus.Currency, amount bus.Amount) cell {
 
 func countCell(head string, n int) cell { return cell{Head: head, Text: grouped(n), Shape: figure} }
 
-func nameOf(account bus.Account) string { return listed(" ", account.Name, account.NameZH) }
-
 func (v *visit) clientCell(uid bus.UID) cell {
-	name := nameOf(v.account(uid))
-	return cell{Head: "Client", Text: cmp.Or(name, string(uid)), Sub: when(name != "", string(uid)), Link: when(name != "", clientAddress(uid))}
+	account := v.account(uid)
+	if account.UID == "" {
+		return cell{Head: "Client", Text: string(uid)}
+	}
+	return cell{
+		Head: "Client", Text: cmp.Or(account.Name, account.NameZH), Sub: listed(" ", string(uid), when(account.Name != "", account.NameZH)),
+		Link: clientAddress(uid), Shape: person,
+	}
 }
 
 var tones = map[string]tone{

@@ -27,7 +27,7 @@ func showClient(v *visit) {
 	account := file.Account
 	latest := ask(v, bus.OpsTransfersList, bus.ListTransfers{UID: account.UID, Page: bus.Page{Limit: latestTransfers}})
 	page := clientPage{
-		Title: nameOf(account), Account: accountPanel(account), Forms: v.form(correctBalance, values{"uid": string(account.UID)}),
+		Title: listed(" ", account.Name, account.NameZH), Account: accountPanel(account), Forms: v.form(correctBalance, values{"uid": string(account.UID)}),
 		Balances: tableOf(v, "Balances", "", file.Balances, func(_ *visit, b bus.Balance) row {
 			return row{Cells: []cell{{Head: "Currency", Text: string(b.Currency)}, amountCell("Available", b.Available), amountCell("Frozen", b.Frozen)}}
 		}),
@@ -137,7 +137,7 @@ func availabilityTable(card bus.ID, all []bus.Availability) (t table) {
 			continue
 		}
 		what := inWords(use.Direction) + cmp.Or(when(use.Channel != "", " through "+inWords(use.Channel)), " by any method")
-		answer := cell{Head: "Would it be accepted now?", Text: "Yes", Tone: good, Shape: prose}
+		answer := cell{Head: "Would it be accepted now?", Text: "Yes", Tone: good, Shape: wide}
 		if refusal := use.Refusal; refusal != nil {
 			answer.Text, answer.Tone = "No", bad
 			answer.Sub = sentence(refusal.Message) + " (" + listed(" ", string(refusal.Code), when(refusal.Number != 0, strconv.Itoa(refusal.Number))) + ")"

@@ -48,6 +48,7 @@ func (v *visit) about(file bus.TransferFile, format string, args ...any) consequ
 	c := consequence{Statement: fmt.Sprintf(format, args...), Facts: []cell{
 		idCell(inWords(t.Direction), t.ID), v.clientCell(t.UID), {Head: "Amount", Text: money(t.Currency, t.Amount)},
 		{Head: "Account holder", Text: file.Name}, {Head: "Account", Text: file.Number, Sub: file.Bank.BankName}, riskCell(t.Risk),
+		{Head: "Why it waits", Text: t.AttentionDetail},
 	}}
 	if call := actions[v.r.PathValue("action")].call.Name; !slices.Contains(file.Actions, call) {
 		c.Caution = "This is not open to you now: it has moved on, or it needs another operator."
@@ -148,6 +149,7 @@ func ofCorrection(v *visit, correct *bus.Correct) consequence {
 		Facts: []cell{
 			v.clientCell(correct.UID), {Head: "Available now", Text: money(correct.Currency, balance.Available)},
 			{Head: "Afterwards", Text: money(correct.Currency, balance.Available+correct.Amount)},
+			idCell("Puts right", correct.TransferID), idCell("Closes break", correct.BreakID),
 		},
 	}
 }
@@ -174,6 +176,10 @@ func ofVerification(v *visit, verify *bus.Act) consequence {
 
 func ofExport(_ *visit, export *bus.ExportPayments) consequence {
 	return consequence{Statement: "The confirmed withdrawals of this method (" + inWords(export.Method) + ") that are in no file yet go into a new one. None of them can enter another."}
+}
+
+func ofReset(_ *visit, limit *bus.ActOnLimit) consequence {
+	return consequence{Statement: fmt.Sprintf("The total of %s %ss at %s starts again from zero, and its alarm is cleared.", limit.Currency, limit.Direction, inWords(limit.Channel))}
 }
 
 func ofRestore(_ *visit, limit *bus.ActOnLimit) consequence {

@@ -65,12 +65,12 @@ func (f *fakes) call(ctx context.Context, method string, channel bus.Channel, pa
 	if !slices.Contains(channel.Values(), channel) {
 		return nil, bus.ErrNotFound.At("channel", "there is no such bank")
 	}
-	request, err := http.NewRequestWithContext(ctx, method, f.base+"/"+string(channel)+path, bytes.NewReader(body)) //nolint:gosec // The host is the config's.
+	request, err := http.NewRequestWithContext(ctx, method, f.base+"/"+string(channel)+path, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
 	request.Header.Set("Content-Type", "application/json")
-	response, err := f.client.Do(request) //nolint:gosec // The host is the config's.
+	response, err := f.client.Do(request)
 	if err != nil {
 		return nil, bus.ErrUnavailable.At("", "the fake banks do not answer at %s; start them with bankgate fakebanks", f.base)
 	}

@@ -69,6 +69,9 @@ func (l listing[Reply, Item]) show(v *visit) {
 		Title: l.title, Filters: fill(l.filters, v.query), ExportBound: grouped(maxExportRows), First: when(v.query("cursor") != "", v.with("cursor", "")),
 		Export: strings.Replace(v.with("cursor", ""), l.path, l.path+".csv", 1),
 	}
+	for i, f := range page.Filters {
+		page.Filters[i].Present = cmp.Or(f.Present, "Any")
+	}
 	for _, a := range l.actions {
 		page.Forms = append(page.Forms, v.form(a, nil)...)
 	}

@@ -103,7 +103,7 @@ func (v *visit) proposalForms(p bus.Proposal) (all forms) {
 
 // fileAddress returns where a stored file is, if the operator may have it.
 func (v *visit) fileAddress(id bus.ID) string {
-	return when(v.operator.Has(bus.OpsFilesGet.Info().Roles...), addressOf(id))
+	return when(v.operator.Has(bus.OpsFilesGet.Info().Roles...), "/files/"+string(id))
 }
 
 func fileRow(v *visit, file bus.File) row {
@@ -170,7 +170,7 @@ func auditRow(_ *visit, entry bus.AuditEntry) row {
 		result.Text, result.Tone = inWords(entry.Refusal), bad
 	}
 	return row{Cells: []cell{
-		timeCell("When", entry.At), {Head: "Operator", Text: entry.Operator, Shape: brief}, {Head: "Action", Text: entry.Action, Sub: entry.Detail, Shape: prose},
+		timeCell("When", entry.At), {Head: "Operator", Text: entry.Operator, Shape: brief}, {Head: "Action", Text: entry.Action, Sub: detailInWords(entry.Detail), Shape: prose},
 		idCell("Item", entry.Item), result,
 	}}
 }

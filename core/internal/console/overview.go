@@ -56,7 +56,7 @@ func (v *visit) tiles(alerts bus.Alerts) []cell {
 	breaks := ask(v, bus.OpsBreaksList, bus.ListBreaks{Status: bus.BreakOpen, Page: page})
 	return []cell{
 		tile("Transfers waiting", "/queue?show=all", len(waiting.Transfers), waiting.More, busy),
-		tile("Unknowns to resolve", "/queue?show=all", len(doubts), waiting.More, bad),
+		tile("Unknown outcomes", "/queue?show=all", len(doubts), waiting.More, bad),
 		tile("Open proposals", "/proposals?status=open", len(proposals.Proposals), proposals.More, busy),
 		tile("Proofs to review", "/queue?show=all", len(proofs.Cards), proofs.More, busy),
 		tile("Open breaks", "/breaks?status=open", len(breaks.Breaks), breaks.More, warn),

@@ -78,7 +78,7 @@ func (v *visit) readForm(maxBytes int64) error {
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxBytes)
 	err := v.r.ParseForm()
 	if err == nil && strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") {
-		err = v.r.ParseMultipartForm(maxBytes) //nolint:gosec // The body is bounded above.
+		err = v.r.ParseMultipartForm(maxBytes)
 	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return bus.ErrInvalidRequest.At("", "the form, with its file, is larger than %d KiB", maxBytes>>10)

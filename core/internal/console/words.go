@@ -3,11 +3,16 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/protocol"
@@ -21,7 +26,8 @@ var names = map[string]string{
 	"bst_cmbhk": "BST at CMB", "bst_cmbchk": "BST at CMBC", "bst_asb": "BST at Airstar", "edda_hase": "eDDA through Hang Seng", "edda_hsbc": "eDDA through HSBC",
 	"hk": "Hong Kong", "cn": "Mainland China", "us": "United States",
 	"hk_online": "Opening deposit", "withdraw": "Proof", "bst": "BST", "edda": "eDDA",
-	"dmy": "Day first", "mdy": "Month first", "gb18030": "GB18030", "swift": "SWIFT codes",
+	"account": "Account in question",
+	"dmy":     "Day first", "mdy": "Month first", "gb18030": "GB18030", "swift": "SWIFT codes",
 }
 
 // inWords returns one of the API's words as a label.
@@ -41,7 +47,11 @@ func sentence(s string) string {
 	if s == "" {
 		return ""
 	}
-	return capital(strings.TrimSuffix(s, ".")) + "."
+	s = strings.TrimSuffix(s, ".")
+	if first, _, _ := strings.Cut(s, " "); !strings.ContainsAny(first, "._") { // An id or a call keeps its spelling.
+		s = capital(s)
+	}
+	return s + "."
 }
 
 func joined[W ~string](words []W, separator string) string {
@@ -93,7 +103,7 @@ func moment(t time.Time) string {
 func age(d time.Duration) string {
 	switch {
 	case d < time.Minute:
-		return "under a minute"
+		return "< 1 min"
 	case d < 2*time.Hour:
 		return fmt.Sprintf("%d min", d/time.Minute)
 	case d < 48*time.Hour:
@@ -125,7 +135,22 @@ func refusalInWords(refusal *bus.BankRefusal) string {
 	if refusal == nil {
 		return ""
 	}
-	return sentence(listed(": ", when(refusal.Code != "", "Code "+refusal.Code), inWords(refusal.Reason))) + when(refusal.Prompt.English != "", " The client is told: "+refusal.Prompt.English)
+	why := cmp.Or(when(refusal.Reason == bus.ReasonOther, "no known reason"), inWords(refusal.Reason))
+	return sentence(listed(": ", when(refusal.Code != "", "Code "+refusal.Code), why)) + when(refusal.Prompt.English != "", " The client is told: "+refusal.Prompt.English)
+}
+
+// detailInWords writes the request in an audit entry as a phrase. The export has it whole.
+func detailInWords(detail string) (phrase string) {
+	var request map[string]jsontext.Value
+	if json.Unmarshal([]byte(detail), &request) != nil {
+		return detail
+	}
+	delete(request, "request_id")
+	for _, name := range slices.Sorted(maps.Keys(request)) {
+		value, err := protocol.JSONScalar(request[name])
+		phrase = listed(" · ", phrase, name+": "+cmp.Or(when(err == nil, value), string(request[name])))
+	}
+	return phrase
 }
 
 func proposalInWords(p bus.Proposal) string {

@@ -16,21 +16,21 @@ addEventListener("toggle", (event) => {
 }, true);
 
 // The overview is replaced in place, which keeps the scroll, the focus and a half-typed search.
-const refresh = document.querySelector("[data-refresh]")?.dataset;
-if (refresh) {
-  setInterval(async () => {
-    try {
-      const response = await fetch(refresh.refresh, { signal: AbortSignal.timeout(refresh.seconds * 1000) });
-      if (response.redirected) return location.assign(response.url); // The session has ended.
-      if (!response.ok) throw new Error(response.statusText);
-      const fresh = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("main");
-      fresh.querySelector("noscript").remove();
-      const main = document.querySelector("main");
-      const focused = [...main.querySelectorAll("a")].indexOf(document.activeElement);
-      main.replaceChildren(...fresh.childNodes);
-      main.querySelectorAll("a")[focused]?.focus({ preventScroll: true });
-    } catch {
-      document.getElementById("stale").hidden = false;
-    }
-  }, refresh.seconds * 1000);
+async function refreshOverview() {
+  try {
+    const response = await fetch(schedule.refresh, { signal: AbortSignal.timeout(schedule.seconds * 1000) });
+    if (response.redirected) return location.assign(response.url); // The session has ended.
+    if (!response.ok) throw new Error(response.statusText);
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("main");
+    fresh.querySelector("noscript").remove();
+    const main = document.querySelector("main");
+    const focused = [...main.querySelectorAll("a")].indexOf(document.activeElement);
+    main.replaceChildren(...fresh.childNodes);
+    main.querySelectorAll("a")[focused]?.focus({ preventScroll: true });
+  } catch {
+    document.getElementById("stale").hidden = false;
+  }
 }
+
+const schedule = document.querySelector("[data-refresh]")?.dataset;
+if (schedule) setInterval(refreshOverview, schedule.seconds * 1000);
