@@ -60,7 +60,7 @@ func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetai
 		bank.Area, bank.BankName, bank.BankSWIFT = bus.AreaHK, preset.Name, preset.BIC
 		return bank, nil
 	}
-	missing := ""
+	var missing string
 	switch {
 	case bank.Area == "":
 		return bank, bus.ErrInvalidRequest.At("area", "is required: hk, cn, us or other")

@@ -46,10 +46,12 @@ func Signed(kind store.EntryKind, other store.Book, amount bus.Amount, memo stri
 }
 
 func add(balance *store.Balance, book store.Book, amount bus.Amount) {
-	if book == store.Available {
+	switch book {
+	case store.Available:
 		balance.Available += amount
-	} else if book == store.Frozen {
+	case store.Frozen:
 		balance.Frozen += amount
+	default: // The broker's own books have no balance row.
 	}
 }
 
