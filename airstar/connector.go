@@ -1,6 +1,8 @@
 // Package airstar is the connector for Airstar Bank: mandates, deposits and
 // withdrawals over HTTPS, each message encrypted with RSA-OAEP and signed.
 //
+// It is for package daemon, which runs it. Services need only package bus.
+//
 // What the bank says unasked is only a hint. The connector asks the bank about
 // it, and hands core the answer to its own question.
 package airstar

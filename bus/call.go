@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Prefix, followed by a call's name, is its subject.
+// Prefix and a call's name make its subject.
 const Prefix = "bankgate.v1."
 
 // Call is one subject of the API, with the types of its request and its reply.

@@ -150,7 +150,7 @@ func (c *Client) send(ctx context.Context, name string, body []byte, wait time.D
 		select {
 		case <-ctx.Done():
 			return nil, fmt.Errorf("%w (gave up: %w)", err, ctx.Err())
-		case <-time.After(backoff/2 + rand.N(backoff)): //nolint:gosec // Jitter needs no secrecy.
+		case <-time.After(backoff/2 + rand.N(backoff)):
 		}
 	}
 }

@@ -39,7 +39,7 @@ func (e *Error) Error() string {
 func (e *Error) Unwrap() error { return e.Code }
 
 // Code is a kind of refusal. It is an error itself, to be the target of [errors.Is].
-type Code string
+type Code string //nolint:errname // It is a word of the API first, and an error only for errors.Is.
 
 func (c Code) Error() string { return string(c) }
 

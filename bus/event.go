@@ -11,7 +11,7 @@ import (
 const (
 	// EventStream is the JetStream stream that holds the events.
 	EventStream = "BANKGATE_EVENTS"
-	// EventPrefix, followed by an event's type, is its subject.
+	// EventPrefix and an event's type make its subject.
 	EventPrefix = "bankgate.events.v1."
 )
 

@@ -1,6 +1,8 @@
 // Package cmb is the connector for China Merchants Bank's bank-securities
 // transfers. Orders go out on a persistent connection to the bank's exit
 // server, primary or backup, and the bank's pushes come in at our entry server.
+//
+// It is for package daemon, which runs it. Services need only package bus.
 package cmb
 
 import (

@@ -1,6 +1,8 @@
 // Package cmbc is the connector for China Minsheng Bank's bank-securities
 // transfers. One persistent connection, to the primary server or a backup,
 // carries our calls and the bank's pushes as signed and encrypted XML.
+//
+// It is for package daemon, which runs it. Services need only package bus.
 package cmbc
 
 import (

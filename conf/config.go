@@ -1,4 +1,6 @@
 // Package conf is the config file: its types, defaults, validation and commented example.
+//
+// It is for the gateway's own parts, and for tests that alter a sandbox's config.
 package conf
 
 import "github.com/bankgate/bankgate/protocol"

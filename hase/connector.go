@@ -1,5 +1,7 @@
 // Package hase connects to Hang Seng Bank for direct-debit mandates and
 // deposits: signed JSON over HTTPS, one request at a time.
+//
+// It is for package daemon, which runs it. Services need only package bus.
 package hase
 
 import (

@@ -1,5 +1,7 @@
 // Package hsbc connects to HSBC for direct-debit mandates and deposits: JSON in
 // a PGP envelope over HTTPS, at a limited rate, and mandate reports over SFTP.
+//
+// It is for package daemon, which runs it. Services need only package bus.
 package hsbc
 
 import (

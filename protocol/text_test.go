@@ -25,7 +25,7 @@ func TestMaskNeverShowsMoreThanHalf(t *testing.T) {
 
 func TestCurrenciesAsTyped(t *testing.T) {
 	t.Parallel()
-	for typed, want := range map[string]Currency{"hkd": HKD, " USD ": USD, "RMB": CNH, "cny": CNH, "ＣＮＨ": CNH, "EUR": ""} {
+	for typed, want := range map[string]Currency{"hkd": HKD, " USD ": USD, "RMB": CNH, "cny": CNH, "ＣＮＨ": CNH, "EUR": ""} { //nolint:gocritic // The spaces are the point.
 		if got, err := ParseCurrency(typed); got != want || (err == nil) != (want != "") {
 			t.Errorf("ParseCurrency(%q) = %q, %v", typed, got, err)
 		}

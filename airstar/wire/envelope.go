@@ -165,7 +165,7 @@ func (c *Codec) OpenReply(exchange Exchange, message Message) ([]byte, error) {
 func (c *Codec) decrypt(message Message) ([]byte, error) {
 	var envelope Envelope
 	if json.Unmarshal(message.Body, &envelope) != nil {
-		return nil, ErrDecrypt
+		return nil, errDecrypt
 	}
 	return c.OAEP.Decrypt(c.Key, envelope.MessageBody)
 }

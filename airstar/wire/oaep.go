@@ -14,11 +14,11 @@ import (
 	"github.com/bankgate/bankgate/conf"
 )
 
-// MaxBlocks bounds the RSA blocks of a message, and so the work of opening one.
-const MaxBlocks = 1024
+// maxBlocks bounds the RSA blocks of a message, and so the work of opening one.
+const maxBlocks = 1024
 
-// ErrDecrypt means that a ciphertext is damaged, made with other hashes or meant for another key.
-var ErrDecrypt = errors.New("the message does not decrypt")
+// errDecrypt means that a ciphertext is damaged, made with other hashes or meant for another key.
+var errDecrypt = errors.New("the message does not decrypt")
 
 // Hashes returns the hashes that OAEP may use, by their names in the config.
 func Hashes() map[conf.Hash]crypto.Hash {
@@ -48,8 +48,8 @@ func (o OAEP) Encrypt(key *rsa.PublicKey, plaintext []byte) ([]byte, error) {
 	if err := o.Check(key); err != nil {
 		return nil, err
 	}
-	if len(plaintext) > MaxBlocks*o.BlockBytes {
-		return nil, fmt.Errorf("a message of %d bytes needs more than %d blocks", len(plaintext), MaxBlocks)
+	if len(plaintext) > maxBlocks*o.BlockBytes {
+		return nil, fmt.Errorf("a message of %d bytes needs more than %d blocks", len(plaintext), maxBlocks)
 	}
 	var ciphertext []byte
 	for block := range slices.Chunk(plaintext, o.BlockBytes) {
@@ -62,16 +62,16 @@ func (o OAEP) Encrypt(key *rsa.PublicKey, plaintext []byte) ([]byte, error) {
 	return ciphertext, nil
 }
 
-// Decrypt returns the plaintext, whatever its sender's block size, or [ErrDecrypt].
+// Decrypt returns the plaintext, whatever its sender's block size, or errDecrypt.
 func (o OAEP) Decrypt(key *rsa.PrivateKey, ciphertext []byte) ([]byte, error) {
-	if len(ciphertext) == 0 || len(ciphertext)%key.Size() != 0 || len(ciphertext) > MaxBlocks*key.Size() {
-		return nil, ErrDecrypt
+	if len(ciphertext) == 0 || len(ciphertext)%key.Size() != 0 || len(ciphertext) > maxBlocks*key.Size() {
+		return nil, errDecrypt
 	}
 	var plaintext []byte
 	for sealed := range slices.Chunk(ciphertext, key.Size()) {
 		block, err := key.Decrypt(nil, sealed, &rsa.OAEPOptions{Hash: o.Hash, MGFHash: o.MGF1Hash})
 		if err != nil {
-			return nil, ErrDecrypt
+			return nil, errDecrypt
 		}
 		plaintext = append(plaintext, block...)
 	}

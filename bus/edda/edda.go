@@ -1,6 +1,8 @@
 // Package edda holds what the two direct-debit connectors, HSBC and Hang Seng,
 // have in common: the codes with which payers' banks refuse a mandate, the
 // form of their tables, and how a call that got no answer is reported.
+//
+// It is for those who write a bank's connector. Services need only package bus.
 package edda
 
 import (

@@ -1,6 +1,8 @@
 // Package server is the NATS side of a deployment: who may do what, the
 // embedded server, the config that gives an outside cluster the same
 // permissions, and each part's connection to either.
+//
+// It is for package daemon. Services need only package bus.
 package server
 
 import (

@@ -1,6 +1,8 @@
 // Package wire is the codec of the China Merchants Bank link: frames, field
 // layouts and result codes, with no link or money logic.
 //
+// It is for the connector, its fake and `bankgate decode`. Services need only package bus.
+//
 // The bank gives its specification only to contracted partners. The heartbeat
 // commands, the result codes 0, -5 and -6, the security flag and the use of
 // fixed-width GB18030 fields are known; the rest is this project's own design.

@@ -91,8 +91,8 @@ func (c *Codec) Seal(dst []byte, session Session, envelope Envelope, document []
 		dst[start+atMode] = modeEncrypted
 	}
 	frame := dst[start:]
-	if len(frame) > MaxFrameBytes {
-		return dst[:start], fmt.Errorf("the message is longer than %d bytes", MaxFrameBytes)
+	if len(frame) > maxFrameBytes {
+		return dst[:start], fmt.Errorf("the message is longer than %d bytes", maxFrameBytes)
 	}
 	if envelope.Reply {
 		frame[atKind] = kindReply

@@ -7,8 +7,8 @@ import (
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
-// MaxFrameBytes bounds a frame, and so its XML document.
-const MaxFrameBytes = 256 << 10
+// maxFrameBytes bounds a frame, and so its XML document.
+const maxFrameBytes = 256 << 10
 
 // A frame is an ASCII header, a body and a signature. These are the header's
 // offsets; the signature covers everything from atKind to the end of the body.
@@ -41,7 +41,7 @@ type header struct {
 
 // Framing says how the stream is cut into frames.
 func Framing() socket.Framing {
-	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: MaxFrameBytes, Parse: func(data []byte) (socket.Header, error) {
+	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: maxFrameBytes, Parse: func(data []byte) (socket.Header, error) {
 		h, err := parseHeader(data)
 		return socket.Header{FrameBytes: h.frameBytes(), Reply: h.reply, ID: h.serial}, err
 	}}

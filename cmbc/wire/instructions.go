@@ -2,6 +2,8 @@
 // of the link. XML in GB18030 under SM2, OrgRefNo and the codes 0, -5 and -6
 // are known to be the bank's. The rest is bankgate's own design, with names
 // modelled on the mainland standard JR/T 0046.
+//
+// It is for the connector, its fake and `bankgate decode`. Services need only package bus.
 package wire
 
 import "github.com/bankgate/bankgate/bus"

@@ -1,5 +1,7 @@
 // Package daemon wires bankgate from a config: the embedded NATS server, core,
 // the connectors and the HTTP server, all in one process or some in each.
+//
+// It is for the command line, the sandbox and programs that embed the gateway.
 package daemon
 
 import (

@@ -1,5 +1,7 @@
 // Package gb18030 converts text to and from GB18030 exactly, or not at all.
 //
+// It is for those who write a bank's connector or its fake. Services need only package bus.
+//
 // golang.org/x/text gives the wrong bytes for 2,068 private-use characters and
 // reads what it cannot decode as U+FFFD, all without an error. Every
 // conversion here is therefore converted back and compared.

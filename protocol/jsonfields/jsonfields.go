@@ -1,5 +1,7 @@
 // Package jsonfields lays a bank's JSON message out field by field, for an
 // engineer to read or, masked, for the wire log.
+//
+// It is for those who write a bank's connector or its fake. Services need only package bus.
 package jsonfields
 
 import (

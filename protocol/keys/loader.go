@@ -1,5 +1,7 @@
 // Package keys loads and writes the key and certificate files of bank links.
 //
+// It is for those who write a bank's connector or its fake. Services need only package bus.
+//
 // A file may be PEM, DER or bare Base64, saved by any editor. A private key may
 // also be encrypted PKCS #8, a P12 file or a CFCA .sm2 file, and a certificate
 // stands in for its public key. What a file holds is read from its content,

@@ -1,5 +1,7 @@
 // Package sm signs and encrypts with SM2 and SM4.
 //
+// It is for those who write a bank's connector or its fake. Services need only package bus.
+//
 // SM2 peers differ in how they write a signature, which user id they hash and
 // how they lay out a ciphertext. Each is a field of [Settings], and none is
 // ever guessed on a live link: only the Explain methods try the alternatives.

@@ -1,5 +1,7 @@
 // Package socket carries framed calls over persistent TCP connections.
 //
+// It is for those who write a bank's connector or its fake. Services need only package bus.
+//
 // A [Conn] is one connection, with many calls in flight in either direction. A
 // [Link] keeps a signed-on Conn to the first of several servers that works. A
 // [Server] accepts Conns within bounds.

@@ -85,7 +85,7 @@ func NewLink[S any](config Config[S]) *Link[S] {
 	config.HeartbeatInterval = cmp.Or(config.HeartbeatInterval, 10*time.Second)
 	config.ReconnectMax = cmp.Or(config.ReconnectMax, 5*time.Second)
 	config.Log = cmp.Or(config.Log, zap.NewNop())
-	return &Link[S]{config: config, handlers: make(chan struct{}, MaxPushes), problem: errStopped, changed: make(chan struct{})}
+	return &Link[S]{config: config, handlers: make(chan struct{}, maxPushes), problem: errStopped, changed: make(chan struct{})}
 }
 
 // Call is [Conn.Call] on the connection in use, with that connection's session.

@@ -13,10 +13,10 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// MaxPushes bounds the pushes and late replies that a link handles at once.
+// maxPushes bounds the pushes and late replies that a link handles at once.
 // Further ones are dropped, to be found by a pull or a query, because waiting
 // for room would hold up every reply behind them.
-const MaxPushes = 1024
+const maxPushes = 1024
 
 // session is a link's connection to one server.
 type session[S any] struct {
@@ -45,7 +45,7 @@ func (l *Link[S]) open(ctx context.Context, running *sync.WaitGroup, rank int) (
 				l.handle(ctx, s, header, frame)
 			})
 		default:
-			seldom.Do(func() { l.config.Log.Warn("dropping pushes and late replies", zap.Int("in_hand", MaxPushes)) })
+			seldom.Do(func() { l.config.Log.Warn("dropping pushes and late replies", zap.Int("in_hand", maxPushes)) })
 		}
 	}
 	running.Go(func() { s.conn.run(ctx) })

@@ -1,4 +1,6 @@
 // Package textfile reads a text file however an editor saved it.
+//
+// It is for bankgate's own readers of configs, keys and reports.
 package textfile
 
 import (

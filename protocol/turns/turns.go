@@ -1,5 +1,7 @@
 // Package turns shares a bank's scarce capacity between calls that somebody
 // is waiting for and routine ones, so that neither kind starves the other.
+//
+// It is for those who write a bank's connector or its fake. Services need only package bus.
 package turns
 
 import "context"

@@ -1,5 +1,7 @@
 // Package web is the HTTPS plumbing that the banks share: a [Sender] that
 // retries queries and never orders, and a [Server] with a bound on everything.
+//
+// It is for those who write a bank's connector or its fake. Services need only package bus.
 package web
 
 import (

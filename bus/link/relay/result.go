@@ -1,4 +1,6 @@
 // Package relay holds what connectors do alike between their wires and core.
+//
+// It is for those who write a bank's connector. Services need only package bus.
 package relay
 
 import (

@@ -74,7 +74,7 @@ func TestADoubtfulStatementIsRefusedWithTheCause(t *testing.T) {
 		"date,ref,amount,ccy\n2026-03-02,A1,-1.23457E+11,HKD\n":           "rounded the amount",
 		"date,ref,amount,ccy\n2026-03-02,\x90\xc01,5,HKD\n":               "a reference depends on it",
 		"date,ref,amount,ccy\n2026-03-02,A\xff,5,HKD\n":                   "a reference depends on it",
-		" \r\n":                                  "empty",
+		"\r\n":                                   "empty",
 		"when,what\n":                            "no header",
 		"PK\x03\x04":                             "workbook",
 		twoWays:                                  "say which with encoding",
