@@ -32,6 +32,7 @@ const (
 	AlertReconciliationFailed AlertKind = "reconciliation_failed"
 	AlertRestored             AlertKind = "store_restored"
 	AlertCalendarEnding       AlertKind = "calendar_ending"
+	AlertInternalFault        AlertKind = "internal_fault"
 )
 
 // Values lists every cause.
@@ -42,7 +43,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertDailyStop, AlertCumulative, AlertDuplicate, AlertBankErrors, AlertBankStartedVolume,
 		AlertUnknownOutcome, AlertLinkDown, AlertAmountMismatch, AlertContradiction,
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
-		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding,
+		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
 	}
 }
 

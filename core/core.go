@@ -92,6 +92,8 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 		env.Channels = append(env.Channels, &work.Channel{Traits: traits, Config: env.Config.Channels()[string(traits.Channel)], Remote: remote})
 	}
 	c.dispatcher = dispatch.New(env.Store, env.Clock, env.Logger)
+	env.Faulted = alerts.Faulted(env)
+	c.dispatcher.Faulted = env.Faulted
 	runner := orders.NewRunner(env, c.dispatcher)
 	c.desks = api.Desks{Orders: runner, Deposits: deposits.NewDesk(runner), Withdrawals: withdrawals.NewDesk(runner)}
 	c.desks.Proposals = &proposals.Desk{Orders: runner, Withdrawals: c.desks.Withdrawals}

@@ -2,6 +2,7 @@
 package alerts
 
 import (
+	"context"
 	"fmt"
 
 	"go.uber.org/zap"
@@ -42,6 +43,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertBreak:                bus.SeverityHigh,
 	bus.AlertReconciliationFailed: bus.SeverityHigh,
 	bus.AlertRestored:             bus.SeverityCritical,
+	bus.AlertInternalFault:        bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }
 
@@ -100,6 +102,16 @@ func (c Cause) Count(tx work.Tx, threshold int, what string) {
 func (c Cause) Forget(tx work.Tx) {
 	if tx.Tally(c.Kind, c.Channel).Count > 0 {
 		tx.PutTally(c.Kind, c.Channel, store.Tally{})
+	}
+}
+
+// Faulted returns what raises the alert for background work that fails through a fault in the program.
+func Faulted(env *work.Env) func(context.Context, string) {
+	return func(ctx context.Context, what string) {
+		_ = env.Write(ctx, store.System, func(tx work.Tx) error { // The fault itself has been logged.
+			Cause{Kind: bus.AlertInternalFault, Subject: what}.Raise(tx, "%s keeps failing; the log has the cause", what)
+			return nil
+		})
 	}
 }
 

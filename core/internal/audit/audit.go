@@ -33,7 +33,6 @@ func Run(r *store.Reader) Result {
 
 func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 	columns := r.Columns(t.ID)
-	waitsForOthers := t.WaitingFor == bus.WaitingMandate || t.WaitingFor == bus.WaitingOmnibus
 	paid := t.Status == bus.StatusDone || t.Status == bus.StatusReversed || t.Status == bus.StatusFinished ||
 		t.Status == bus.StatusDeducted || t.Status == bus.StatusRefunded || t.Refund != ""
 	for _, rule := range []struct {
@@ -43,7 +42,7 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 		{columns.Amount != t.Amount || columns.Status != t.Status, "its columns disagree with its record"},
 		{columns.LastEvent != t.Status, "its state has no event"},
 		{r.ResultOf(t.Digest) != t.ID, "no request made it, so a retry could make it again"},
-		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && !waitsForOthers, "nothing will ever move it on"},
+		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
 		{paid != (t.Moved > 0), "its state disagrees with the money that moved"},
 		{t.Channel != "" && paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
 		{t.Status.Final() && t.Order.MayBeAtBank(), "it has ended while its order may be at the bank"},

@@ -13,7 +13,7 @@ import (
 func (d *Desk) Create(tx work.Tx, create *bus.CreateDeposit, origin work.Origin) (*store.Transfer, error) {
 	t, err := Check(tx.View(), create)
 	if err != nil {
-		return nil, err
+		return nil, orders.Refusal(tx.View(), bus.Deposit, origin, err)
 	}
 	if err := d.orders.CheckRoom(t.Channel); err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func (d *Desk) FromBank(tx work.Tx, channel *work.Channel, started *link.Started
 	}
 	origin.Begin(tx, t)
 	t.Notef(store.Bank, "Made by the customer at the bank")
-	if d.orders.Arrived(tx, t, started.Ref); started.Refunded {
+	if d.orders.Arrived(tx, t, started.Ref); started.Refunded || orders.RefundedEarly(tx.View(), channel.Channel, started.Ref) {
 		d.Refunded(tx, t)
 	}
 	tx.SaveTransfer(t)

@@ -30,6 +30,8 @@ type Dispatcher struct {
 	clock *protocol.Clock
 	log   *zap.Logger
 	lanes map[store.Lane]*Lane
+	// Faulted, if set before Run, is told of each record that is put off for a fault.
+	Faulted func(ctx context.Context, what string)
 
 	jobs     sync.WaitGroup
 	jobCtx   context.Context //nolint:containedctx // Jobs are started by commits, which have no context.

@@ -196,6 +196,9 @@ func (l *Lane) claim(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	if l.dispatcher.Faulted != nil {
+		l.dispatcher.Faulted(ctx, "claiming work in "+string(l.Name))
+	}
 	return errors.Join(err, s.Write(ctx, func(tx *store.Tx) error {
 		tx.PutOffFirst(l.Name, afterFault)
 		return nil

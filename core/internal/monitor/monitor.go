@@ -69,7 +69,7 @@ func Status(v work.View, channel *work.Channel, state link.State) bus.ChannelSta
 	name, switches := channel.Channel, v.Switches(channel.Channel)
 	status := bus.ChannelStatus{
 		Channel: name, Up: state.Up, Server: state.Server, Problem: state.Problem, Failovers: state.Failovers,
-		Paused: switches.Paused, Held: switches.HeldFor > 0, Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
+		Paused: switches.Paused, Held: switches.Held(), Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
 	}
 	if opens := v.OpensAt(channel); opens.After(v.Now) {
 		status.OpensAt = opens
@@ -99,6 +99,12 @@ func look(ctx context.Context, env *work.Env, downSince map[bus.Channel]time.Tim
 				"the link to %s is down: %s", name, state.Problem)
 			if reconciliation.DailyDue(v, name) {
 				chores = append(chores, func(tx work.Tx) { reconciliation.StartDaily(tx, name) })
+			}
+		}
+		for _, name := range bus.Channel("").Values() {
+			if env.Channel(name) == nil {
+				stranded := v.Depth(store.SendLane(name)) + v.Depth(store.AskLane(name))
+				keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, stranded > 0, stranded == 0, "%s is not enabled, and %d orders wait for it", name, stranded)
 			}
 		}
 		ending := env.Calendar.KnownThrough() < v.Today().AddDays(calendarNoticeDays)

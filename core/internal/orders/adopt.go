@@ -1,6 +1,9 @@
 package orders
 
 import (
+	"cmp"
+	"errors"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -60,18 +63,8 @@ func fromLine(t *store.Transfer, channel bus.Channel, line link.Line, fetched ti
 // same request made after the backup. If a bank has one, the new transfer takes
 // it over and Recover reports true: nothing must be sent.
 func (r *Runner) Recover(tx work.Tx, t *store.Transfer) (bool, error) {
-	restored := false
-	for _, channel := range tx.Channels {
-		restored = restored || tx.Switches(channel.Channel).Restored
-	}
-	if !restored {
-		return false, nil
-	}
-	for _, line := range tx.LinesOf(t) {
+	for _, line := range lost(tx.View(), t) {
 		channel := bus.Channel(line.Source)
-		if line.Status == link.LineRejected {
-			continue
-		}
 		if tx.Channel(channel) == nil || line.Amount != t.Amount || line.Currency != t.Currency || line.Number != t.Party.Number {
 			return false, bus.ErrConflict.At("request_id", "before the store was restored, this id moved %s %s for account %s", line.Currency, line.Amount, protocol.Mask(line.Number))
 		}
@@ -85,6 +78,28 @@ func (r *Runner) Recover(tx work.Tx, t *store.Transfer) (bool, error) {
 		return true, nil
 	}
 	return false, nil
+}
+
+// lost returns the statements' lines for orders that a transfer's request made before a restore, and that were not refused.
+func lost(v work.View, t *store.Transfer) []store.Line {
+	if !slices.ContainsFunc(bus.Channel("").Values(), func(channel bus.Channel) bool { return v.Switches(channel).Restored }) {
+		return nil
+	}
+	return slices.DeleteFunc(v.LinesOf(t), func(line store.Line) bool { return line.Status == link.LineRejected })
+}
+
+// Refusal returns what to tell a request that failed its checks. A restored
+// store may lack the very money or card that let the request pass before, and
+// a refusal for ever would tell the caller that nothing was paid.
+func Refusal(v work.View, direction bus.Direction, origin work.Origin, err error) error {
+	if errors.Is(err, bus.ErrInvalidRequest) {
+		return err
+	}
+	for _, line := range lost(v, &store.Transfer{Transfer: bus.Transfer{Direction: direction}, TransferState: store.TransferState{Digest: origin.Digest}}) {
+		return cmp.Or(CheckUncorrected(v, bus.Channel(line.Source), line.Ref),
+			error(bus.ErrUnavailable.At("", "the bank has this order from before the store was restored; repeat the requests that came before it, then this one (%v)", err)))
+	}
+	return cmp.Or(v.CheckNotRestoring(), err)
 }
 
 // CheckUncorrected refuses to book a bank's reference that operators have already booked by a correction.

@@ -77,6 +77,9 @@ func (r *Runner) park(tx work.Tx, t *store.Transfer, attention bus.Attention, de
 	if t.Order.Phase != store.Parked {
 		phases.Move(tx, &t.Order.Phase, store.Parked)
 	}
+	if attention == bus.AttentionAmountMismatch && detail != t.AttentionDetail {
+		VoidProposal(tx, t)
+	}
 	t.Need(attention, detail)
 	t.Notef(store.System, "%s", detail)
 	kind := bus.AlertUnknownOutcome

@@ -15,9 +15,12 @@ import (
 func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) error {
 	t := tx.TransferByRef(channel.Channel, result.Ref)
 	if t == nil {
-		if result.Outcome == bus.Succeeded && !result.Refunded {
+		if result.Refunded && !RefundedEarly(tx.View(), channel.Channel, result.Ref) {
+			tx.AddRequest(earlyRefund(channel.Channel, result.Ref), store.Request{Content: "{}"})
+		}
+		if result.Outcome == bus.Succeeded {
 			alerts.Cause{Kind: bus.AlertContradiction, Channel: channel.Channel, Subject: string(result.Ref)}.
-				Raise(tx, "%s says that it moved %s %s under %q, of which we have no record", channel.Channel, result.Currency, result.Amount.Grouped(), result.Ref)
+				Raise(tx, "%s says that it moved or refunded %s %s under %q, of which we have no record", channel.Channel, result.Currency, result.Amount.Grouped(), result.Ref)
 			return nil
 		}
 		return bus.ErrNotFound.At("", "there is no such transfer")
@@ -26,6 +29,15 @@ func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) e
 		tx.SaveTransfer(t)
 	}
 	return nil
+}
+
+func earlyRefund(channel bus.Channel, ref link.Ref) store.Digest {
+	return store.DigestOf("bank."+string(channel)+".refunds", string(ref))
+}
+
+// RefundedEarly reports whether the refund of a deposit that a customer made at the bank reached us before the deposit.
+func RefundedEarly(v work.View, channel bus.Channel, ref link.Ref) bool {
+	return v.Request(earlyRefund(channel, ref)) != nil
 }
 
 // hear applies an answer, and reports whether the transfer has changed.
@@ -46,7 +58,12 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	if a.Outcome == bus.Pending {
 		t.Outcome, t.BankResult = bus.Pending, nil
 	}
-	switch verdict := judge(o, a, tx.Channel(t.Channel).Config); {
+	acknowledged := o.Acknowledged
+	verdict := judge(o, a, tx.Channel(t.Channel).Config)
+	if o.Acknowledged != acknowledged {
+		VoidProposal(tx, t) // Its author did not know this.
+	}
+	switch {
 	case o.Phase == store.Parked && (verdict == ignore || verdict == refused && t.BankAmount != 0):
 		t.Due = store.Due{}
 	case verdict == paid:
@@ -59,14 +76,22 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	case verdict == mismatch:
 		r.doubt(tx, t)
 		t.BankAmount = a.Amount
-		r.park(tx, t, bus.AttentionAmountMismatch, fmt.Sprintf("We ordered %s %s for account %s, and the bank moved %s %s for account %s.",
-			t.Currency, t.Payable().Grouped(), t.Account, a.Currency, a.Amount.Grouped(), protocol.Mask(a.Number)))
+		r.park(tx, t, bus.AttentionAmountMismatch, describeMismatch(t, a))
 	case verdict == giveUp:
 		r.park(tx, t, bus.AttentionUnknownOutcome, "The bank says that it has no such order, and no resend is left.")
 	case verdict != ignore:
 		r.follow(tx, t, a, verdict)
 	}
 	return true
+}
+
+func describeMismatch(t *store.Transfer, a answer) string {
+	detail := fmt.Sprintf("We ordered %s %s for account %s, and the bank moved %s %s for account %s.",
+		t.Currency, t.Amount.Grouped(), t.Account, a.Currency, a.Amount.Grouped(), protocol.Mask(a.Number))
+	if a.Refunded {
+		detail += " It has since moved that back."
+	}
+	return detail
 }
 
 // follow sets the next step of an order that has not ended.
@@ -123,59 +148,3 @@ func note(t *store.Transfer, a answer) {
 }
 
 var origins = map[origin]string{reply: "Reply", query: "Query", statement: "Statement", notice: "Late reply or push"}
-
-// hearOutOfTurn applies an answer about an order that we held to have ended, or never to have left.
-func (r *Runner) hearOutOfTurn(tx work.Tx, t *store.Transfer, a answer) bool {
-	o := &t.Order
-	current := a.Ref == o.Ref && a.channel == o.Channel
-	switch {
-	case current && o.Phase == store.Paid && a.Outcome == bus.Succeeded && a.Refunded:
-		if r.flows[t.Direction].Refunded(tx, t) {
-			return true
-		}
-	case current && o.Phase == store.Paid && a.Outcome == bus.Succeeded:
-		if a.Amount == t.Moved && a.Currency == t.Currency {
-			return false
-		}
-	case current && o.Phase == store.Paid:
-		// Of several attempts, any but the one that was paid may have been refused.
-		if a.Outcome != bus.Rejected || o.Written > 1 || a.Reason == bus.ReasonOrderExpired {
-			return false
-		}
-	case a.Outcome == bus.Succeeded && a.Refunded && t.Status.Final():
-		return false // Moved and moved back: as we hold, the client has none of it.
-	case a.Outcome == bus.Succeeded && a.agrees && adoptable(t):
-		if current && o.Phase == store.Refused {
-			contradicted(tx, t, a)
-		}
-		r.adopt(tx, t, a)
-		return true
-	case a.Outcome == bus.Pending && a.origin == statement && adoptable(t) && o.Phase != store.Refused:
-		r.adopt(tx, t, a)
-		return true
-	case a.Outcome != bus.Succeeded:
-		return false
-	}
-	if a.origin == statement {
-		return false // The reconciliation reports it, as a break.
-	}
-	contradicted(tx, t, a)
-	if o.MayBeAtBank() {
-		o.Acknowledged = true // An earlier order was paid after all, so this one is never resent.
-	}
-	return true
-}
-
-// adoptable reports whether the transfer is still waiting to be paid, by nothing that may be at a bank.
-func adoptable(t *store.Transfer) bool {
-	return !t.Status.Final() && t.Moved == 0 && !t.MayBeAtBank() && (t.Frozen || t.Direction == bus.Deposit)
-}
-
-func contradicted(tx work.Tx, t *store.Transfer, a answer) {
-	said := fmt.Sprintf("%s now says of order %s: %s", a.channel, a.Ref, a.Outcome)
-	if a.Outcome == bus.Succeeded {
-		said += fmt.Sprintf(", %s %s", a.Currency, a.Amount.Grouped())
-	}
-	t.Notef(store.Bank, "%s, which contradicts our record", said)
-	alerts.Cause{Kind: bus.AlertContradiction, Channel: a.channel, Subject: string(t.ID)}.Raise(tx, "%s %s is %s, but %s", t.Direction, t.ID, t.Status, said)
-}

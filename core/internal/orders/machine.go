@@ -124,6 +124,8 @@ func judgeQuery(o *store.Order, a answer, config *conf.Channel) verdict {
 	// Until the quiet period is over, an attempt may still be on its way to the bank's books.
 	quiet := a.attempt == o.Attempts && !a.asked.Before(o.Deadline.Add(config.QuietPeriod.Std()))
 	switch {
+	case a.Outcome == bus.Rejected && a.origin == statement && o.Written > 1:
+		return askNow // Another attempt may be on another day's statement.
 	case a.Outcome == bus.Rejected && (o.Written <= 1 || quiet):
 		return refused
 	case o.Phase == store.Parked:

@@ -57,6 +57,7 @@ func TestWhatEachAnswerMeans(t *testing.T) {
 		"a query's refusal of one attempt is final":   {asking, said(query, bus.Rejected, 1, deadline), refused},
 		"but not while a resend may be on its way":    {with(asking, resent), said(query, bus.Rejected, 2, quiet.Add(-1)), poll},
 		"until that has had its time":                 {with(asking, resent), said(query, bus.Rejected, 2, quiet), refused},
+		"a statement's refusal may be of one attempt": {with(asking, resent), said(statement, bus.Rejected, 2, quiet), askNow},
 		"a query with other figures needs operators":  {asking, otherFigures(said(query, bus.Succeeded, 1, deadline)), mismatch},
 		"one denial is not enough":                    {asking, denial(1, quiet), poll},
 		"two are":                                     {deniedOnce, denial(1, quiet), resend},

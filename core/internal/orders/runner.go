@@ -52,7 +52,7 @@ func NewRunner(env *work.Env, dispatcher *dispatch.Dispatcher) *Runner {
 		name := channel.Channel
 		r.sending[name] = lane(store.SendLane(name), channel.Window, func(reader *store.Reader) bool {
 			switches := reader.Switches(name)
-			return switches.Paused || switches.HeldFor > 0
+			return switches.Paused || switches.Held()
 		}, r.claimSend)
 		lane(store.AskLane(name), min(max(channel.Window/2, 1), maxAskSlots), nil, r.claimAsk)
 		lane(store.DeclineLane(name), declineSlots, nil, r.claimDecline)

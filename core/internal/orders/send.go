@@ -57,10 +57,7 @@ func CheckInHand(v work.View, t *store.Transfer) error {
 	if t.MayBeAtBank() {
 		return bus.ErrMayBeAtBank.At("id", "the %s may be at the bank; wait for its answer, or have two operators resolve it", t.Direction)
 	}
-	if v.Switches(t.Channel).HeldFor > 0 {
-		return bus.ErrUnavailable.At("id", "the store was restored, and %s has yet to say what it paid since the backup", t.Channel)
-	}
-	return nil
+	return v.CheckNotRestoring()
 }
 
 func (r *Runner) claimSend(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
@@ -68,6 +65,9 @@ func (r *Runner) claimSend(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
 	if t.Order.Phase == store.Queued && !flow.Sendable(v, t) {
 		Withdraw(tx, t)
 		flow.Advance(tx, t)
+	} else if t.Order.Acknowledged {
+		phases.Move(tx, &t.Order.Phase, store.Asking)
+		r.schedulePoll(tx, t)
 	} else if opens := v.OpensAt(tx.Channel(t.Channel)); opens.After(tx.Now) {
 		t.Await(bus.WaitingHours, store.Due{Lane: lane.Name, At: opens})
 		t.WaitingUntil = opens
@@ -81,6 +81,7 @@ func (r *Runner) claimSend(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
 func (r *Runner) attempt(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
 	channel, o := tx.Channel(t.Channel), &t.Order
 	phases.Move(tx, &o.Phase, store.Sending)
+	VoidProposal(tx, t) // It was about the attempts before this one.
 	o.Attempts++
 	o.Written++
 	o.Deadline, o.SentAt = time.Now().Add(channel.Config.SendWithin.Std()).Truncate(time.Millisecond), tx.Now

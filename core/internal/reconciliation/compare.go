@@ -94,7 +94,7 @@ func (j *job) compare(tx work.Tx, run *store.Run, line store.Line) {
 		return // A reference is judged once, at its first line.
 	}
 	if j.channel == nil {
-		t, found := j.compareManual(tx, lines)
+		t, found := j.compareManual(tx, run, lines)
 		j.record(tx, run, line.Line, t, found)
 		return
 	}

@@ -6,18 +6,22 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
 // compareManual compares an imported reference's lines with the withdrawals
 // that were recorded under it, which are several if they were paid as one batch.
-func (j *job) compareManual(tx work.Tx, lines []store.Line) (*store.Transfer, difference) {
+func (j *job) compareManual(tx work.Tx, run *store.Run, lines []store.Line) (*store.Transfer, difference) {
 	ref, route := lines[0].Ref, store.ManualRoute(j.run.Method)
 	transfers := slices.DeleteFunc(tx.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool {
 		return t.Route() != route || t.Currency != j.run.Currency
 	})
 	if own := tx.TransferByOwnRef(ref); len(transfers) == 0 && own != nil {
 		transfers = append(transfers, own)
+		if paid := slices.ContainsFunc(lines, isPayment); paid && withdrawals.SeenPaid(tx, own, j.run.Method) {
+			tx.SaveTransfer(own)
+		}
 	}
 	var found difference
 	var payments int
@@ -32,7 +36,9 @@ func (j *job) compareManual(tx work.Tx, lines []store.Line) (*store.Transfer, di
 	}
 	if len(transfers) == 0 {
 		// Money that comes in is matched by another system.
-		if payments > 0 && !j.awaitsRemittance(tx, found.theirs) {
+		if payments > 0 && !run.Strict && j.awaitsRemittance(tx, found.theirs) {
+			run.Excused = true
+		} else if payments > 0 {
 			found.kind, found.detail = bus.OnlyAtBank, "The bank has a payment of which we have no record."
 		}
 		return nil, found
@@ -59,6 +65,8 @@ func (j *job) compareManual(tx work.Tx, lines []store.Line) (*store.Transfer, di
 	return transfers[0], found
 }
 
+func isPayment(line store.Line) bool { return line.Direction == bus.Withdrawal }
+
 // awaitsRemittance reports whether a confirmed withdrawal of an amount has yet to have its bank reference recorded.
 func (j *job) awaitsRemittance(tx work.Tx, amount bus.Amount) bool {
 	if j.unrecorded == nil {
@@ -70,8 +78,8 @@ func (j *job) awaitsRemittance(tx work.Tx, amount bus.Amount) bool {
 				j.unrecorded[t.Payable()]++
 			}
 		}
-		tx.OnAbandon(func() { j.unrecorded = nil })
 	}
 	j.unrecorded[amount]--
+	tx.OnAbandon(func() { j.unrecorded[amount]++ })
 	return j.unrecorded[amount] >= 0
 }

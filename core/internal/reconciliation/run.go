@@ -21,7 +21,9 @@ const (
 	// maxLines bounds one day's statement, against a bank whose pages never end.
 	maxLines = 20_000_000
 	// stepLease is how long, beyond a call to the bank, a run may go without a step before another core takes it.
-	stepLease  = 10 * time.Second
+	stepLease = 10 * time.Second
+	// secondLook is how long operators have to record a payment that an imported statement shows.
+	secondLook = 24 * time.Hour
 	maxTries   = 12
 	alertTries = 5
 	firstRetry = 250 * time.Millisecond
@@ -163,7 +165,13 @@ func (j *job) finish(tx work.Tx, run *store.Run, err error) {
 	run.Problem, run.Due = "", store.Due{}
 	if failed.Clear(tx); run.Fresh > 0 {
 		alerts.Cause{Kind: bus.AlertBreak, Channel: run.Channel, Subject: subject}.
-			Raise(tx, "the statement of %s for %s has %d new breaks", run.Source(), run.Date, run.Fresh)
+			Raise(tx, "new breaks on the statement of %s for %s: %d", run.Source(), run.Date, run.Fresh)
+	}
+	if run.Excused {
+		start(tx, &store.Run{
+			Reconciliation: bus.Reconciliation{Method: run.Method, Currency: run.Currency, Date: run.Date},
+			RunState:       store.RunState{Copy: run.Copy, Content: run.Content, Strict: true},
+		}, tx.Now.Add(secondLook))
 	}
 	if run.LiftsHold {
 		switches := tx.Switches(run.Channel)

@@ -70,29 +70,39 @@ func StartDaily(tx work.Tx, channel bus.Channel) {
 	tx.PutReconciledThrough(channel, last)
 }
 
-// HoldIfRestored, in a store that has just been restored, holds back every
-// channel's orders until each day since the backup has been reconciled with it.
+// HoldIfRestored, in a store that has been restored, holds back every channel
+// that the backup had until each day since has been reconciled with it. One
+// that has been disabled meanwhile stays held until it is enabled again.
 func HoldIfRestored(tx work.Tx) {
 	backup, restored := tx.TakeRestore()
-	if !restored {
-		return
-	}
-	backup = tx.Now.Add(-time.Since(backup)) // In business time.
-	for _, channel := range tx.Channels {
-		// An order that the lost daemon sent in its last moment may not be on a statement yet.
-		settled := tx.Now.Add(margin(channel))
-		switches := tx.Switches(channel.Channel)
-		for day := protocol.DateOf(backup.Add(-margin(channel))); day <= protocol.DateOf(settled); day = day.AddDays(1) {
-			run := ofDay(channel.Channel, day)
-			run.LiftsHold = true
-			start(tx, run, settled)
-			switches.HeldFor++
+	for _, name := range bus.Channel("").Values() {
+		channel, before := tx.Channel(name), tx.Switches(name)
+		switches := before
+		if restored && (switches.Enabled || channel != nil) {
+			switches.Restored, switches.Backup = true, cmp.Or(switches.Backup, tx.Now.Add(-time.Since(backup))) // In business time.
+			alerts.Cause{Kind: bus.AlertRestored, Channel: name}.Raise(tx, "the store was restored to %s; no order goes to %s, which must be enabled, until its "+
+				"statements since then have been reconciled; import the manual methods' statements before paying anything by hand", switches.Backup.Format(time.DateTime), name)
 		}
-		switches.Restored = true
-		tx.PutSwitches(channel.Channel, switches)
-		alerts.Cause{Kind: bus.AlertRestored, Channel: channel.Channel}.Raise(tx,
-			"the store was restored to %s; no order goes to %s until its statements since then have been reconciled", backup.Format(time.DateTime), channel.Channel)
+		if switches.Enabled = channel != nil; switches.Enabled && !switches.Backup.IsZero() {
+			switches.HeldFor += startSince(tx, channel, switches.Backup)
+			switches.Backup = time.Time{}
+		}
+		if switches != before {
+			tx.PutSwitches(name, switches)
+		}
 	}
+}
+
+func startSince(tx work.Tx, channel *work.Channel, backup time.Time) (runs int) {
+	// An order that the lost daemon sent in its last moment may not be on a statement yet.
+	settled := tx.Now.Add(margin(channel))
+	for day := protocol.DateOf(backup.Add(-margin(channel))); day <= protocol.DateOf(settled); day = day.AddDays(1) {
+		run := ofDay(channel.Channel, day)
+		run.LiftsHold = true
+		start(tx, run, settled)
+		runs++
+	}
+	return runs
 }
 
 // margin is the longest from an attempt's record to its booking, by the bank's clock.

@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -23,7 +24,15 @@ type Log struct {
 
 // Notef adds a line to the record's history.
 func (l *Log) Notef(actor, format string, args ...any) {
-	l.lines += actor + "\t" + strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", " ") + "\n"
+	l.lines += actor + "\t" + strings.Map(printable, fmt.Sprintf(format, args...)) + "\n"
+}
+
+// printable keeps a bank's text from breaking a line in two, or from being a byte that PostgreSQL refuses.
+func printable(r rune) rune {
+	if unicode.IsControl(r) {
+		return ' '
+	}
+	return r
 }
 
 func (l *Log) log() *Log { return l }

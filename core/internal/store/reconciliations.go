@@ -28,6 +28,9 @@ type RunState struct {
 	Tries int `json:"tries,omitzero"`
 	// Fresh counts the breaks that no earlier run had found.
 	Fresh int `json:"fresh,omitzero"`
+	// Excused is true if a payment was put down to a withdrawal that awaits Remittance. A Strict run excuses none.
+	Excused bool `json:"excused,omitzero"`
+	Strict  bool `json:"strict,omitzero"`
 	// LiftsHold is true if a restored store's orders wait for this run.
 	LiftsHold bool `json:"lifts_hold,omitzero"`
 	// Copy is the imported statement to compare, and Content a digest of its lines.

@@ -69,11 +69,18 @@ func (tx *Tx) PutRiskRules(rules bus.RiskRules) { tx.putSetting("risk", rules) }
 // Switches is what holds a channel's orders back.
 type Switches struct {
 	Paused bool `json:"paused,omitzero"`
+	// Enabled is true if the config had the channel at the last start.
+	Enabled bool `json:"enabled,omitzero"`
+	// Backup is when the store's backup was made, until the channel's reconciliations since then have been started.
+	Backup time.Time `json:"backup,omitzero"`
 	// HeldFor counts the reconciliations that a restored store still owes the channel.
 	HeldFor int `json:"held_for,omitzero"`
 	// Restored is true once the store has ever been restored, and may so lack orders that the bank has.
 	Restored bool `json:"restored,omitzero"`
 }
+
+// Held reports whether the store was restored, and the bank has yet to say what it paid since the backup.
+func (s Switches) Held() bool { return s.HeldFor > 0 || !s.Backup.IsZero() }
 
 // Switches returns a channel's switches.
 func (r *Reader) Switches(channel bus.Channel) Switches {

@@ -213,7 +213,7 @@ func TestARecordKeepsItsTextHistoryAndEvents(t *testing.T) {
 			write(t, s, func(tx *Tx) {
 				transfer := tx.Transfer(id)
 				transfer.Status = status
-				transfer.Notef("maker", "line one\nline two")
+				transfer.Notef("maker", "line one\nline\x00two")
 				tx.SaveTransfer(transfer)
 			})
 		}

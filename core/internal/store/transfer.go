@@ -62,6 +62,8 @@ type TransferState struct {
 	// Screening and Deduction are how name screening and the omnibus deduction stand.
 	Screening Check `json:"screening,omitzero"`
 	Deduction Check `json:"deduction,omitzero"`
+	// DeductBy is when a person is asked for, if the deduction has not been reported.
+	DeductBy time.Time `json:"deduct_by,omitzero"`
 
 	Due Due `json:"due,omitzero"`
 }
@@ -79,6 +81,8 @@ type Manual struct {
 	ConfirmedAt time.Time `json:"confirmed_at,omitzero"`
 	// Submission is the bank's reference of an FPS submission.
 	Submission string `json:"submission,omitzero"`
+	// Seen is true once a bank has shown it paid. It then goes to no bank again.
+	Seen bool `json:"seen,omitzero"`
 }
 
 // Hold is something about a client or a card that keeps a withdrawal from leaving without a person.

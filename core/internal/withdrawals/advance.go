@@ -27,6 +27,8 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 		alerts.About(bus.AlertFreezeNotReleased, t).Raise(tx, "withdrawal %s was not paid by %s, and its %s %s is still frozen; retry or reject it",
 			t.ID, t.Channel, t.Currency, t.Amount.Grouped())
 	case t.Order.Phase != "":
+	case t.Manual.Seen:
+		t.Need(bus.AttentionApproval, seenPaid)
 	case t.Status == bus.StatusProcessing || admit(tx, t):
 		due := t.Due
 		d.step(tx, t)
@@ -101,8 +103,7 @@ func (d *Desk) step(tx work.Tx, t *store.Transfer) {
 	case t.Step == bus.StepConfirm:
 		t.Need(bus.AttentionApproval, "Awaits Confirm.")
 	case t.Deduction == store.CheckAwaited:
-		t.Step = bus.StepRemittance
-		t.Await(bus.WaitingOmnibus, store.Due{})
+		awaitDeduction(tx, t)
 	case t.Deduction == store.CheckFailed:
 		need(t, bus.AttentionOmnibus, "The omnibus sub-account could not be deducted.")
 	case automatic:

@@ -23,10 +23,8 @@ func CheckApprove(v work.View, t *store.Transfer, operator *store.Operator, step
 		return bus.ErrForbidden.At("step", "you made this withdrawal, so another operator must approve it")
 	case step == bus.StepRemittance && (operator.Name == t.Auditor || operator.Name == t.Confirmer):
 		return bus.ErrForbidden.At("step", "you passed an earlier step of this withdrawal, so another operator must do its Remittance")
-	case v.Restoring():
-		return bus.ErrUnavailable.At("id", "the store was restored, and the banks have yet to say what they paid since the backup")
 	}
-	return nil
+	return v.CheckNotRestoring()
 }
 
 // Approve passes the step that a withdrawal awaits.

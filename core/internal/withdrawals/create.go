@@ -6,6 +6,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/ledger"
+	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/risk"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -68,7 +69,7 @@ func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Sourc
 		err = d.orders.CheckRoom(c.route.mandate.Channel)
 	}
 	if err != nil {
-		return nil, err
+		return nil, orders.Refusal(v, bus.Withdrawal, origin, err)
 	}
 	t := &store.Transfer{
 		Transfer: bus.Transfer{

@@ -2,9 +2,11 @@ package withdrawals
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/sheet"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -29,6 +31,8 @@ func uncleared(t *store.Transfer) string {
 // prerequisite says what must happen before a withdrawal's Remittance.
 func prerequisite(t *store.Transfer) string {
 	switch missing := uncleared(t); {
+	case t.Manual.Seen:
+		return "" // It is too late for any.
 	case missing != "":
 		return missing
 	case isFPS(t.Method) && t.Manual.Submission == "":
@@ -48,6 +52,26 @@ func (d *Desk) PaidByHand(tx work.Tx, t *store.Transfer, amount bus.Amount, bank
 	d.Paid(tx, t)
 }
 
+// SeenPaid takes a manual method's statement's word that it has paid a
+// withdrawal under our own reference, which a restored store may not know of.
+// It can then only be recorded as paid, or resolved. SeenPaid reports whether that is news.
+func SeenPaid(tx work.Tx, t *store.Transfer, method bus.Method) bool {
+	if !t.Frozen || t.Order.MayBeAtBank() || t.Manual.Seen {
+		return false
+	}
+	orders.VoidProposal(tx, t)
+	orders.Withdraw(tx, t)
+	if t.Method != method {
+		route{method: method, fee: tx.Config.Withdrawals.Methods[string(method)].Fee[t.Currency]}.apply(tx.View(), t)
+	}
+	move(tx, t, bus.StatusProcessing)
+	t.Step, t.Approved, t.Manual.Seen, t.Manual.ConfirmedAt = bus.StepRemittance, false, true, cmp.Or(t.Manual.ConfirmedAt, tx.Now)
+	need(t, bus.AttentionApproval, seenPaid)
+	return true
+}
+
+const seenPaid = "A bank has paid it. Do not pay it again: record its Remittance, or resolve it."
+
 // NotPaidByHand takes two operators' word that a manual withdrawal is not at the bank, and sends it back to Confirm.
 func (d *Desk) NotPaidByHand(tx work.Tx, t *store.Transfer) { d.backToConfirm(tx, t) }
 
@@ -56,6 +80,8 @@ func CheckRecordSubmission(_ work.View, t *store.Transfer) error {
 	switch {
 	case !isFPS(t.Method) || t.Step != bus.StepRemittance:
 		return bus.ErrWrongState.At("id", "the withdrawal is not a confirmed FPS payment")
+	case t.Manual.Seen:
+		return bus.ErrWrongState.At("id", "a bank has paid it already")
 	case t.Manual.Submission != "":
 		return bus.ErrWrongState.At("id", "it was submitted already, under %s", t.Manual.Submission)
 	case uncleared(t) != "":
@@ -67,6 +93,7 @@ func CheckRecordSubmission(_ work.View, t *store.Transfer) error {
 // RecordSubmission records that an FPS payment was submitted to the bank.
 func (d *Desk) RecordSubmission(tx work.Tx, record *bus.Record) (*store.Transfer, error) {
 	return tx.Act(bus.Withdrawal, record.ID, CheckRecordSubmission, func(t *store.Transfer) {
+		orders.VoidProposal(tx, t)
 		t.Manual.Submission = record.BankReference
 		t.Notef(tx.Actor, "%s", work.WithNote("Submitted to FPS under "+record.BankReference, record.Note))
 		d.Advance(tx, t)
@@ -78,14 +105,14 @@ func (d *Desk) Export(tx work.Tx, export *bus.ExportPayments) (*bus.File, error)
 	if export.Method == bus.MethodAutoBS {
 		return nil, bus.ErrInvalidRequest.At("method", "auto_bs is paid by the gateway, not from a file")
 	}
-	if tx.View().Restoring() {
-		return nil, bus.ErrUnavailable.At("", "the store was restored, and the banks have yet to say what they paid since the backup")
+	if err := tx.View().CheckNotRestoring(); err != nil {
+		return nil, err
 	}
 	var payments []*store.Transfer
 	for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) {
 		return tx.TransfersNeedingPerson(store.ManualRoute(export.Method), page)
 	}) {
-		if t.MayBeAtBank() && t.PaymentFileID == "" && t.Manual.Submission == "" && t.ProposalID == "" && uncleared(t) == "" {
+		if t.MayBeAtBank() && t.PaymentFileID == "" && t.Manual.Submission == "" && !t.Manual.Seen && t.ProposalID == "" && uncleared(t) == "" {
 			if payments = append(payments, t); len(payments) == maxPayments {
 				break
 			}

@@ -1,6 +1,8 @@
 package withdrawals
 
 import (
+	"cmp"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -72,6 +74,16 @@ func checkArrival(v work.View, t *store.Transfer) (*candidate, error) {
 		err = c.checkFunds()
 	}
 	return c, err
+}
+
+// awaitDeduction waits for the report of an omnibus deduction, and asks for a person if none comes.
+func awaitDeduction(tx work.Tx, t *store.Transfer) {
+	if t.DeductBy = cmp.Or(t.DeductBy, tx.Now.Add(tx.Config.Alerts.FreezeAfter.Std())); !tx.Now.Before(t.DeductBy) {
+		need(t, bus.AttentionOmnibus, "No report of the omnibus deduction has come.")
+		return
+	}
+	t.Await(bus.WaitingOmnibus, store.Due{})
+	t.Due = store.Due{Lane: store.TimerLane, At: t.DeductBy}
 }
 
 // ReportDeduction records how an omnibus account's sub-account deduction went. A failed one may be reported again.

@@ -4,6 +4,7 @@ package work
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -27,6 +28,8 @@ type Env struct {
 	Channels []*Channel
 	Logger   *zap.Logger
 	Metrics  *metrics.Metrics
+	// Faulted is told when background work fails through a fault in the program, which a retry will not mend.
+	Faulted func(ctx context.Context, what string)
 }
 
 // Channel is one bank link.
@@ -96,14 +99,17 @@ func (v View) AnswersAt(channel *Channel) time.Time {
 	return v.Calendar.NextOpen(v.Now, nil, channel.Config.Pauses)
 }
 
-// Restoring reports whether a restored store still waits for any bank's statements.
+// Restoring reports whether a restored store still waits for any bank's statements, enabled or not.
 func (v View) Restoring() bool {
-	for _, channel := range v.Channels {
-		if v.Switches(channel.Channel).HeldFor > 0 {
-			return true
-		}
+	return slices.ContainsFunc(bus.Channel("").Values(), func(channel bus.Channel) bool { return v.Switches(channel).Held() })
+}
+
+// CheckNotRestoring refuses what must wait until then.
+func (v View) CheckNotRestoring() error {
+	if v.Restoring() {
+		return bus.ErrUnavailable.At("", "the store was restored, and the banks have yet to say what they paid since the backup")
 	}
-	return false
+	return nil
 }
 
 // Read runs an operation on a snapshot.
@@ -120,7 +126,7 @@ func (e *Env) Write(ctx context.Context, actor string, write func(Tx) error) err
 }
 
 // Record writes what a background job learnt. If that fails, the job's record
-// comes due again and the job is done anew, so the failure is only logged.
+// comes due again and the job is done anew, so the failure is only reported.
 func (e *Env) Record(ctx context.Context, what string, write func(Tx)) {
 	err := e.Write(context.WithoutCancel(ctx), store.System, func(tx Tx) error {
 		write(tx)
@@ -128,5 +134,8 @@ func (e *Env) Record(ctx context.Context, what string, write func(Tx)) {
 	})
 	if err != nil {
 		e.Logger.Error("recording "+what, zap.Error(err))
+	}
+	if store.AtFault(err) && e.Faulted != nil {
+		e.Faulted(ctx, "recording "+what)
 	}
 }
