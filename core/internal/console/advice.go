@@ -59,5 +59,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertBreak:                "Work through the open breaks.",
 	bus.AlertReconciliationFailed: "Mend the cause, then reconcile the day again.",
 	bus.AlertRestored:             "Payments are held until the bank's statements are reconciled. Pay nothing by hand.",
+	bus.AlertInternalFault:        "Give an engineer this alert and the log. The money stays where it is.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

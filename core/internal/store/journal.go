@@ -17,8 +17,9 @@ const (
 
 // Log gathers the lines of history that a record's next save will write.
 type Log struct {
-	lines     string
-	stored    bool
+	lines string
+	// columns are the row's live columns as stored, or nil for a record that is not.
+	columns   []any
 	announced headline
 }
 
@@ -36,8 +37,6 @@ func printable(r rune) rune {
 }
 
 func (l *Log) log() *Log { return l }
-
-func (l *Log) loaded(h headline) { *l = Log{stored: true, announced: h} }
 
 // headline is what a record's events are about. A save that changes it makes an event.
 type headline struct {
@@ -66,7 +65,7 @@ func (tx *Tx) journal(id bus.ID, record journaled, item string) {
 	if eventType != "" || log.lines != "" {
 		tx.exec(`INSERT INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, tx.nextID(), tx.Now, rowOf(id), h.status, log.lines, eventType, h.uid, data)
 	}
-	log.loaded(h)
+	log.lines, log.announced = "", h
 }
 
 // maxHistoryRows bounds the history in one reply. A longer one loses its middle.

@@ -16,12 +16,14 @@ const (
 
 // table maps one kind of record to its rows.
 type table[T any] struct {
-	name   string
 	fields func(*T) fields
 	// fixed and live give the searched columns: those set once, and those rewritten by each save.
 	fixed, live func(*T) []any
 
-	selecting, byID, inserting, updating string
+	selecting, byID, inserting string
+	// updating holds a statement for each set of live columns, by their bits.
+	// Naming only those that changed spares the indexes of the others.
+	updating []string
 }
 
 // fields points into a record.
@@ -32,14 +34,23 @@ type fields struct {
 }
 
 func newTable[T any](name string, of func(*T) fields, fixedColumns string, fixed func(*T) []any, liveColumns string, live func(*T) []any) *table[T] {
-	rewritten := append(strings.Fields(liveColumns), "item", "state")
-	all := slices.Concat(strings.Fields(fixedColumns), rewritten, []string{"id"})
+	changing := strings.Fields(liveColumns)
+	all := slices.Concat(strings.Fields(fixedColumns), changing, []string{"item", "state", "id"})
+	updating := make([]string, 1<<len(changing))
+	for changed := range updating {
+		updating[changed] = "UPDATE " + name + " SET "
+		for i, column := range changing {
+			if changed&(1<<i) != 0 {
+				updating[changed] += column + " = ?, "
+			}
+		}
+		updating[changed] += "item = ?, state = ? WHERE id = ?"
+	}
 	return &table[T]{
-		name: name, fields: of, fixed: fixed, live: live,
+		fields: of, fixed: fixed, live: live, updating: updating,
 		selecting: "SELECT item, state FROM " + name + " WHERE ",
 		byID:      "SELECT item, state FROM " + name + " WHERE id = ?",
 		inserting: "INSERT INTO " + name + " (" + strings.Join(all, ", ") + ") VALUES (?" + strings.Repeat(", ?", len(all)-1) + ")",
-		updating:  "UPDATE " + name + " SET " + strings.Join(rewritten, " = ?, ") + " = ? WHERE id = ?",
 	}
 }
 
@@ -51,7 +62,9 @@ func (t *table[T]) scan(r *Reader, statement string, args ...any) []*T {
 		r.decode(values.text(0), f.item)
 		r.decode(values.text(1), f.state)
 		if logged, ok := any(record).(journaled); ok {
-			logged.log().loaded(logged.headline())
+			if logged.log().announced = logged.headline(); r.cache != nil {
+				logged.log().columns = plain(t.live(record))
+			}
 		}
 		found = append(found, record)
 	}, statement, args...)
@@ -87,12 +100,21 @@ func (t *table[T]) save(tx *Tx, record *T, logged journaled) {
 	t.identify(tx, record)
 	f := t.fields(record)
 	id, item := *f.id, tx.encode(f.item)
-	args := append(t.live(record), item, tx.encode(f.state), rowOf(id))
-	if logged.log().stored {
-		tx.exec(t.updating, args...)
+	log, columns := logged.log(), plain(t.live(record))
+	statement, args := t.inserting, make([]any, 0, 20)
+	if log.columns == nil {
+		args = append(append(args, t.fixed(record)...), columns...)
 	} else {
-		tx.exec(t.inserting, append(t.fixed(record), args...)...)
+		changed := 0
+		for i, value := range columns {
+			if value != log.columns[i] {
+				changed, args = changed|1<<i, append(args, value)
+			}
+		}
+		statement = t.updating[changed]
 	}
+	tx.exec(statement, append(args, item, tx.encode(f.state), rowOf(id))...)
+	log.columns = columns
 	tx.journal(id, logged, item)
 
 	var due Due

@@ -120,7 +120,7 @@ CREATE TABLE transfers (
 CREATE INDEX transfers_uid ON transfers (uid, id);
 CREATE INDEX transfers_status ON transfers (status, id) WHERE status NOT IN ('done', 'finished');
 -- A filter that few transfers meet reads through this, and not through the wide rows.
-CREATE INDEX transfers_list ON transfers (id, direction, route, currency, status, created_at);
+CREATE INDEX transfers_list ON transfers (id, direction, route, currency, created_at);
 CREATE INDEX transfers_due ON transfers (lane, due) WHERE due IS NOT NULL;
 CREATE INDEX transfers_attention ON transfers (id) WHERE attention IS NOT NULL;
 CREATE INDEX transfers_manual_ref ON transfers (manual_ref) WHERE manual_ref IS NOT NULL;
