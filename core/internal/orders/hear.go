@@ -44,7 +44,9 @@ func RefundedEarly(v work.View, channel bus.Channel, ref link.Ref) bool {
 func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	o := &t.Order
 	// An order is always for the whole amount: only manual methods have fees.
-	a.agrees = a.Amount == t.Amount && a.Currency == t.Currency && a.Number == t.Party.Number
+	// A deposit that the bank has taken back comes to nothing, whatever part of it had moved.
+	takenBack := a.Refunded && a.Amount > 0 && t.Direction == bus.Deposit
+	a.agrees = (a.Amount == t.Amount || takenBack) && a.Currency == t.Currency && a.Number == t.Party.Number
 	if a.Ref != o.Ref || a.channel != o.Channel || !o.MayBeAtBank() {
 		return r.hearOutOfTurn(tx, t, a)
 	}
