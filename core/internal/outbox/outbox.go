@@ -161,9 +161,11 @@ func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {
 			return err
 		}
 		// The first names the sequence that it follows, and each other the message, so one that fails fails the rest.
+		// In a replicated stream each names the sequence: replicas check a message's id only as they
+		// apply it, and a mismatch there stops every one of them for good.
 		header := nats.Header{jetstream.MsgIDHeader: {string(event.ID)}}
-		if i == 0 {
-			header.Set(jetstream.ExpectedLastSeqHeader, strconv.FormatUint(o.sequence, 10))
+		if i == 0 || o.env.Config.NATS.Replicas > 1 {
+			header.Set(jetstream.ExpectedLastSeqHeader, strconv.FormatUint(o.sequence+uint64(i), 10))
 		} else {
 			header.Set(jetstream.ExpectedLastMsgIDHeader, string(events[i-1].ID))
 		}
