@@ -22,7 +22,9 @@ const (
 	defaultPatience = 30 * time.Second
 	maxBackoff      = time.Second
 	awaitMillis     = 10_000
-	maxWaitMillis   = 60_000
+	// reconnectPoll is how often a try that is still waiting looks at its connection.
+	reconnectPoll = 200 * time.Millisecond
+	maxWaitMillis = 60_000
 )
 
 // lenient reads replies from later releases, which may know more words. It lists each type that parses its own.
@@ -170,6 +172,7 @@ func (c *Client) try(ctx context.Context, name string, body []byte, timeout time
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, timeout)
 		defer cancel()
+		defer c.onReconnect(ctx, cancel).Stop()
 	}
 	reply, err := c.conn.RequestMsgWithContext(ctx, request)
 	if errors.Is(err, nats.ErrMaxPayload) {
@@ -188,4 +191,20 @@ func (c *Client) try(ctx context.Context, name string, body []byte, timeout time
 		return nil, ErrUnavailable.At("", "%s failed with an answer that is not bankgate's: %.100q", name, reply.Header.Get(micro.ErrorHeader))
 	}
 	return nil, &refusal.Error
+}
+
+// onReconnect calls giveUp if the connection is made anew before ctx ends. The
+// request or its reply may have gone with the old one, so waiting on is no use.
+func (c *Client) onReconnect(ctx context.Context, giveUp func()) *time.Timer {
+	before := c.conn.Stats().Reconnects
+	return time.AfterFunc(reconnectPoll, func() {
+		for c.conn.Stats().Reconnects == before {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(reconnectPoll):
+			}
+		}
+		giveUp()
+	})
 }
