@@ -14,13 +14,17 @@ import (
 // Notice applies a result that the bank pushed, or a reply that came late.
 func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) error {
 	t := tx.TransferByRef(channel.Channel, result.Ref)
-	if t == nil {
-		if result.Refunded && !RefundedEarly(tx.View(), channel.Channel, result.Ref) {
+	if t == nil && result.Refunded {
+		// It has overtaken its deposit. If that never comes, reconciliation says so.
+		if !RefundedEarly(tx.View(), channel.Channel, result.Ref) {
 			tx.AddRequest(earlyRefund(channel.Channel, result.Ref), store.Request{Content: "{}"})
 		}
+		return nil
+	}
+	if t == nil {
 		if result.Outcome == bus.Succeeded {
 			alerts.Cause{Kind: bus.AlertContradiction, Channel: channel.Channel, Subject: string(result.Ref)}.
-				Raise(tx, "%s says that it moved or refunded %s %s under %q, of which we have no record", channel.Channel, result.Currency, result.Amount.Grouped(), result.Ref)
+				Raise(tx, "%s says that it moved %s %s under %q, of which we have no record", channel.Channel, result.Currency, result.Amount.Grouped(), result.Ref)
 			return nil
 		}
 		return bus.ErrNotFound.At("", "there is no such transfer")

@@ -7,6 +7,7 @@
 package outbox
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -58,6 +59,8 @@ type Outbox struct {
 	after    bus.ID
 	sequence uint64
 	checked  time.Time
+	// rewind, if set, is the last event before a gap in the stream.
+	rewind bus.ID
 }
 
 // New returns an outbox that publishes on a connection.
@@ -177,14 +180,31 @@ func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {
 		select {
 		case stored := <-ack.Ok():
 			o.after, o.sequence, o.checked = events[i].ID, stored.Sequence, time.Now()
+			o.rewind = ""
 			o.env.Metrics.EventsSent.Inc()
 		case err := <-ack.Err():
+			o.rewindIfOvertaken(ctx, acks[i+1:])
 			return fmt.Errorf("publishing event %s: %w", events[i].ID, err)
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 	}
 	return nil
+}
+
+// rewindIfOvertaken is called when an event was refused. If a stray message
+// took its sequence, the events after it fit, and the stream's last would hide the gap.
+func (o *Outbox) rewindIfOvertaken(ctx context.Context, later []jetstream.PubAckFuture) {
+	for _, ack := range later {
+		select {
+		case stored := <-ack.Ok():
+			if !stored.Duplicate {
+				o.rewind = o.after
+			}
+		case <-ack.Err():
+		case <-ctx.Done():
+		}
+	}
 }
 
 // findPlace makes the stream if it is missing, and finds the last event in it.
@@ -217,5 +237,6 @@ func (o *Outbox) findPlace(ctx context.Context) (err error) {
 			break
 		}
 	}
+	o.after = min(o.after, cmp.Or(o.rewind, o.after))
 	return nil
 }
