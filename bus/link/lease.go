@@ -19,7 +19,7 @@ type leaseRequest struct {
 }
 
 const (
-	leaseTTL = 3 * time.Second
+	leaseTTL = 2 * time.Second
 	// leaseAsks is how often in one TTL a holder renews and a standby contends.
 	leaseAsks   = 6
 	releaseWait = time.Second
