@@ -32,7 +32,7 @@ const (
 	callTimeout = 3 * time.Second
 	retryPause  = 250 * time.Millisecond
 	// gather lets the events of several commits go out together.
-	gather = 5 * time.Millisecond
+	gather = 20 * time.Millisecond
 	// sharedPoll is how often a shared store is looked at for other cores' events.
 	sharedPoll = 100 * time.Millisecond
 	// idleCheck is how often an idle stream is checked for having lost its events.

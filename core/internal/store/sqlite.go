@@ -20,16 +20,18 @@ import (
 const (
 	sqliteReaders = 8
 	// sqliteWriting makes each commit durable before it returns. fullfsync matters on macOS only.
+	// The cache is small because SQLite walks all of it at each commit.
 	sqliteWriting = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=fullfsync(1)" +
-		"&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8192)&_pragma=journal_size_limit(67108864)&_pragma=temp_store(MEMORY)"
-	sqliteReading = "mode=ro&_pragma=busy_timeout(5000)"
+		"&_pragma=cache_size(-8192)&_pragma=wal_autocheckpoint(65536)&_pragma=journal_size_limit(134217728)&_pragma=temp_store(MEMORY)"
+	sqliteReading = "mode=ro&_pragma=busy_timeout(5000)&_pragma=cache_size(-1024)"
 )
 
 type sqliteDB struct {
-	path    string
-	lock    *flock.Flock
-	writer  *sqliteConn
-	readers chan *sqliteConn
+	path         string
+	lock         *flock.Flock
+	writer       *sqliteConn
+	checkpointer *checkpointer
+	readers      chan *sqliteConn
 
 	// Only one core works a SQLite store, so its leases need not outlive it.
 	mu     sync.Mutex
@@ -67,6 +69,11 @@ func openSQLite(ctx context.Context, options Options) (_ database, err error) {
 		if db.writer, err = dialSQLite(sqliteDSN(db.path, sqliteWriting), nil); err != nil {
 			return nil, err
 		}
+		conn, err := dialSQLite(sqliteDSN(db.path, sqliteWriting), nil)
+		if err != nil {
+			return nil, err
+		}
+		db.checkpointer = startCheckpointer(conn)
 	}
 	for range sqliteReaders {
 		conn, err := dialSQLite(sqliteDSN(db.path, sqliteReading), db.readers)
@@ -147,6 +154,7 @@ func (db *sqliteDB) write() (session, error) {
 	if db.writer == nil {
 		return nil, errors.New("it is open for reading only")
 	}
+	db.checkpointer.before(db.writer)
 	return db.writer.begin(`BEGIN IMMEDIATE`)
 }
 
@@ -166,6 +174,9 @@ func (db *sqliteDB) close() error {
 	var errs []error
 	for len(db.readers) > 0 {
 		errs = append(errs, (<-db.readers).close())
+	}
+	if db.checkpointer != nil {
+		errs = append(errs, db.checkpointer.close())
 	}
 	if db.writer != nil {
 		errs = append(errs, db.writer.close())

@@ -16,6 +16,8 @@ type sqliteConn struct {
 	conn       driver.Conn
 	statements map[string]sqliteStatement
 	args       []driver.NamedValue
+	// written counts the statements with arguments, for the checkpointer.
+	written int
 	// pool is where a reader goes when its transaction ends.
 	pool chan<- *sqliteConn
 }
@@ -64,7 +66,7 @@ func (c *sqliteConn) prepare(text string, args []any) (sqliteStatement, error) {
 
 func (c *sqliteConn) exec(text string, args []any) error {
 	statement, err := c.prepare(text, args)
-	if err == nil {
+	if c.written += min(len(args), 1); err == nil {
 		_, err = statement.ExecContext(context.Background(), c.args)
 	}
 	return err
