@@ -1,11 +1,12 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.stamped=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+FUZZTIME ?= 2m
 LINTER_VERSION = v2.15.0
 LINTER = .tools/$(LINTER_VERSION)/golangci-lint
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench chaos docs lint dist clean
+.PHONY: help run build test bench fuzz chaos docs lint dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -29,6 +30,11 @@ bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two mi
 
 docs: ## Write docs/api.md, errors.md and asyncapi.json from the types in bus/
 	go generate ./bus
+
+fuzz: ## Fuzz every parser, each for FUZZTIME
+	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' . | sed 's|/[^/]*:func | |' | while read -r package target; do \
+		echo "$$package $$target"; go test $$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit 1; \
+	done
 
 lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.yml
 	$(LINTER) run ./...

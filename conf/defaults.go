@@ -15,7 +15,7 @@ func Default() *Config {
 		HTTP:     HTTP{Listen: "127.0.0.1:8080", SessionIdle: Duration(30 * time.Minute), SessionMax: Duration(12 * time.Hour)},
 		NATS:     defaultNATS(),
 		Store:    Store{Path: "data/bankgate.db"},
-		Capacity: Capacity{Requests: 1024, Waiters: 10_000, Backlog: 100_000},
+		Capacity: Capacity{Requests: 1024, Waiters: 4096, Backlog: 100_000},
 		Calendar: Calendar{Holidays: defaultHolidays()},
 		Withdrawals: Withdrawals{
 			DailyAutomatic:   10,
