@@ -63,21 +63,20 @@ func fromLine(t *store.Transfer, channel bus.Channel, line link.Line, fetched ti
 // same request made after the backup. If a bank has one, the new transfer takes
 // it over and Recover reports true: nothing must be sent.
 func (r *Runner) Recover(tx work.Tx, t *store.Transfer) (bool, error) {
-	for _, line := range lost(tx.View(), t) {
-		channel := bus.Channel(line.Source)
-		if tx.Channel(channel) == nil || line.Amount != t.Amount || line.Currency != t.Currency || line.Number != t.Party.Number {
-			return false, bus.ErrConflict.At("request_id", "before the store was restored, this id moved %s %s for account %s", line.Currency, line.Amount, protocol.Mask(line.Number))
-		}
-		for _, found := range tx.BreaksByRef(line.Source, line.Ref) {
-			if err := checkUncorrected(found); err != nil {
-				return false, err
-			}
-			closeFound(tx, t, found)
-		}
-		r.adopt(tx, t, fromLine(t, channel, line.Line, time.Now()))
-		return true, nil
+	lines := lost(tx.View(), t)
+	if len(lines) == 0 {
+		return false, nil
 	}
-	return false, nil
+	line, channel := lines[0], bus.Channel(lines[0].Source)
+	if tx.Channel(channel) == nil || line.Amount != t.Amount || line.Currency != t.Currency || line.Number != t.Party.Number {
+		return false, bus.ErrConflict.At("request_id", "before the store was restored, this id moved %s %s for account %s", line.Currency, line.Amount, protocol.Mask(line.Number))
+	}
+	if err := CheckUncorrected(tx.View(), channel, line.Ref); err != nil {
+		return false, err
+	}
+	closeFound(tx, t, channel, line.Ref)
+	r.adopt(tx, t, fromLine(t, channel, line.Line, time.Now()))
+	return true, nil
 }
 
 // lost returns the statements' lines for orders that a transfer's request made before a restore, and that were not refused.
@@ -105,24 +104,20 @@ func Refusal(v work.View, direction bus.Direction, origin work.Origin, err error
 // CheckUncorrected refuses to book a bank's reference that operators have already booked by a correction.
 func CheckUncorrected(v work.View, channel bus.Channel, ref link.Ref) error {
 	for _, found := range v.BreaksByRef(store.Source(channel), ref) {
-		if err := checkUncorrected(found); err != nil {
-			return err
+		if found.CorrectionID != "" {
+			return bus.ErrConflict.At("request_id", "the bank has moved this money already, and correction %s has booked it", found.CorrectionID)
 		}
 	}
 	return nil
 }
 
-func checkUncorrected(found *store.Break) error {
-	if found.CorrectionID != "" {
-		return bus.ErrConflict.At("request_id", "the bank has moved this money already, and correction %s has booked it", found.CorrectionID)
-	}
-	return nil
-}
-
-func closeFound(tx work.Tx, t *store.Transfer, found *store.Break) {
-	if found.Status == bus.BreakOpen && found.Kind == bus.OnlyAtBank {
-		found.TransferID, found.UID = t.ID, t.UID
-		found.Close(store.System, "Its transfer has since reached us.")
-		tx.SaveBreak(found)
+// closeFound closes the break about a booking whose transfer has now reached us.
+func closeFound(tx work.Tx, t *store.Transfer, channel bus.Channel, ref link.Ref) {
+	for _, found := range tx.BreaksByRef(store.Source(channel), ref) {
+		if found.Status == bus.BreakOpen && found.Kind == bus.OnlyAtBank {
+			found.TransferID, found.UID = t.ID, t.UID
+			found.Close(store.System, "Its transfer has since reached us.")
+			tx.SaveBreak(found)
+		}
 	}
 }

@@ -89,9 +89,7 @@ func (r *Runner) Arrived(tx work.Tx, t *store.Transfer, ref link.Ref) {
 	limits.Take(tx, t)
 	t.Order, t.BankReference = store.Order{Ref: ref, Channel: t.Channel, Written: 1, SentAt: tx.Now}, string(ref)
 	r.pay(tx, t, t.Amount)
-	for _, found := range tx.BreaksByRef(store.Source(t.Channel), ref) {
-		closeFound(tx, t, found)
-	}
+	closeFound(tx, t, t.Channel, ref)
 }
 
 // Tally adds a transfer that has just ended to the day's totals.

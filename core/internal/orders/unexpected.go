@@ -14,7 +14,7 @@ func (r *Runner) hearOutOfTurn(tx work.Tx, t *store.Transfer, a answer) bool {
 	o := &t.Order
 	current := a.Ref == o.Ref && a.channel == o.Channel
 	// A statement's pending line is news only to a restored store. A pushed one may be old.
-	atBank := a.Outcome == bus.Succeeded || a.Outcome == bus.Pending && a.origin == statement && !(current && o.Phase == store.Refused)
+	atBank := a.Outcome == bus.Succeeded || a.Outcome == bus.Pending && a.origin == statement && (!current || o.Phase != store.Refused)
 	switch {
 	case current && o.Phase == store.Paid:
 		return r.hearAfterPayment(tx, t, a)

@@ -201,7 +201,7 @@ func (o *Outbox) rewindIfOvertaken(ctx context.Context, later []jetstream.PubAck
 			if !stored.Duplicate {
 				o.rewind = o.after
 			}
-		case <-ack.Err():
+		case <-ack.Err(): //nolint:errcheck // That it failed too is all that matters.
 		case <-ctx.Done():
 		}
 	}
@@ -227,7 +227,7 @@ func (o *Outbox) findPlace(ctx context.Context) (err error) {
 	if config.EventsMaxAge > 0 {
 		o.after = store.EventsFrom(time.Now().Add(-config.EventsMaxAge.Std()))
 	}
-	for n := uint64(0); n < min(info.State.Msgs, maxStrays); n++ {
+	for n := range min(info.State.Msgs, maxStrays) {
 		msg, err := o.stream.GetMsg(ctx, o.sequence-n)
 		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
 			return err

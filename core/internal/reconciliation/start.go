@@ -70,7 +70,7 @@ func StartDaily(tx work.Tx, channel bus.Channel) {
 	tx.PutReconciledThrough(channel, last)
 }
 
-// HoldIfRestored, in a store that has been restored, holds back every channel
+// HoldIfRestored holds back, in a store that has been restored, every channel
 // that the backup had until each day since has been reconciled with it. One
 // that has been disabled meanwhile stays held until it is enabled again.
 func HoldIfRestored(tx work.Tx) {

@@ -33,7 +33,7 @@ func TestTypedInputGivesTheCleanRequest(t *testing.T) {
 func TestBadInputNamesItsField(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ old, with, field, cause string }{
-		{`"amount"`, `"ammount"`, "ammount", "no field"},
+		{`"amount"`, `"amt"`, "amt", "no field"},
 		{`"amount"`, `"Amount"`, "Amount", "no field"},
 		{`"1234.50"`, `"1,23"`, "amount", "ambiguous"},
 		{`"1234.50"`, `0.001`, "amount", "fraction of a cent"},

@@ -59,7 +59,7 @@ func copySQLite(ctx context.Context, from, to string) error {
 	if err != nil {
 		return err
 	}
-	defer os.Remove(partial.Name()) //nolint:errcheck // It is gone already unless the copy failed.
+	defer os.Remove(partial.Name()) // It is gone already unless the copy failed.
 	err = errors.Join(
 		execOn(ctx, sqliteDSN(from, sqliteReading), `VACUUM INTO ?`, partial.Name()),
 		execOn(ctx, sqliteDSN(partial.Name(), ""), `UPDATE meta SET identity = ?`, restoredIdentity),
