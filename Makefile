@@ -33,7 +33,7 @@ docs: ## Write docs/api.md, errors.md and asyncapi.json from the types in bus/
 
 fuzz: ## Fuzz every parser, each for FUZZTIME
 	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' . | sed 's|/[^/]*:func | |' | while read -r package target; do \
-		echo "$$package $$target"; go test $$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit 1; \
+		echo "$$package $$target"; go test $$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x || exit 1; \
 	done
 
 lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.yml
