@@ -66,6 +66,8 @@ linters:
           deny:
             - pkg: github.com/bankgate/bankgate/
               desc: bus imports only protocol
+            - pkg: github.com/go-json-experiment
+              desc: a service that imports bus must build on every Go, so it gets no experimental module
         conf:
           list-mode: lax
           files: ["${base-path}/conf/**", "!$test"]

@@ -7,10 +7,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/micro"
+
+	"github.com/bankgate/bankgate/bus/internal/plainjson"
 )
 
 const (
@@ -26,20 +26,6 @@ const (
 	reconnectPoll = 200 * time.Millisecond
 	maxWaitMillis = 60_000
 )
-
-// lenient reads replies from later releases, which may know more words. It lists each type that parses its own.
-var lenient = json.WithUnmarshalers(json.JoinUnmarshalers(
-	anyWord[Channel](), anyWord[Currency](), anyWord[Direction](), anyWord[Market](), anyWord[Periodicity](), anyWord[IDType](),
-))
-
-func anyWord[W ~string]() *json.Unmarshalers {
-	return json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, word *W) error {
-		var text string
-		err := json.UnmarshalDecode(decoder, &text)
-		*word = W(text)
-		return err
-	})
-}
 
 // Client makes calls to bankgate. It is safe for concurrent use.
 //
@@ -88,9 +74,9 @@ func WithTraceparent(ctx context.Context, traceparent string) context.Context {
 // again later with the same request_id.
 func (c Call[Request, Reply]) Do(ctx context.Context, client *Client, request Request) (Reply, error) {
 	var reply Reply
-	body, err := json.Marshal(&request)
+	body, err := plainjson.WriteExactly(&request)
 	if err != nil {
-		return reply, ErrInvalidRequest.At("", "%v", err)
+		return reply, ErrInvalidRequest.At("", "the request cannot be sent: %v", err)
 	}
 	var wait time.Duration
 	if waiter, ok := any(&request).(interface{ WaitMillis() int }); ok {
@@ -100,7 +86,7 @@ func (c Call[Request, Reply]) Do(ctx context.Context, client *Client, request Re
 	if err != nil {
 		return reply, err
 	}
-	if err := json.Unmarshal(data, &reply, lenient); err != nil {
+	if err := plainjson.ReadOpen(data, &reply); err != nil {
 		return reply, fmt.Errorf("reading the reply to %s: %w", c.name, err)
 	}
 	return reply, nil
@@ -187,7 +173,7 @@ func (c *Client) try(ctx context.Context, name string, body []byte, timeout time
 	var refusal struct {
 		Error Error `json:"error"`
 	}
-	if json.Unmarshal(reply.Data, &refusal) != nil || refusal.Error.Code == "" {
+	if plainjson.ReadOpen(reply.Data, &refusal) != nil || refusal.Error.Code == "" {
 		return nil, ErrUnavailable.At("", "%s failed with an answer that is not bankgate's: %.100q", name, reply.Header.Get(micro.ErrorHeader))
 	}
 	return nil, &refusal.Error

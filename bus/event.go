@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-json-experiment/json"
+	"github.com/bankgate/bankgate/bus/internal/plainjson"
 )
 
 const (
@@ -60,7 +60,7 @@ func item[T any](e Event, nouns ...string) (T, error) {
 	var data T
 	for _, noun := range nouns {
 		if strings.HasPrefix(string(e.Type), noun+".") {
-			err := json.Unmarshal(e.Data, &data, lenient)
+			err := plainjson.ReadOpen(e.Data, &data)
 			return data, err
 		}
 	}

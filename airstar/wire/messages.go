@@ -94,7 +94,7 @@ type Order struct {
 	Direction Direction `json:"direction"`
 	UID       string    `json:"uid"`
 	Name      string    `json:"name"`
-	Money     `json:",inline"`
+	Money
 	MandateID string   `json:"mandateId,omitzero"`
 	Quotes    link.Ref `json:"quotes,omitzero"`
 	// ExpireAt is the deadline, in Unix milliseconds.
@@ -108,16 +108,16 @@ type Lookup struct {
 
 // TransferReply says what became of an order.
 type TransferReply struct {
-	Head   `json:",inline"`
+	Head
 	Status Status `json:"status,omitzero"`
-	Money  `json:",inline"`
+	Money
 }
 
 // StartedReply describes a transfer that a customer started.
 type StartedReply struct {
-	TransferReply `json:",inline"`
-	Direction     Direction `json:"direction,omitzero"`
-	UID           string    `json:"uid,omitzero"`
+	TransferReply
+	Direction Direction `json:"direction,omitzero"`
+	UID       string    `json:"uid,omitzero"`
 }
 
 // MandateRequest applies for a mandate or, without the customer, names one.
@@ -131,7 +131,7 @@ type MandateRequest struct {
 
 // MandateReply says where a mandate stands.
 type MandateReply struct {
-	Head       `json:",inline"`
+	Head
 	MandateID  string `json:"mandateId,omitzero"`
 	Status     Status `json:"status,omitzero"`
 	ConfirmURL string `json:"confirmUrl,omitzero"`
@@ -145,7 +145,7 @@ type PageRequest struct {
 
 // StatementReply is a page of bookings.
 type StatementReply struct {
-	Head  `json:",inline"`
+	Head
 	Lines []Line `json:"lines,omitzero"`
 	Next  string `json:"next,omitzero"`
 }
@@ -154,8 +154,8 @@ type StatementReply struct {
 type Line struct {
 	Ref       link.Ref  `json:"ref"`
 	Direction Direction `json:"direction"`
-	Money     `json:",inline"`
-	Status    Status `json:"status"`
+	Money
+	Status Status `json:"status"`
 	// At is when the bank received the order, in Unix microseconds.
 	At int64 `json:"at"`
 }
@@ -182,7 +182,7 @@ type Notice struct {
 
 // NoticesReply is a page of the notices that have no answer, oldest first.
 type NoticesReply struct {
-	Head    `json:",inline"`
+	Head
 	Notices []Notice `json:"notices,omitzero"`
 	Next    string   `json:"next,omitzero"`
 }

@@ -2,14 +2,14 @@ package link
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
 	"github.com/nats-io/nats.go"
 
+	"github.com/bankgate/bankgate/bus/internal/plainjson"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -49,19 +49,25 @@ type reply[T any] struct {
 	Failed  string `json:"failed,omitzero"`
 }
 
-// fromBank lets a bank's broken bytes cross as U+FFFD, since a name or an
-// error text that is not UTF-8 must not lose the result round it. What goes to
-// a bank crosses exactly or not at all.
-var fromBank = jsontext.AllowInvalidUTF8(true)
+// encoding writes a message.
+type encoding func(message any) ([]byte, error)
+
+var (
+	// toBank crosses exactly or not at all.
+	toBank encoding = plainjson.WriteExactly
+	// fromBank lets a bank's broken bytes cross as U+FFFD, since a name or an
+	// error text that is not UTF-8 must not lose the result round it.
+	fromBank encoding = plainjson.Write
+)
 
 // ask sends a request and waits until ctx ends. Its error wraps
 // [protocol.ErrNotSent] only if the other side certainly did nothing.
-func ask[Out, In any](ctx context.Context, box *mailbox, subject, op string, body In, options ...json.Options) (out Out, err error) {
+func ask[Out, In any](ctx context.Context, box *mailbox, subject, op string, body In, encode encoding) (out Out, err error) {
 	message := request[In]{Body: body}
 	if deadline, ok := ctx.Deadline(); ok {
 		message.Until = deadline.UnixMicro()
 	}
-	data, err := json.Marshal(&message, options...)
+	data, err := encode(&message)
 	if err != nil {
 		return out, fmt.Errorf("%w: the %s request cannot be written as JSON", protocol.ErrNotSent, op)
 	}
@@ -86,8 +92,8 @@ func readReply[T any](data []byte) (body T, err error) {
 
 // where names the field of a JSON error. The error's own text may quote a value.
 func where(err error) string {
-	if semantic, ok := errors.AsType[*json.SemanticError](err); ok {
-		return " at " + string(semantic.JSONPointer)
+	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return " at " + misfit.Field
 	}
 	return ""
 }
@@ -122,7 +128,7 @@ func work[In, Out any](ctx context.Context, msg *nats.Msg, do func(context.Conte
 func refuse(msg *nats.Msg, why string) { _ = respond(msg, &reply[struct{}]{Refused: why}) }
 
 func respond[T any](msg *nats.Msg, message *reply[T]) error {
-	data, err := json.Marshal(message, fromBank)
+	data, err := fromBank(message)
 	if err != nil {
 		return fmt.Errorf("the reply cannot be written as JSON%s", where(err))
 	}

@@ -136,7 +136,7 @@ func TestLeasesDoNotWaitBehindNotices(t *testing.T) {
 	defer senders.Wait()
 	defer cancel()
 	for range maxNotices + 10 {
-		senders.Go(func() { _, _ = ask[Answer](ctx, host.box, host.subjects.Notice, "notice", Notice{}) })
+		senders.Go(func() { _, _ = ask[Answer](ctx, host.box, host.subjects.Notice, "notice", Notice{}, fromBank) })
 	}
 	eventually(t, "core to be full", func() bool { return stuck.Load() >= maxNotices })
 	if granted, err := host.askLease(t.Context(), time.Hour, patience); !granted || stuck.Load() != maxNotices {

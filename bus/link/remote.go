@@ -55,7 +55,7 @@ func (r *Remote) Decline(ctx context.Context, decline Decline) Result {
 
 // Statement is [Connector.Statement].
 func (r *Remote) Statement(ctx context.Context, request StatementRequest) (StatementPage, error) {
-	return ask[StatementPage](ctx, r.box, r.subjects.Call+opStatement, opStatement, request)
+	return ask[StatementPage](ctx, r.box, r.subjects.Call+opStatement, opStatement, request, toBank)
 }
 
 // CreateMandate is [Mandater.CreateMandate].
@@ -85,11 +85,11 @@ func (r *Remote) ResendOTP(ctx context.Context, mandate Mandate) MandateResult {
 
 // State is [Connector.State]. Its error wraps [protocol.ErrNotSent] if no connector is active.
 func (r *Remote) State(ctx context.Context) (State, error) {
-	return ask[State](ctx, r.box, r.subjects.Call+opState, opState, struct{}{})
+	return ask[State](ctx, r.box, r.subjects.Call+opState, opState, struct{}{}, toBank)
 }
 
 func callForResult[In any](ctx context.Context, r *Remote, op string, ref Ref, body In) Result {
-	result, err := ask[Result](ctx, r.box, r.subjects.Call+op, op, body)
+	result, err := ask[Result](ctx, r.box, r.subjects.Call+op, op, body, toBank)
 	if err == nil && !isOutcome(result.Outcome) {
 		err = errNoOutcome
 	}
@@ -100,7 +100,7 @@ func callForResult[In any](ctx context.Context, r *Remote, op string, ref Ref, b
 }
 
 func (r *Remote) callForMandate(ctx context.Context, op string, mandate Mandate) MandateResult {
-	result, err := ask[MandateResult](ctx, r.box, r.subjects.Call+op, op, mandate)
+	result, err := ask[MandateResult](ctx, r.box, r.subjects.Call+op, op, mandate, toBank)
 	if err == nil && !isOutcome(result.Outcome) {
 		err = errNoOutcome
 	}

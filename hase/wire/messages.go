@@ -38,7 +38,7 @@ type Header struct {
 
 // Request is any call to the bank. Each operation uses some of its fields.
 type Request struct {
-	Header `json:",inline"`
+	Header
 	SentAt time.Time `json:"sentAt"`
 
 	Ref       link.Ref `json:"ref,omitzero"`
@@ -70,7 +70,7 @@ type Payer struct {
 
 // Reply is any answer of the bank.
 type Reply struct {
-	Header `json:",inline"`
+	Header
 	// Result is about the call, not about the debit or the mandate.
 	Result Result `json:"result"`
 	// Code and SubCode explain a refused call, a failed debit or a failed mandate.

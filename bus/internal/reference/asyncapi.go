@@ -1,10 +1,9 @@
 package main
 
 import (
+	"bytes"
+	"encoding/json"
 	"strings"
-
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -84,8 +83,12 @@ func asyncAPI(a *api) ([]byte, error) {
 		route: d.add("screening", channel{Address: new(bus.ScreeningSubject), Messages: map[string]message{"request": {Payload: use(a.Screening)}}}),
 		Reply: new(d.add("screening-reply", channel{Messages: map[string]message{"reply": {Payload: use(a.Screened)}}})),
 	}
-	out, err := json.Marshal(d, json.Deterministic(true), jsontext.WithIndent(" "))
-	return append(out, '\n'), err
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", " ")
+	err := encoder.Encode(d)
+	return out.Bytes(), err
 }
 
 func (d *document) add(id string, c channel) route {
