@@ -4,9 +4,12 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME ?= 2m
 LINTER_VERSION = v2.15.0
 LINTER = .tools/$(LINTER_VERSION)/golangci-lint
+APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
+RELEASE = 02b2bc3
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench fuzz chaos docs lint dist clean
+.PHONY: help run build test bench fuzz chaos docs lint compat dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -42,6 +45,12 @@ lint: $(LINTER) ## Check formatting, the import rules and the rest of .golangci.
 
 $(LINTER):
 	CGO_ENABLED=0 GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+compat: $(APIDIFF) ## Fail if the Go API or the AsyncAPI document would break a program written against RELEASE
+	CGO_ENABLED=0 go run ./fixtures/release/compare '$(CURDIR)/$(APIDIFF)' $(RELEASE)
+
+$(APIDIFF):
+	CGO_ENABLED=0 GOBIN='$(CURDIR)/$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 dist: ## Build static archives for Linux and macOS, with checksums, in dist/
 	rm -rf dist
