@@ -2,6 +2,7 @@ package airstar
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
@@ -21,6 +22,8 @@ func (c *connector) query(ctx context.Context, ref link.Ref) (link.Result, wire.
 		return relay.Failed(ref, err), ""
 	case reply.Ref == ref && reply.Code == wire.NoSuchOrder && reply.Status == "":
 		return link.Result{Ref: ref, Outcome: bus.Unknown, NoSuchOrder: true, Code: string(reply.Code), Detail: "the bank has no such order"}, ""
+	case reply.Code.In(wire.FamilyQueryTransfer):
+		return link.Result{Ref: ref, Outcome: bus.Unknown, Code: fmt.Sprintf("%.32s", reply.Code), Detail: "the bank refused the query"}, ""
 	}
 	return resultOf(ref, reply), reply.Status
 }

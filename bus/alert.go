@@ -33,6 +33,7 @@ const (
 	AlertRestored             AlertKind = "store_restored"
 	AlertCalendarEnding       AlertKind = "calendar_ending"
 	AlertInternalFault        AlertKind = "internal_fault"
+	AlertStopPayment          AlertKind = "stop_payment"
 )
 
 // Values lists every cause.
@@ -44,6 +45,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertUnknownOutcome, AlertLinkDown, AlertAmountMismatch, AlertContradiction,
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
+		AlertStopPayment,
 	}
 }
 

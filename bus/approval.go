@@ -36,6 +36,10 @@ type Approve struct {
 	Method Method `json:"method,omitzero"`
 	// BankReference is the bank's reference of the payment, at a manual Remittance.
 	BankReference string `json:"bank_reference,omitzero" max:"64"`
+	// Shown is that of the ops.transfers.get which the operator read. The approval then covers
+	// its findings, and is refused if anything has changed since. Without it, the approval
+	// covers the causes that the withdrawal had when it stopped for this step.
+	Shown string `json:"shown,omitzero" max:"64"`
 	Wait
 }
 
@@ -62,6 +66,9 @@ type Resolve struct {
 	Amount Amount `json:"amount,omitzero"`
 	// BankReference is required for a manual withdrawal that was paid.
 	BankReference string `json:"bank_reference,omitzero" max:"64"`
+	// OverruleBank acknowledges, with paid: false, that the bank has said that it has this order,
+	// and that the client is paid twice if it books it after all.
+	OverruleBank bool `json:"overrule_bank,omitzero"`
 }
 
 // Correct proposes a correction to a client's balance.
@@ -132,6 +139,8 @@ type Proposal struct {
 	Amount Amount `json:"amount"`
 	// BankReference is that of a manual payment.
 	BankReference string `json:"bank_reference,omitzero"`
+	// OverruleBank is true if it says "not paid" of an order that the bank has said that it has.
+	OverruleBank bool `json:"overrule_bank,omitzero"`
 	// Reason is the first operator's.
 	Reason string `json:"reason"`
 	// ProposedBy is the first operator.
@@ -187,6 +196,10 @@ type File struct {
 	MediaType string `json:"media_type"`
 	// Payments counts the rows of a payment file.
 	Payments int `json:"payments,omitzero"`
+	// HeldBack counts the confirmed payments that were left out of it: by the gate, or for a second person.
+	HeldBack int `json:"held_back,omitzero"`
+	// ConfirmedBy are the operators who confirmed its payments.
+	ConfirmedBy []string `json:"confirmed_by,omitzero"`
 	// CreatedBy is who made it.
 	CreatedBy string `json:"created_by"`
 	// CreatedAt is when.

@@ -50,7 +50,7 @@ var (
 	OpsCardsToReview        = define[Page, Cards]("ops.cards.to_review", "List the cards whose proofs await review.")
 	OpsMandatesRecheck      = define[Act, Mandate]("ops.mandates.recheck", "Ask the bank about a mandate now.", RoleCards)
 
-	OpsDepositsApprove      = define[Act, Transfer]("ops.deposits.approve", "Send a deposit that a limit stopped, or credit one that rests at deducted.", RoleDeposits)
+	OpsDepositsApprove      = define[Act, Transfer]("ops.deposits.approve", "Send a deposit that the gate stopped, or credit one that rests at deducted.", RoleDeposits)
 	OpsDepositsReject       = define[Justified, Transfer]("ops.deposits.reject", "Fail a deposit that is unsent, or deducted and so owed back.", RoleDeposits)
 	OpsDepositsRecordRefund = define[Record, Transfer]("ops.deposits.record_refund", "Record that a rejected deposit was paid back.", RoleDeposits)
 
@@ -59,7 +59,7 @@ var (
 	OpsWithdrawalsReject           = define[Justified, Transfer]("ops.withdrawals.reject", "Reject a withdrawal that cannot be at the bank, and release its money.", RoleAudit, RoleConfirm, RoleRemittance)
 	OpsWithdrawalsRetry            = define[Retry, Transfer]("ops.withdrawals.retry", "Send a withdrawal that cannot be at the bank back to Confirm.", RoleConfirm)
 	OpsWithdrawalsRecordSubmission = define[Record, Transfer]("ops.withdrawals.record_submission", "Record that an FPS payment was submitted.", RoleConfirm, RoleRemittance)
-	OpsWithdrawalsClearScreening   = define[Justified, Transfer]("ops.withdrawals.clear_screening", "Clear a wire that name screening did not.", RoleAudit)
+	OpsWithdrawalsClearScreening   = define[Justified, Transfer]("ops.withdrawals.clear_screening", "Clear a payee that name screening did not.", RoleAudit)
 	OpsWithdrawalsReverse          = define[Justified, Proposal]("ops.withdrawals.reverse", "Propose to reverse a done withdrawal.", RoleResolve)
 	OpsPaymentsExport              = define[ExportPayments, File]("ops.payments.export", "Export confirmed manual withdrawals as a CSV payment file.", RoleConfirm, RoleRemittance)
 	OpsPaymentsList                = define[Page, Files]("ops.payments.list", "List the payment files.")

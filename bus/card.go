@@ -127,6 +127,8 @@ type Card struct {
 	AccountType AccountType `json:"account_type"`
 	// Methods are the ways that it can move money.
 	Methods []CardMethod `json:"methods"`
+	// HolderName is the name on the agreement that was signed for it at the bank. Another person's sets third_party_flag.
+	HolderName string `json:"holder_name,omitzero"`
 	// ThirdParty marks a card that is not the client's own. Its withdrawals go to Audit.
 	ThirdParty bool `json:"third_party_flag"`
 	// AddressAbnormal marks a doubtful address. The card's withdrawals go to Audit.

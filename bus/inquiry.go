@@ -46,12 +46,16 @@ type TransferFile struct {
 	Name string `json:"name"`
 	// Number is the whole account number, as fixed then.
 	Number string `json:"number"`
-	// Bank is the account's bank, as fixed then.
+	// Bank is the account's bank. Details that are filled in on the card reach it until the payment is handed out.
 	Bank BankDetails `json:"bank"`
 	// Entries are its movements in the ledger.
 	Entries []Entry `json:"entries"`
 	// MayBeAtBank is true while only the bank, or two operators, can end it.
 	MayBeAtBank bool `json:"may_be_at_bank"`
+	// Findings are all that the gate holds against it now, accepted or not.
+	Findings []Finding `json:"findings,omitzero"`
+	// Shown stands for a withdrawal's payee, amount, method, fee and findings as they are here. An approval quotes it.
+	Shown string `json:"shown,omitzero"`
 	// NextActionAt is when the gateway will next send, ask or look again.
 	NextActionAt time.Time `json:"next_action_at,omitzero"`
 	// Methods are those that could pay a withdrawal that awaits Confirm or a retry.

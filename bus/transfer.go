@@ -22,7 +22,7 @@ type Transfer struct {
 	Currency Currency `json:"currency"`
 	// Amount is what was asked for, fee included.
 	Amount Amount `json:"amount"`
-	// Fee is the part of a withdrawal that the broker keeps.
+	// Fee is the part of a withdrawal that the broker keeps. It never rises above what it was at acceptance.
 	Fee Amount `json:"fee,omitzero"`
 	// Status is its state.
 	Status Status `json:"status"`
@@ -66,6 +66,8 @@ type Transfer struct {
 	Attention Attention `json:"attention,omitzero"`
 	// AttentionDetail says the same in a sentence.
 	AttentionDetail string `json:"attention_detail,omitzero"`
+	// Causes are what the gate holds against it, when that is why it needs a person.
+	Causes []Cause `json:"causes,omitzero"`
 	// WaitingFor says what it waits for, when it will go on without a person.
 	WaitingFor Waiting `json:"waiting_for,omitzero"`
 	// WaitingUntil is when that wait ends, if that is known.

@@ -182,6 +182,8 @@ const (
 	AttentionAccount        Attention = "account"
 	AttentionRefundOwed     Attention = "refund_owed"
 	AttentionOpenBreak      Attention = "open_break"
+	AttentionRestored       Attention = "restored"
+	AttentionMethod         Attention = "method_unavailable"
 )
 
 // Values lists every reason.
@@ -191,6 +193,7 @@ func (Attention) Values() []Attention {
 		AttentionDailyStop, AttentionFunding, AttentionDailyCount, AttentionScreening,
 		AttentionOmnibus, AttentionRedemption, AttentionBankRejected, AttentionUnknownOutcome,
 		AttentionAmountMismatch, AttentionAccount, AttentionRefundOwed, AttentionOpenBreak,
+		AttentionRestored, AttentionMethod,
 	}
 }
 

@@ -103,6 +103,9 @@ func setScalar(dst reflect.Value, text string) error {
 		return parser.UnmarshalText([]byte(protocol.Trim(text)))
 	}
 	switch clean := protocol.Clean(text); {
+	case dst.Kind() == reflect.Pointer:
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return setScalar(dst.Elem(), text)
 	case dst.Kind() == reflect.String:
 		dst.SetString(protocol.Trim(text))
 	case dst.Kind() == reflect.Bool:

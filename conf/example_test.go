@@ -35,6 +35,10 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 				t.Errorf("sandbox %t, %s:\ngot  %+v\nwant %+v", sandbox, name, channel, want.Channels()[name])
 			}
 		}
+		if got.Withdrawals.NeedsSecondPerson() == sandbox || want.Withdrawals.NeedsSecondPerson() {
+			t.Errorf("sandbox %t: second_person must be off unless a production init has written it", sandbox)
+		}
+		want.Withdrawals.SecondPerson = new(!sandbox)
 		// The banks' addresses and key files have no defaults.
 		want.CMB, want.CMBC, want.Airstar, want.HSBC, want.HASE = got.CMB, got.CMBC, got.Airstar, got.HSBC, got.HASE
 		if !reflect.DeepEqual(got, want) {

@@ -19,9 +19,15 @@ type Withdrawals struct {
 	OpeningDeposit Amounts `toml:"opening_deposit"`
 	// ScreeningTimeout is how long the name-screening service has to answer.
 	ScreeningTimeout Duration `toml:"screening_timeout"`
+	// SecondPerson stops an operator from verifying a card whose account they changed, and from
+	// exporting or downloading payments that they confirmed. Nil, as when it is left out, is off.
+	SecondPerson *bool `toml:"second_person"`
 	// Methods are the manual methods, by name. The file's entries are laid over the shipped ones.
 	Methods map[string]Method `toml:"methods"`
 }
+
+// NeedsSecondPerson reports whether SecondPerson is on.
+func (w *Withdrawals) NeedsSecondPerson() bool { return w.SecondPerson != nil && *w.SecondPerson }
 
 // Method is a manual withdrawal method.
 type Method struct {

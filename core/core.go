@@ -96,7 +96,7 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	c.dispatcher.Faulted = env.Faulted
 	runner := orders.NewRunner(env, c.dispatcher)
 	c.desks = api.Desks{Orders: runner, Deposits: deposits.NewDesk(runner), Withdrawals: withdrawals.NewDesk(runner)}
-	c.desks.Proposals = &proposals.Desk{Orders: runner, Withdrawals: c.desks.Withdrawals}
+	c.desks.Proposals = &proposals.Desk{Orders: runner}
 	c.desks.Withdrawals.AddScreening(env, c.dispatcher, options.API)
 	mandates.AddLanes(env, c.dispatcher)
 	reconciliation.AddLanes(env, c.dispatcher, runner)
@@ -110,15 +110,21 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	if c.console, err = console.New(env, c.api); err != nil {
 		return err
 	}
-	env.Store.SetHooks(store.Hooks{Due: c.dispatcher.Due, Events: c.outbox.Wake, Committed: func(operations int, took time.Duration) {
-		env.Metrics.CommitSize.Observe(float64(operations))
-		env.Metrics.CommitSeconds.Observe(took.Seconds())
-	}})
+	env.Store.SetHooks(store.Hooks{
+		Review: func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
+		Due:    c.dispatcher.Due,
+		Events: c.outbox.Wake,
+		Committed: func(operations int, took time.Duration) {
+			env.Metrics.CommitSize.Observe(float64(operations))
+			env.Metrics.CommitSeconds.Observe(took.Seconds())
+		},
+	})
 	if err := operators.Seed(ctx, env.Store, env.Config.Operators); err != nil {
 		return err
 	}
 	err = env.Write(ctx, store.System, func(tx work.Tx) error {
 		reconciliation.HoldIfRestored(tx)
+		tx.SharedFactsChanged() // The config, or the release, may be another.
 		return nil
 	})
 	if err != nil || options.Metrics == nil {

@@ -16,6 +16,8 @@ func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 		return edda.Unanswered(query.Ref, err)
 	case reply.Debit.Ref == query.Ref && reply.Debit.Status == wire.NoSuchDebit:
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
+	case reply.Result == wire.Refused:
+		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, Code: codeOf(reply), Detail: "the bank refused the query"}
 	}
 	return debitResult(query.Ref, reply)
 }

@@ -15,9 +15,12 @@ type Clock struct {
 	moved  chan struct{}
 }
 
+// Wall returns the wall time, which moving the clock does not change.
+func (c *Clock) Wall() time.Time { return time.Now() }
+
 // Now returns the time in Hong Kong.
 func (c *Clock) Now() time.Time {
-	now := time.Now().Round(0).In(HongKong())
+	now := c.Wall().Round(0).In(HongKong())
 	if c == nil {
 		return now
 	}

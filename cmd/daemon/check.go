@@ -38,6 +38,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 	if p.core {
 		checkCoreSecrets(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
+		warnings = append(warnings, secondPersonWarning(cfg)...)
 	}
 	problems = append(problems, files.Err())
 
@@ -83,6 +84,15 @@ func checkCoreSecrets(cfg *conf.Config, files *keys.Loader) {
 			}
 		}
 	}
+}
+
+// secondPersonWarning spares only a sandbox that says it wants none.
+func secondPersonWarning(cfg *conf.Config) []string {
+	sandbox := cfg.Fakes.Listen != ""
+	if cfg.Withdrawals.NeedsSecondPerson() || sandbox && cfg.Withdrawals.SecondPerson != nil {
+		return nil
+	}
+	return []string{"withdrawals.second_person: is off, so one operator can change a card's account and verify it, or confirm payments and export them: set it to true"}
 }
 
 // calendarWarning takes a calendar to cover the whole of its last year.

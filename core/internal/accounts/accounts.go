@@ -68,6 +68,7 @@ func Adjust(tx work.Tx, adjust *bus.Adjust) error {
 		return bus.ErrInvalidRequest.At("amount", "it would take the balance above %s", protocol.MaxAmount)
 	}
 	ledger.Post(tx, "", balance, ledger.Signed(store.EntryAdjust, store.Trading, adjust.Amount, adjust.Reason))
+	tx.FactsChanged(adjust.UID)
 	return nil
 }
 

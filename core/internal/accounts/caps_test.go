@@ -26,7 +26,7 @@ func TestMaxWithdrawable(t *testing.T) {
 		{"more withdrawn than the fact", bus.Account{MinELV: hkd(80_00)}, 80_01, 0},
 	} {
 		marks := store.Marks{bus.HKD: {Drawn: 500_00}}
-		account := &store.Account{Account: c.facts, DrawnAtPut: store.DrawnAtPut{NetAssets: marks, MinELV: marks, CreditLimit: marks}}
+		account := &store.Account{Account: c.facts, AccountState: store.AccountState{DrawnAtPut: store.DrawnAtPut{NetAssets: marks, MinELV: marks, CreditLimit: marks}}}
 		balance := &store.Balance{Balance: bus.Balance{Currency: bus.HKD, Available: 100_00, Frozen: 30_00}, Drawn: 500_00 + c.drawnSince}
 		if got := MaxWithdrawable(account, balance); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.why, got, c.want)

@@ -44,6 +44,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertReconciliationFailed: bus.SeverityHigh,
 	bus.AlertRestored:             bus.SeverityCritical,
 	bus.AlertInternalFault:        bus.SeverityCritical,
+	bus.AlertStopPayment:          bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }
 

@@ -71,7 +71,7 @@ func (a *API) pause(ctx context.Context, c *caller, pause *bus.PauseChannel) (bu
 		switches := tx.Switches(pause.Channel)
 		switches.Paused = *pause.Paused
 		tx.PutSwitches(pause.Channel, switches)
-		a.desks.Orders.Wake(tx, pause.Channel)
+		a.desks.Orders.Reopen(tx, pause.Channel)
 		return "", nil
 	}
 	if err := r.Do(ctx, a.env); err != nil {

@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -137,6 +138,31 @@ func create[Request keyed, Record, Item any](a *API, call bus.Call[Request, Item
 func changeBy[Request keyed, Record, Item any](a *API, call bus.Call[Request, Item], k kind[Record, Item], do func(work.Tx, *Request, *store.Operator) (*Record, error)) {
 	changeAs(a, call, k, func(tx work.Tx, asked *Request, c *caller, _ work.Origin) (*Record, error) {
 		return do(tx, asked, c.operator)
+	})
+}
+
+// anyone fits a change that is the same whoever makes it to [changeAfter].
+func anyone[Request, Record any](do func(work.Tx, *Request) (*Record, error)) func(work.Tx, *Request, *store.Operator) (*Record, error) {
+	return func(tx work.Tx, asked *Request, _ *store.Operator) (*Record, error) { return do(tx, asked) }
+}
+
+// changeAfter is [changeBy] for a change before which a bank must be asked about the item.
+// If that fails the change is not made, though a repeat still gets its first result.
+func changeAfter[Request keyed, Record, Item any](a *API, call bus.Call[Request, Item], k kind[Record, Item],
+	about func(*Request) bus.ID, ask func(context.Context, bus.ID) error, do func(work.Tx, *Request, *store.Operator) (*Record, error),
+) {
+	add(a, call, func(ctx context.Context, c *caller, asked *Request) (Item, error) {
+		err := ask(ctx, about(asked))
+		unanswered, refused := errors.AsType[*bus.Error](err)
+		if err != nil && !refused {
+			return *new(Item), err
+		}
+		return k.commit(ctx, c, asked, idempotent(c, call.Name(), asked), func(tx work.Tx) (*Record, error) {
+			if unanswered != nil {
+				return nil, unanswered
+			}
+			return do(tx, asked, c.operator)
+		})
 	})
 }
 

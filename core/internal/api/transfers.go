@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/deposits"
@@ -46,6 +47,18 @@ func listTransfers(v work.View, list *bus.ListTransfers, direction bus.Direction
 	return store.Items(found), more
 }
 
+func (a *API) download(ctx context.Context, c *caller, asked *bus.Get) (reply bus.File, err error) {
+	err = a.view(ctx, func(v work.View) error {
+		file, err := work.Found(v.File(asked.ID), "file")
+		if err != nil {
+			return err
+		}
+		reply = *file
+		return withdrawals.CheckDownload(v, file, c.operator)
+	})
+	return reply, err
+}
+
 func (a *API) addTransfers() {
 	in, deposit := a.desks.Deposits, transferKind(bus.Deposit)
 	create(a, bus.DepositsCreate, deposit, in.Create)
@@ -59,7 +72,7 @@ func (a *API) addTransfers() {
 	change(a, bus.OpsDepositsReject, deposit, deposits.Reject)
 	change(a, bus.OpsDepositsRecordRefund, deposit, deposits.RecordRefund)
 
-	out, withdrawal := a.desks.Withdrawals, transferKind(bus.Withdrawal)
+	out, withdrawal, ask := a.desks.Withdrawals, transferKind(bus.Withdrawal), a.desks.Orders.AskOnceMore
 	read(a, bus.WithdrawalsQuote, withdrawals.Quote)
 	create(a, bus.WithdrawalsCreate, withdrawal, out.Create)
 	get(a, bus.WithdrawalsGet, withdrawal, withHistory)
@@ -67,18 +80,18 @@ func (a *API) addTransfers() {
 		reply.Withdrawals, reply.More = listTransfers(v, list, bus.Withdrawal)
 		return reply, nil
 	})
-	change(a, bus.WithdrawalsCancel, withdrawal, withdrawals.Cancel)
+	changeAfter(a, bus.WithdrawalsCancel, withdrawal, func(c *bus.Owned) bus.ID { return c.ID }, ask, anyone(withdrawals.Cancel))
 	change(a, bus.WithdrawalsReportRedemption, withdrawal, out.ReportRedemption)
 	change(a, bus.WithdrawalsReportDeduction, withdrawal, out.ReportDeduction)
 	create(a, bus.OpsWithdrawalsCreate, withdrawal, out.CreateForClient)
-	changeBy(a, bus.OpsWithdrawalsApprove, withdrawal, out.Approve)
-	change(a, bus.OpsWithdrawalsReject, withdrawal, withdrawals.Reject)
-	change(a, bus.OpsWithdrawalsRetry, withdrawal, out.Retry)
+	changeAfter(a, bus.OpsWithdrawalsApprove, withdrawal, func(c *bus.Approve) bus.ID { return c.ID }, ask, out.Approve)
+	changeAfter(a, bus.OpsWithdrawalsReject, withdrawal, func(c *bus.Justified) bus.ID { return c.ID }, ask, anyone(withdrawals.Reject))
+	changeAfter(a, bus.OpsWithdrawalsRetry, withdrawal, func(c *bus.Retry) bus.ID { return c.ID }, ask, anyone(out.Retry))
 	change(a, bus.OpsWithdrawalsRecordSubmission, withdrawal, out.RecordSubmission)
 	changeBy(a, bus.OpsWithdrawalsClearScreening, withdrawal, out.ClearScreening)
 
 	change(a, bus.OpsPaymentsExport, fileKind, out.Export)
-	get(a, bus.OpsFilesGet, fileKind, func(_ work.View, file *bus.File, _ *caller) bus.File { return *file })
+	add(a, bus.OpsFilesGet, a.download)
 	read(a, bus.OpsPaymentsList, func(v work.View, page *bus.Page) (reply bus.Files, _ error) {
 		reply.Files, reply.More = v.Files(bus.FilePayments, *page)
 		return reply, nil
@@ -97,7 +110,8 @@ func (a *API) addTransfers() {
 	change(a, bus.OpsTransfersResolve, proposalKind, proposals.Resolve)
 	change(a, bus.OpsWithdrawalsReverse, proposalKind, proposals.Reverse)
 	change(a, bus.OpsCorrectionsCreate, proposalKind, proposals.Correct)
-	change(a, bus.OpsProposalsApprove, proposalKind, a.desks.Proposals.Approve)
+	changeAfter(a, bus.OpsProposalsApprove, proposalKind, func(c *bus.Act) bus.ID { return c.ID },
+		func(ctx context.Context, id bus.ID) error { return a.desks.Proposals.AskFirst(ctx, a.env, id) }, anyone(a.desks.Proposals.Approve))
 	change(a, bus.OpsProposalsReject, proposalKind, proposals.Reject)
 	read(a, bus.OpsProposalsList, func(v work.View, list *bus.ListProposals) (bus.Proposals, error) {
 		found, more := v.Proposals(*list)

@@ -44,10 +44,10 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 		{r.ResultOf(t.Digest) != t.ID, "no request made it, so a retry could make it again"},
 		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
 		{paid != (t.Moved > 0), "its state disagrees with the money that moved"},
-		{t.Channel != "" && paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
+		{paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
 		{t.Status.Final() && t.Order.MayBeAtBank(), "it has ended while its order may be at the bank"},
 		{t.Moved > 0 && t.Moved != t.Payable() && t.Moved != t.BankAmount, "the money that moved is neither what was ordered nor what operators settled"},
-		{t.Direction == bus.Withdrawal && t.Frozen == t.Status.Final() && (t.Frozen || t.ExpectedOn == ""), "its freeze disagrees with its state"},
+		{t.Direction == bus.Withdrawal && (t.Frozen() || t.Stage == store.AwaitingRedemption) == t.Status.Final(), "its stage disagrees with its state"},
 	} {
 		if rule.broken {
 			findings = append(findings, rule.finding)
@@ -82,7 +82,7 @@ func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 func expected(t *store.Transfer) map[store.Book]bus.Amount {
 	bank := store.BankBook(t.Route())
 	switch {
-	case t.Frozen:
+	case t.Frozen():
 		return map[store.Book]bus.Amount{store.Available: -t.Amount, store.Frozen: t.Amount}
 	case t.Status == bus.StatusDone:
 		return map[store.Book]bus.Amount{store.Available: -t.Moved - t.Fee, bank: t.Moved, store.Fees: t.Fee}

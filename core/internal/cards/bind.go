@@ -31,8 +31,11 @@ func bind(tx work.Tx, add *bus.AddCard, status bus.CardStatus, note string) (*st
 	if err := checkCurrencyType(add.CurrencyType); err != nil {
 		return nil, err
 	}
-	bank, err := complete(add.BankDetails, tx.Config.Banks)
-	if err != nil {
+	card := &store.Card{Card: bus.Card{
+		UID: add.UID, Number: number, CurrencyType: add.CurrencyType, CreatedAt: tx.Now,
+		AccountType: bus.TypeRegular, Methods: []bus.CardMethod{bus.CardNormal}, OpeningDepositDue: status == bus.CardPending,
+	}}
+	if err := describe(card, add.BankDetails, add.BankDetails, tx.Config.Banks); err != nil {
 		return nil, err
 	}
 	if _, err := tx.View().Client(add.UID); err != nil {
@@ -41,13 +44,10 @@ func bind(tx work.Tx, add *bus.AddCard, status bus.CardStatus, note string) (*st
 	if err := checkUnique(tx, add.UID, number); err != nil {
 		return nil, err
 	}
-	card := &store.Card{Card: bus.Card{
-		UID: add.UID, Number: number, BankDetails: bank, CurrencyType: add.CurrencyType, CreatedAt: tx.Now,
-		AccountType: bus.TypeRegular, Methods: []bus.CardMethod{bus.CardNormal}, OpeningDepositDue: status == bus.CardPending,
-	}}
 	setStatus(tx, card, status)
 	setVerification(tx, card, bus.Unverified, "")
 	card.Notef(tx.Actor, "%s", note)
+	inheritFlags(tx, card)
 	tx.SaveCard(card)
 	return card, nil
 }
@@ -76,7 +76,7 @@ func ForAgreement(tx work.Tx, channel *work.Channel, uid bus.UID, typed string) 
 	case card.ClearingCode != "" && card.ClearingCode != channel.ClearingCode, card.Area != bus.AreaHK:
 		return nil, bus.ErrCardExists.At("number", "the client has a card with this number at another bank")
 	}
-	if card.BankDetails, err = complete(bank, tx.Config.Banks); err != nil {
+	if err := describe(card, bank, asTyped(card), tx.Config.Banks); err != nil {
 		return nil, err
 	}
 	if card.Status == bus.CardPending {

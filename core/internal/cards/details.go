@@ -8,6 +8,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -82,26 +83,41 @@ func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetai
 	return bank, bus.ErrInvalidRequest.At(missing, "is required for a card in %s", bank.Area)
 }
 
-// Country returns the two-letter code of a bank's country, or "" if nothing says.
-func Country(bank bus.BankDetails) string {
-	switch {
-	case strings.HasPrefix(bank.RoutingNumber, "0215"), strings.HasPrefix(bank.RoutingNumber, "2215"):
-		return "PR" // The Federal Reserve's routing symbol for Puerto Rico.
-	case len(bank.BankSWIFT) >= 6:
-		return bank.BankSWIFT[4:6]
-	case bank.Area == bus.AreaOther:
-		return ""
+// SameAccount reports whether a later description leads to the same bank account
+// as an earlier one. It may fill in what the earlier left empty, but change nothing.
+func SameAccount(number string, bank bus.BankDetails, laterNumber string, later bus.BankDetails) bool {
+	kept := func(was, is string) bool {
+		return was == "" || strings.TrimSuffix(was, "XXX") == strings.TrimSuffix(is, "XXX")
 	}
-	return strings.ToUpper(string(bank.Area))
+	switch {
+	case number != laterNumber || bank.Area != later.Area:
+		return false
+	case bank.BankSWIFT == "" && bank.RoutingNumber == "" && !strings.EqualFold(bank.BankName, otherBank):
+		return bank.BankName == later.BankName // The name is all that says which bank it is.
+	}
+	return kept(bank.ClearingCode, later.ClearingCode) && kept(bank.BankSWIFT, later.BankSWIFT) && kept(bank.RoutingNumber, later.RoutingNumber)
 }
 
-// SameAccount reports whether two descriptions lead to the same bank account.
-func SameAccount(number string, bank bus.BankDetails, otherNumber string, other bus.BankDetails) bool {
-	if number != otherNumber || bank.Area != other.Area || bank.ClearingCode != other.ClearingCode || bank.RoutingNumber != other.RoutingNumber {
-		return false
+// describe completes a card's bank from what was given, and keeps the name and the BIC that a preset replaces.
+func describe(card *store.Card, given, typed bus.BankDetails, presets map[string]conf.Bank) (err error) {
+	if card.BankDetails, err = complete(given, presets); err != nil {
+		return err
 	}
-	if bank.BankSWIFT == "" && other.BankSWIFT == "" && bank.RoutingNumber == "" {
-		return bank.BankName == other.BankName // The name is all that says which bank it is.
+	card.Typed = store.TypedBank{}
+	if typed.BankName != card.BankName {
+		card.Typed.BankName = typed.BankName
 	}
-	return bank.BankSWIFT == other.BankSWIFT
+	if bic := protocol.Compact(typed.BankSWIFT); bic != card.BankSWIFT && swiftForm.MatchString(bic) {
+		card.Typed.BankSWIFT = bic
+	}
+	return nil
+}
+
+// asTyped returns a card's bank as people described it.
+func asTyped(card *store.Card) bus.BankDetails {
+	bank := card.BankDetails
+	if card.ClearingCode != "" {
+		bank.BankName, bank.BankSWIFT = card.Typed.BankName, card.Typed.BankSWIFT
+	}
+	return bank
 }

@@ -2,11 +2,13 @@ package cards
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/store"
 )
 
 type bank = bus.BankDetails
@@ -88,15 +90,30 @@ func TestOverlay(t *testing.T) {
 	}
 }
 
-func TestCountry(t *testing.T) {
+func TestEveryDetailNamesItsCountry(t *testing.T) {
 	t.Parallel()
-	for given, want := range map[bank]string{
-		{Area: bus.AreaHK}: "HK", {Area: bus.AreaOther}: "", {Area: bus.AreaOther, BankSWIFT: "SAMPSGSG"}: "SG",
-		{Area: bus.AreaUS, RoutingNumber: "021400000"}: "US", {Area: bus.AreaUS, RoutingNumber: "021500000"}: "PR",
-		{Area: bus.AreaUS, RoutingNumber: "221500000", BankSWIFT: "SAMPUS33"}: "PR",
+	for _, c := range []struct {
+		given        bank
+		number, want string
+	}{
+		{bank{Area: bus.AreaHK, BankName: otherBank}, "1234", "[HK] hk"},
+		{bank{Area: bus.AreaOther, BankName: "Sample"}, "1234", "[] other"},
+		{bank{Area: bus.AreaOther, BankName: "Sample", BankSWIFT: "SAMPSGSG"}, "1234", "[SG] other"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "021400000"}, "1234", "[US] us"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "021500000"}, "1234", "[US PR] other"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "221500000", BankSWIFT: "SAMPUS33"}, "1234", "[US PR] other"},
+		{bank{Area: bus.AreaUS, RoutingNumber: "021400000", BankAddress: "San Juan, Puerto Rico"}, "1234", "[US PR] other"},
+		{bank{Area: bus.AreaHK, BankName: "Sample", BankSWIFT: "SAMPSGSG"}, "1234", "[HK SG] other"},
+		{bank{ClearingCode: "004", BankSWIFT: "samp cn bj"}, "1234", "[HK CN] other"},
+		{bank{ClearingCode: "004", BankSWIFT: "HSBCHKHHHKH"}, "1234", "[HK] hk"},
+		{bank{ClearingCode: "004", RoutingNumber: "021400000"}, "1234", "[HK US] other"},
+		{bank{Area: bus.AreaOther, BankName: "Sample"}, "GB82WEST12345698765432", "[GB] other"},
+		{bank{ClearingCode: "004"}, "QQ82WEST12345698765432", "[HK] hk"},
 	} {
-		if got := Country(given); got != want {
-			t.Errorf("%+v: got %q, want %q", given, got, want)
+		card := &store.Card{Card: bus.Card{Number: c.number}}
+		err := describe(card, c.given, c.given, conf.Default().Banks)
+		if got := fmt.Sprint(Countries(card), " ", Area(card)); got != c.want || err != nil {
+			t.Errorf("%+v: got %s, %v", c, got, err)
 		}
 	}
 }
@@ -113,6 +130,10 @@ func TestSameAccount(t *testing.T) {
 		{known, known, "1235", false},
 		{known, overlay(known, bank{BankName: "Sample Ltd", BankAddress: "1 Sample Road"}), "1234", true},
 		{known, overlay(known, bank{BankSWIFT: "OTHRSGSG"}), "1234", false},
+		{bank{Area: bus.AreaOther, BankName: "Sample"}, known, "1234", true},
+		{bank{Area: bus.AreaOther, BankName: "Another"}, known, "1234", false},
+		{bank{BankName: otherBank}, bank{ClearingCode: "004", BankName: "HSBC", BankSWIFT: "HSBCHKHH"}, "1234", true},
+		{bank{RoutingNumber: "123456789"}, bank{RoutingNumber: "123456789", BankSWIFT: "SAMPUS33"}, "1234", true},
 		{bank{BankName: "Sample"}, bank{BankName: "Other"}, "1234", false},
 		{bank{RoutingNumber: "123456789"}, bank{RoutingNumber: "123456780"}, "1234", false},
 	} {

@@ -27,13 +27,9 @@ func setStatus(tx work.Tx, card *store.Card, to bus.CardStatus) {
 	card.StatusCode = statuses.Move(tx, &card.Status, to)
 }
 
-// setVerification also ends the review of any proofs, and wakes the withdrawals that wait for the card.
+// setVerification also ends the review of any proofs.
 func setVerification(tx work.Tx, card *store.Card, to bus.Verification, source bus.VerifySource) {
-	isNew := card.Verify == ""
 	card.VerifyCode, card.VerifySource = verifications.Move(tx, &card.Verify, to), source
-	if isNew {
-		return
-	}
 	proofs := append([]bus.Proof(nil), card.Proofs...)
 	for i := range proofs {
 		if proofs[i].Status == bus.ProofPending && to != bus.Verifying {
@@ -43,18 +39,6 @@ func setVerification(tx work.Tx, card *store.Card, to bus.Verification, source b
 		}
 	}
 	card.Proofs = proofs
-	Wake(tx, card, func(t *store.Transfer) bool { return t.Attention == bus.AttentionCardReview })
-}
-
-// Wake has the card's open transfers that match looked at again.
-func Wake(tx work.Tx, card *store.Card, matches func(*store.Transfer) bool) {
-	for t := range Open(tx.View(), card) {
-		if matches(t) {
-			t.Proceed()
-			t.Due = store.Due{Lane: store.TimerLane, At: tx.Now}
-			tx.SaveTransfer(t)
-		}
-	}
 }
 
 // Open yields the card's transfers that have not ended.

@@ -3,6 +3,7 @@ package cards
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/bankgate/bankgate/bus"
@@ -11,7 +12,7 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-// Update corrects a card. Transfers already made keep the payee that they were made with.
+// Update corrects a card. A withdrawal already made never follows it to another account: the gate stops it.
 func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 	card, err := Live(tx.View(), update.ID)
 	if err != nil {
@@ -25,7 +26,8 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 	if err := checkCurrencyType(card.CurrencyType); err != nil {
 		return nil, err
 	}
-	if card.BankDetails, err = complete(overlay(card.BankDetails, update.BankDetails), tx.Config.Banks); err != nil {
+	given, typed := overlay(card.BankDetails, update.BankDetails), overlay(asTyped(card), update.BankDetails)
+	if err := describe(card, given, typed, tx.Config.Banks); err != nil {
 		return nil, err
 	}
 	card.AddressAbnormal = *cmp.Or(update.AddressAbnormal, &card.AddressAbnormal)
@@ -33,6 +35,10 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 		if err := checkUnique(tx, card.UID, card.Number); err != nil {
 			return nil, err
 		}
+		if before.ThirdParty || before.AddressAbnormal {
+			card.FlaggedNumbers = append(slices.Clip(card.FlaggedNumbers), before.Number)
+		}
+		inheritFlags(tx, card)
 	}
 	card.Notef(tx.Actor, "Updated: %s", differences(before, card.Card))
 	if !SameAccount(before.Number, before.BankDetails, card.Number, card.BankDetails) {
@@ -40,6 +46,9 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 			if !mandate.Status.Ended() {
 				return nil, bus.ErrMandateExists.At("id", "the account has a live mandate at %s; cancel it before changing the account", mandate.Channel)
 			}
+		}
+		if !slices.Contains(card.ChangedBy, tx.Actor) {
+			card.ChangedBy = append(slices.Clip(card.ChangedBy), tx.Actor)
 		}
 		if card.Verify != bus.Unverified {
 			setVerification(tx, card, bus.Unverified, "")
@@ -94,16 +103,4 @@ func differences(a, b bus.Card) string {
 		}
 	}
 	return cmp.Or(strings.Join(changes, ", "), "nothing")
-}
-
-// SetThirdParty sets or clears the third-party flag.
-func SetThirdParty(tx work.Tx, set *bus.SetThirdParty) (*store.Card, error) {
-	card, err := Live(tx.View(), set.ID)
-	if err != nil {
-		return nil, err
-	}
-	card.ThirdParty = *set.ThirdParty
-	card.Notef(tx.Actor, "%s", work.WithNote(fmt.Sprintf("Third-party flag set to %t", card.ThirdParty), set.Note))
-	tx.SaveCard(card)
-	return card, nil
 }

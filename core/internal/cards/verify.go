@@ -20,6 +20,7 @@ var proofSuffixes = map[string]string{"image/png": ".png", "image/jpeg": ".jpg",
 func MarkVerified(tx work.Tx, card *store.Card, source bus.VerifySource) {
 	if card.Verify != bus.Verified {
 		setVerification(tx, card, bus.Verified, source)
+		card.ChangedBy = nil
 		card.Notef(tx.Actor, "Verified (%s)", source)
 	}
 }
@@ -62,6 +63,9 @@ func Verify(tx work.Tx, act *bus.Act) (*store.Card, error) {
 	card, err := Live(tx.View(), act.ID)
 	if err != nil {
 		return nil, err
+	}
+	if tx.Config.Withdrawals.NeedsSecondPerson() && slices.Contains(card.ChangedBy, tx.Actor) {
+		return nil, bus.ErrForbidden.At("id", "you changed this card's account, so another operator must verify it")
 	}
 	source := bus.VerifiedByOperator
 	if card.Verify == bus.Verifying {

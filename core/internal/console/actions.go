@@ -6,9 +6,11 @@ import (
 )
 
 var (
-	itemID    = fixed("id", "Item")
-	note      = text("note", "Note")
-	lastNote  = field{Name: "note", Label: "Note for the history", late: true}
+	itemID   = fixed("id", "Item")
+	note     = text("note", "Note")
+	lastNote = field{Name: "note", Label: "Note for the history", late: true}
+	// shown is set by the confirmation page, so the API refuses an approval of anything but what that page said.
+	shown     = fixed("shown", "")
 	reason    = text("reason", "Reason").needed()
 	reference = text("bank_reference", "Bank's reference")
 	currency  = choice("currency", "Currency", protocol.Currencies())
@@ -42,27 +44,28 @@ var (
 	})
 	passAudit = offer("pass-audit", bus.OpsWithdrawalsApprove, action{
 		label: "Pass Audit", done: "Audit is passed.", tone: primary, roles: []bus.Role{bus.RoleAudit}, confirm: stating(ofApproval),
-		fields: []field{itemID, step(bus.StepAudit), lastNote},
+		fields: []field{itemID, step(bus.StepAudit), shown, lastNote},
 	})
 	passConfirm = offer("pass-confirm", bus.OpsWithdrawalsApprove, action{
 		label: "Pass Confirm", done: "Confirm is passed.", tone: primary, roles: []bus.Role{bus.RoleConfirm}, confirm: stating(ofApproval),
-		fields: []field{itemID, step(bus.StepConfirm), method.needed(), lastNote},
+		fields: []field{itemID, step(bus.StepConfirm), shown, method.needed(), lastNote},
 	})
 	// Both Remittances carry the method that was shown, so the API refuses them if it has changed since.
 	remit = offer("remit", bus.OpsWithdrawalsApprove, action{
 		label: "Remit", done: "Remittance is passed.", tone: primary, roles: []bus.Role{bus.RoleRemittance}, confirm: stating(ofApproval),
-		fields: []field{itemID, step(bus.StepRemittance), method.is(string(bus.MethodAutoBS)), lastNote},
+		fields: []field{itemID, step(bus.StepRemittance), shown, method.is(string(bus.MethodAutoBS)), lastNote},
 	})
 	recordRemittance = offer("record-remittance", bus.OpsWithdrawalsApprove, action{
 		label: "Record Remittance", done: "The payment is recorded.", tone: primary, roles: []bus.Role{bus.RoleRemittance}, confirm: stating(ofApproval),
 		fields: []field{itemID, step(bus.StepRemittance), fixed("method", "Method"), reference.needed(), lastNote},
 	})
 	recordSubmission = offer("record-submission", bus.OpsWithdrawalsRecordSubmission, action{
-		label: "Record FPS submission", done: "The submission is recorded.", fields: []field{itemID, reference.needed(), note},
+		label: "Record FPS submission", done: "The submission is recorded.",
+		fields: []field{itemID, reference.needed().hint("If this is refused, do not release the payment at the bank."), note},
 	})
 	clearScreening = offer("clear-screening", bus.OpsWithdrawalsClearScreening, action{
 		label: "Clear screening", done: "The payee is cleared.", fields: []field{itemID, reason},
-		confirm: saying("The payee counts as screened, and the wire can go on to its next step."),
+		confirm: saying("The payee counts as screened, for this withdrawal and for any other that the same hit holds."),
 	})
 	retryWithdrawal = offer("retry-withdrawal", bus.OpsWithdrawalsRetry, action{
 		label: "Retry", done: "The withdrawal is back at Confirm.", fields: []field{itemID, method.hint("Leave it blank to choose at Confirm."), lastNote},
@@ -109,6 +112,8 @@ var (
 			itemID, yesNo("paid", "Did the bank move the money?", "Yes, it did", "No, it did not").needed(),
 			typed(kindAmount, "amount", "Amount moved").hint("Only if it differs from what was ordered."),
 			reference.hint("Needed for a manual payment."), reason.hint("Say who at the bank, or which statement, told you."),
+			yesNo("overrule_bank", "Overrule the bank?", "Yes: it has told me that it will never pay", "No").
+				hint("Only for an order that the bank has said that it has."),
 		},
 	})
 	correctBalance = offer("correct-balance", bus.OpsCorrectionsCreate, action{

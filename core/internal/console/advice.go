@@ -9,7 +9,7 @@ const (
 
 // attentionAdvice follows a transfer's own account of why it needs a person.
 var attentionAdvice = map[bus.Attention]string{
-	bus.AttentionCardReview:     "The proof is on the client's page.",
+	bus.AttentionCardReview:     "The card, and any proof, is on the client's page.",
 	bus.AttentionAutomaticOff:   approveOrNo,
 	bus.AttentionDailyStop:      approveOrNo,
 	bus.AttentionFunding:        "See that the account is funded, then approve it.",
@@ -20,6 +20,17 @@ var attentionAdvice = map[bus.Attention]string{
 	bus.AttentionAmountMismatch: "Check the bank's statement, then propose the outcome with the amount that moved.",
 	bus.AttentionAccount:        "Ask risk control before you approve it.",
 	bus.AttentionOpenBreak:      "Settle the account's open break before you approve it.",
+	bus.AttentionRestored:       "Find out whether it was cancelled or paid after the backup. Approve it only if neither.",
+	bus.AttentionMethod:         "Retry it by another method, or reject it.",
+}
+
+var remedyInWords = map[bus.Remedy]string{
+	bus.RemedyWait:       "Waiting",
+	bus.RemedyAudit:      "Audit",
+	bus.RemedyConfirm:    "Confirm",
+	bus.RemedyRemittance: "Remittance",
+	bus.RemedyApproval:   "An operator's approval",
+	bus.RemedyNone:       "No approval: it must be mended",
 }
 
 var waitingInWords = map[bus.Waiting]string{
@@ -60,5 +71,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertReconciliationFailed: "Mend the cause, then reconcile the day again.",
 	bus.AlertRestored:             "Payments are held until the bank's statements are reconciled. Pay nothing by hand.",
 	bus.AlertInternalFault:        "Give an engineer this alert and the log. The money stays where it is.",
+	bus.AlertStopPayment:          "Stop it at the bank if you still can, then resolve it as not paid.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

@@ -99,7 +99,8 @@ func (v *visit) cardPanel(card bus.Card) panel {
 			flag(card.OpeningDepositDue, "Opening deposit due", warn), flag(card.Unbinding, "Being unbound", busy),
 		},
 		Facts: []cell{
-			idCell("Card", card.ID), {Head: "Currencies", Text: fmt.Sprintf("%s (%d)", currenciesInWords(card.CurrencyType), card.CurrencyType)},
+			idCell("Card", card.ID), {Head: "Held in the name of", Text: card.HolderName},
+			{Head: "Currencies", Text: fmt.Sprintf("%s (%d)", currenciesInWords(card.CurrencyType), card.CurrencyType)},
 			{Head: "Account type", Text: fmt.Sprintf("%s (%d)", usesInWords(card.AccountType), card.AccountType)},
 			{Head: "Methods", Text: joined(card.Methods, ", ")}, {Head: "Verified by", Text: inWords(card.VerifySource)},
 			{Head: "Region", Text: inWords(card.Area)}, {Head: "Clearing code", Text: card.ClearingCode}, {Head: "SWIFT code", Text: cmp.Or(card.BankSWIFT, "None")},

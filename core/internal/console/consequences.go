@@ -15,9 +15,12 @@ const maxProposalPages = 20
 // consequence is what a confirmation page states.
 type consequence struct {
 	Statement string
-	// Caution says why the API is likely to refuse.
+	// Caution says why the API is likely to refuse, or why the operator should.
 	Caution string
 	Facts   []cell
+	// Findings are what the gate holds against the transfer, and shown is the API's token for them.
+	Findings table
+	shown    string
 }
 
 // stating reads a request as the API will, so the page states what will be sent.
@@ -50,6 +53,7 @@ func (v *visit) about(file bus.TransferFile, format string, args ...any) consequ
 		{Head: "Account holder", Text: file.Name}, {Head: "Account", Text: file.Number, Sub: file.Bank.BankName}, riskCell(t.Risk),
 		{Head: "Why it waits", Text: t.AttentionDetail},
 	}}
+	c.Findings, c.shown = v.findings(file), file.Shown
 	if call := actions[v.r.PathValue("action")].call.Name; !slices.Contains(file.Actions, call) {
 		c.Caution = "This is not open to you now: it has moved on, or it needs another operator."
 	}
@@ -75,7 +79,8 @@ func ofApproval(v *visit, approve *bus.Approve) consequence {
 	case approve.Step == bus.StepConfirm && automatic:
 		return v.about(file, "%s is to be paid over the bank link. If nothing else stops it, the order goes at once, with no further approval.", payment)
 	case approve.Step == bus.StepConfirm:
-		return v.about(file, "%s is to be paid by hand (%s). From now on it counts as possibly at the bank: only two operators together can take it back.", payment, inWords(method))
+		return v.about(file, "%s is to be paid by hand (%s). Once it is handed out, which for a method that staff key in is now, "+
+			"it counts as possibly at the bank: only two operators together can take it back.", payment, inWords(method))
 	case automatic:
 		return v.about(file, "The gateway will order %s to pay %s to this account. It cannot be called back.", inWords(t.Channel), payment)
 	default:
@@ -89,7 +94,7 @@ func ofDepositApproval(v *visit, approve *bus.Act) consequence {
 	if t.Status == bus.StatusDeducted {
 		return v.about(file, "The client is credited with %s, which the bank has taken already.", money(t.Currency, cmp.Or(t.BankAmount, t.Amount)))
 	}
-	return v.about(file, "The gateway will order %s to take %s from this account, past the limit that stopped it.", inWords(t.Channel), money(t.Currency, t.Amount))
+	return v.about(file, "The gateway will order %s to take %s from this account, in spite of what stopped it.", inWords(t.Channel), money(t.Currency, t.Amount))
 }
 
 func ofResolution(v *visit, resolve *bus.Resolve) consequence {
@@ -137,6 +142,7 @@ func (v *visit) carryingOut(p bus.Proposal) consequence {
 		if c = v.about(file, "%s", c.Statement); p.Kind == bus.ProposeResolution {
 			c.Statement = proposalInWords(p) + ". If you approve, " + resolved(file.Transfer, p.Amount)
 		}
+		c.Caution = cmp.Or(c.Caution, when(p.OverruleBank, "The bank has said that it has this order, and the proposal overrules that."))
 	}
 	c.Facts = append(c.Facts, cell{Head: "Proposed by", Text: p.ProposedBy}, cell{Head: "Their reason", Text: p.Reason}, cell{Head: "Bank's reference", Text: p.BankReference})
 	return c
@@ -175,7 +181,7 @@ func ofVerification(v *visit, verify *bus.Act) consequence {
 }
 
 func ofExport(_ *visit, export *bus.ExportPayments) consequence {
-	return consequence{Statement: "The confirmed withdrawals of this method (" + inWords(export.Method) + ") that are in no file yet go into a new one. None of them can enter another."}
+	return consequence{Statement: "The confirmed withdrawals of this method (" + inWords(export.Method) + ") that are in no file yet go into a new one, but for any that the gate holds. None of them can enter another."}
 }
 
 func ofReset(_ *visit, limit *bus.ActOnLimit) consequence {

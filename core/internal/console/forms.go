@@ -98,7 +98,7 @@ func (f *form) Asks() bool {
 // Subject says what the form is about, so that nothing is sent unseen.
 func (f *form) Subject() (subject string) {
 	for _, f := range f.Fields {
-		subject = listed(" · ", subject, when(f.Fixed && f.Value != "", f.Label+" "+cmp.Or(names[f.Value], f.Value)))
+		subject = listed(" · ", subject, when(f.Fixed && f.Value != "" && f.Name != shown.Name, f.Label+" "+cmp.Or(names[f.Value], f.Value)))
 	}
 	return subject
 }
@@ -150,6 +150,7 @@ func act(v *visit) {
 	request, err := v.request(a, posted)
 	if err == nil && a.confirm != nil && posted.Get("confirmed") == "" {
 		if page.Consequence = new(a.confirm(v, request)); v.err == nil {
+			posted.Set(shown.Name, page.Consequence.shown)
 			page.Fields = fill(a.fields, posted.Get)
 			for i, f := range page.Fields {
 				if page.Fields[i].Fixed = !f.late; !f.Fixed && !f.late {

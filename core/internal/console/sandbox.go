@@ -23,7 +23,7 @@ func offerControl(name, method, path, label string, fields ...field) *action {
 var (
 	faultKinds = []string{
 		"reject", "drop_request", "drop_reply", "reset_after_booking", "late_reply", "late_request", "garbled_reply", "wrong_amount",
-		"stay_pending", "partial", "bad_signature", "http_500_after_booking", "duplicate_push", "drop_push",
+		"stay_pending", "partial", "bad_signature", "http_500_after_booking", "duplicate_push", "drop_push", "refuse_query",
 	}
 	bookingRef     = fixed("ref", "Reference")
 	customerUID    = text("uid", "Client's uid").needed()

@@ -77,6 +77,8 @@ func outlook(file bus.TransferFile) string {
 	switch p := file.Proposal; {
 	case p != nil:
 		return fmt.Sprintf("A second operator must decide on %s's proposal. %s. Their reason: %s", p.ProposedBy, proposalInWords(*p), p.Reason)
+	case file.MayBeAtBank && t.Channel == "":
+		return t.AttentionDetail
 	case t.Attention != "":
 		return listed(" ", t.AttentionDetail, attentionAdvice[t.Attention])
 	case t.Status.Final():
@@ -133,6 +135,19 @@ func (v *visit) barred(file bus.TransferFile) string {
 	return "You cannot pass this step now. Nobody approves a withdrawal that they made, or remits one that they audited or confirmed."
 }
 
+// findings lists what the gate holds against a transfer now. It shows nothing if there is nothing.
+func (v *visit) findings(file bus.TransferFile) table {
+	return tableOf(v, "What the gate holds against it", "", file.Findings, func(_ *visit, f bus.Finding) row {
+		remedy := cell{Head: "What lets it go", Text: remedyInWords[f.Remedy], Tone: when(f.Remedy == bus.RemedyNone, bad)}
+		if f.AcceptedBy != "" {
+			remedy.Text = "Accepted by " + f.AcceptedBy
+		} else if file.MayBeAtBank && file.Transfer.Channel == "" {
+			remedy.Text, remedy.Tone = "Nothing: stop it at the bank", bad
+		}
+		return row{Cells: []cell{{Head: "Cause", Text: inWords(f.Cause), Sub: sentence(f.Detail), Shape: prose}, remedy}}
+	})
+}
+
 type transferPage struct {
 	Title                 string
 	State                 cell
@@ -141,7 +156,7 @@ type transferPage struct {
 	Forms                 forms
 	Details, Party, Trace panel
 	Timeline              []bus.Note
-	Ledger                table
+	Findings, Ledger      table
 }
 
 var bankResults = map[int]string{0: "paid", -5: "no clear answer", -6: "refused"}
@@ -152,7 +167,8 @@ func showTransfer(v *visit) {
 	page := transferPage{
 		Title: inWords(t.Direction) + " of " + money(t.Currency, t.Amount), State: transferState(t), Refusal: refusalInWords(t.Refusal),
 		Where: whereabouts(file), Next: outlook(file), Barred: v.barred(file), Forms: v.transferForms(file), Timeline: t.History,
-		Ledger: tableOf(v, "Ledger entries", "No money has moved in our books.", file.Entries, entryRow),
+		Findings: v.findings(file),
+		Ledger:   tableOf(v, "Ledger entries", "No money has moved in our books.", file.Entries, entryRow),
 	}
 	if t.Status.Final() && t.ProposalID == "" {
 		page.Forms = append(page.Forms, v.form(correctBalance, values{"uid": string(t.UID), "currency": string(t.Currency), "transfer_id": string(t.ID)})...)

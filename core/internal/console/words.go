@@ -26,8 +26,10 @@ var names = map[string]string{
 	"bst_cmbhk": "BST at CMB", "bst_cmbchk": "BST at CMBC", "bst_asb": "BST at Airstar", "edda_hase": "eDDA through Hang Seng", "edda_hsbc": "eDDA through HSBC",
 	"hk": "Hong Kong", "cn": "Mainland China", "us": "United States",
 	"hk_online": "Opening deposit", "withdraw": "Proof", "bst": "BST", "edda": "eDDA",
-	"account": "Account in question",
-	"dmy":     "Day first", "mdy": "Month first", "gb18030": "GB18030", "swift": "SWIFT codes",
+	"account":         "Account in question",
+	"gdca_incomplete": "GDCA not done", "nss_incomplete": "NSS not done", "cnh_outside_hk": "CNH outside Hong Kong", "puerto_rico": "Puerto Rico",
+	"risk_user": "Risk: USER", "risk_area": "Risk: AREA", "risk_fraudulent": "Risk: FRAUDULENT", "risk_swift": "Risk: SWIFT",
+	"dmy": "Day first", "mdy": "Month first", "gb18030": "GB18030", "swift": "SWIFT codes",
 }
 
 // inWords returns one of the API's words as a label.

@@ -1,122 +1,93 @@
 package deposits
 
 import (
-	"errors"
+	"cmp"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/ledger"
-	"github.com/bankgate/bankgate/core/internal/limits"
 	"github.com/bankgate/bankgate/core/internal/mandates"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 // rejectedByOperator is the code of a deposit that an operator rejected.
 const rejectedByOperator = "REJECT_BY_CRM"
 
-// Advance sends a deposit, or says what it waits for. It checks the mandate
-// again, since a deposit may have waited into another day.
+// Advance sends a deposit if the gate lets it, fails one that it never will, or says what it waits for.
 func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
-	if t.Status.Final() || t.Order.Phase != "" {
+	if t.Status == bus.StatusDeducted {
+		rest(tx, t, gate.Check(tx.View(), t))
 		return
 	}
-	v := tx.View()
-	mandate, wait, err := recheck(v, t)
-	if err != nil {
-		t.Notef(store.System, "Not sent: %v", err)
-		fail(tx, t, refusalOf(mandate, err))
+	if t.Status.Final() || orders.Follow(tx, t) {
 		return
 	}
-	switch opens := v.OpensAt(tx.Channel(t.Channel)); {
-	case wait:
-		t.Notef(store.System, "Waits for its mandate to take effect")
-		t.Await(bus.WaitingMandate, store.Due{})
-	case opens.After(tx.Now):
-		t.Notef(store.System, "Outside %s's hours; goes at %s", t.Channel, opens.Format(work.Minute))
-		t.Await(bus.WaitingHours, store.Due{Lane: store.TimerLane, At: opens})
-	case t.Approved || allowed(tx, t):
+	pass, findings := gate.Open(tx, t)
+	if impossible := findings.Needing(bus.RemedyNone); len(impossible) > 0 {
+		t.Notef(store.System, "Not sent: %s", impossible)
+		fail(tx, t, refusalOf(tx.Mandate(t.MandateID), impossible[0].Cause))
+		return
+	}
+	// It counts against its mandate's limits while it waits, on the day that it would go.
+	if channel := tx.Channel(t.Channel); channel.Mandate == link.KindDirectDebit {
+		t.DebitDay = protocol.DateOf(tx.View().OpensAt(channel))
+	}
+	if findings.AllowOrder() {
 		move(tx, t, bus.StatusProcessing)
-		t.BankMandateID = mandate.BankMandateID
-		d.orders.Place(tx, t)
+		d.orders.Place(tx, t, pass)
+		return
 	}
-	if t.Status == "" {
-		move(tx, t, bus.StatusPending)
-	}
+	move(tx, t, cmp.Or(t.Status, bus.StatusPending))
+	gate.Hold(tx, t, findings)
 }
 
-func allowed(tx work.Tx, t *store.Transfer) bool {
-	attention, detail := limits.Allow(tx, t)
-	if attention != "" {
-		t.Notef(store.System, "%s", detail)
-		t.Need(attention, detail)
-	}
-	return attention == ""
+// reasons are what a client is told of a debit that the gate will never let go.
+var reasons = map[bus.Cause]bus.Reason{
+	bus.CauseMandateRequired: bus.ReasonMandateCancelled,
+	bus.CauseMandateExpired:  bus.ReasonMandateExpired,
+	bus.CauseMandateLimit:    bus.ReasonMandateLimit,
+	bus.CausePayerLimit:      bus.ReasonLimitExceeded,
+	bus.CauseSingleLimit:     bus.ReasonLimitExceeded,
 }
 
-func recheck(v work.View, t *store.Transfer) (mandate *store.Mandate, wait bool, err error) {
-	if _, err := v.Enabled(t.Channel); err != nil {
-		return nil, false, err
-	}
-	mandate = v.Mandate(t.MandateID)
-	wait, err = checkMandate(v, t, v.Card(t.CardID), mandate)
-	return mandate, wait, err
-}
-
-func refusalOf(mandate *store.Mandate, err error) *bus.BankRefusal {
-	switch {
-	case errors.Is(err, bus.ErrMandateExpired):
-		return work.Explain("", bus.ReasonMandateExpired)
-	case errors.Is(err, bus.ErrMandateLimit):
-		return work.Explain("", bus.ReasonMandateLimit)
-	case errors.Is(err, bus.ErrPayerLimit):
-		return work.Explain("", bus.ReasonLimitExceeded)
-	case mandate != nil && mandate.Refusal != nil:
+func refusalOf(mandate *store.Mandate, cause bus.Cause) *bus.BankRefusal {
+	if cause == bus.CauseMandateRequired && mandate != nil && mandate.Refusal != nil {
 		return mandate.Refusal
 	}
-	return work.Explain("", bus.ReasonMandateCancelled)
-}
-
-// Sendable implements [orders.Flow].
-func (*Desk) Sendable(v work.View, t *store.Transfer) bool {
-	_, wait, err := recheck(v, t)
-	return err == nil && !wait
+	return work.Explain("", cmp.Or(reasons[cause], bus.ReasonRejectedByBroker))
 }
 
 // Underway implements [orders.Flow].
 func (*Desk) Underway(tx work.Tx, t *store.Transfer) { move(tx, t, bus.StatusProcessing) }
 
-// Paid credits what the bank has taken, unless an operator must look at the account first.
+// Paid credits what the bank has taken, unless the gate wants an operator to look first.
 func (*Desk) Paid(tx work.Tx, t *store.Transfer) {
 	failures(t).Forget(tx)
 	orders.Tally(tx, t)
-	bank := store.BankBook(t.Route())
-	if detail := obstacle(tx.View(), t); detail != "" {
-		move(tx, t, bus.StatusDeducted)
-		ledger.PostFor(tx, t, store.Entry{Kind: store.EntryDeduct, From: bank, To: store.Suspense, Amount: t.Moved})
-		t.Notef(store.System, "Deducted but not credited. %s", detail)
-		t.Need(bus.AttentionAccount, detail)
+	bank, findings := store.BankBook(t.Route()), gate.Check(tx.View(), t)
+	if len(findings.Standing()) == 0 {
+		credit(tx, t, bank)
 		return
 	}
-	credit(tx, t, bank)
+	move(tx, t, bus.StatusDeducted)
+	ledger.PostFor(tx, t, store.Entry{Kind: store.EntryDeduct, From: bank, To: store.Suspense, Amount: t.Moved})
+	t.Notef(store.System, "Deducted but not credited")
+	rest(tx, t, findings)
 }
 
-func obstacle(v work.View, t *store.Transfer) string {
-	switch account, channel := v.Account(t.UID), v.Channel(t.Channel); {
-	case account == nil:
-		return "We have no such client."
-	case account.Status == bus.AccountClosed:
-		return "The account is closed."
-	case account.Restricted:
-		return "The account is restricted."
-	case t.CardID == "":
-		return "The money came from an account that is not one of the client's cards."
-	case t.Source == bus.SourceBank && channel != nil && !channel.Config.BankDeposits:
-		return "Deposits started at this bank are switched off."
+// rest keeps a deducted deposit with operators, even once nothing stands against it any more.
+func rest(tx work.Tx, t *store.Transfer, findings gate.Findings) {
+	if len(findings.Standing()) > 0 {
+		gate.Hold(tx, t, findings)
+	} else {
+		gate.Ask(t, bus.AttentionAccount, "What held it has ended. Credit it or reject it.", findings)
 	}
-	return ""
 }
 
 func credit(tx work.Tx, t *store.Transfer, from store.Book) {

@@ -2,6 +2,7 @@ package deposits
 
 import (
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -28,21 +29,24 @@ func CheckApprove(v work.View, t *store.Transfer) error {
 		_, err := v.Client(t.UID)
 		return err
 	}
-	if t.Status.Final() || t.Order.Phase != "" || t.Attention == "" {
+	unsent := t.Order.Phase == "" || t.Order.Phase == store.Resending
+	if t.Status.Final() || !unsent || t.Attention == "" {
 		return bus.ErrWrongState.At("id", "the deposit is %s and awaits no approval", t.Status)
 	}
-	return nil
+	return gate.Check(v, t).Needing(bus.RemedyNone).Objection()
 }
 
-// Approve sends a deposit that a limit stopped, or credits one that rests at deducted.
+// Approve sends a deposit that the gate stopped, or credits one that rests at deducted.
+// It covers the causes that the deposit stopped with; a later one stops it again.
 func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Transfer, error) {
 	return tx.Act(bus.Deposit, approve.ID, CheckApprove, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "%s", work.WithNote("Approved", approve.Note))
-		if t.Status == bus.StatusDeducted {
+		t.Approvals = append(t.Approvals, gate.Check(tx.View(), t).Approval(bus.RemedyApproval, tx.Actor, t.Shown))
+		t.Proceed()
+		if t.Status == bus.StatusDeducted && len(gate.Check(tx.View(), t).Standing()) == 0 {
 			credit(tx, t, store.Suspense)
 			return
 		}
-		t.Approved = true
 		d.Advance(tx, t)
 	})
 }

@@ -64,7 +64,8 @@ func Client(v work.View, get *bus.GetAccount) (bus.ClientFile, error) {
 		return bus.ClientFile{}, err
 	}
 	latest, _ := v.Mandates(get.UID, bus.Page{})
-	cards, balances := v.LatestCards(get.UID), v.Balances(get.UID)
+	cards, _ := v.EveryCard(get.UID, bus.Page{})
+	balances := v.Balances(get.UID)
 	file := bus.ClientFile{Account: account.Account, Cards: store.Items(cards), Mandates: store.Items(latest)}
 	for _, currency := range protocol.Currencies() {
 		file.Balances = append(file.Balances, balances.In(currency).Balance)

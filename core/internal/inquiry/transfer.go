@@ -3,6 +3,7 @@ package inquiry
 import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/proposals"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -17,6 +18,13 @@ func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.Tran
 		Entries: v.Entries(t.ID), MayBeAtBank: t.MayBeAtBank(), NextActionAt: t.Due.At,
 	}
 	file.Transfer.History = v.History(t.ID)
+	if !t.Status.Final() {
+		findings := gate.Check(v, t)
+		file.Findings = findings.Items()
+		if t.Step != "" {
+			file.Shown = findings.Shown(t)
+		}
+	}
 	allow := func(call interface{ Info() bus.CallInfo }, possible bool) {
 		if info := call.Info(); possible && operator.Has(info.Roles...) {
 			file.Actions = append(file.Actions, info.Name)

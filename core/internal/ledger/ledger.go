@@ -27,7 +27,12 @@ func Post(tx work.Tx, item bus.ID, balance *store.Balance, entries ...store.Entr
 			overdraft(balance).Raise(tx, "client %q has %s %s after a %s", balance.UID, balance.Currency, balance.Available.Grouped(), entry.Kind)
 		}
 	}
-	if tx.SaveBalance(balance); wasOverdrawn && balance.Available >= 0 {
+	tx.SaveBalance(balance)
+	overdrawn := balance.Available < 0
+	if overdrawn != wasOverdrawn {
+		tx.FactsChanged(balance.UID)
+	}
+	if wasOverdrawn && !overdrawn {
 		overdraft(balance).Clear(tx)
 	}
 }

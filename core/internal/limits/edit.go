@@ -52,6 +52,7 @@ func edit(tx work.Tx, key bus.LimitKey, change func(*limit)) error {
 	l := load(tx.View(), key)
 	change(l)
 	l.save(tx)
+	tx.SharedFactsChanged()
 	return nil
 }
 

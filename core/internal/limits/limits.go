@@ -42,40 +42,31 @@ func (l *limit) cause(kind bus.AlertKind) alerts.Cause {
 	return alerts.Cause{Kind: kind, Channel: l.key.Channel, Subject: string(l.key.Currency) + " " + string(l.key.Direction)}
 }
 
-// CheckSingle refuses an amount above the single maximum.
-func CheckSingle(v work.View, key bus.LimitKey, amount bus.Amount) error {
-	if single := load(v, key).tiers.Single; single > 0 && amount > single {
-		return bus.ErrSingleLimit.At("amount", "one %s at %s may be at most %s %s", key.Direction, key.Channel, key.Currency, single.Grouped())
+// Of returns the limits that a transfer goes under.
+func Of(v work.View, t *store.Transfer) bus.Limit { return Show(v, keyOf(t)) }
+
+// TripStop sends the rest of the day's transfers to operators, since one has met the stop.
+func TripStop(tx work.Tx, t *store.Transfer) {
+	l := load(tx.View(), keyOf(t))
+	if l.Stopped {
+		return
 	}
-	return nil
+	l.Stopped = true
+	l.save(tx)
+	l.cause(bus.AlertDailyStop).Raise(tx, "today's %ss at %s would pass %s %s; they go to operators until tomorrow or a restore",
+		t.Direction, t.Channel, t.Currency, l.tiers.Stop.Grouped())
 }
 
-// Allow says why a transfer may not go without an operator, or returns no
-// attention. A transfer that meets a stop trips its breaker for those after it.
-func Allow(tx work.Tx, t *store.Transfer) (bus.Attention, string) {
+// TripFunding sends later withdrawals to operators, since one has met the funding balance's floor.
+func TripFunding(tx work.Tx, t *store.Transfer) {
 	l := load(tx.View(), keyOf(t))
-	if l.AutomaticOff {
-		return bus.AttentionAutomaticOff, "An operator has switched off automatic transfers for this bank and currency."
+	if l.Funding.Stopped {
+		return
 	}
-	if !l.Stopped && l.tiers.Stop > 0 && l.Today+t.Amount > l.tiers.Stop {
-		l.Stopped = true
-		l.save(tx)
-		l.cause(bus.AlertDailyStop).Raise(tx, "today's %ss at %s would pass %s %s; they go to operators until tomorrow or a restore",
-			t.Direction, t.Channel, t.Currency, l.tiers.Stop.Grouped())
-	}
-	if l.Stopped {
-		return bus.AttentionDailyStop, "The day's total for this bank and currency has met its stop."
-	}
-	if l.Funded && !l.Funding.Stopped && l.Funding.Balance-t.Amount < l.Funding.Stop {
-		l.Funding.Stopped = true
-		l.save(tx)
-		l.cause(bus.AlertFundingStop).Raise(tx, "the funding balance at %s, %s %s, cannot cover a withdrawal above its floor; automatic withdrawals have stopped",
-			t.Channel, t.Currency, l.Funding.Balance.Grouped())
-	}
-	if l.Funded && l.Funding.Stopped {
-		return bus.AttentionFunding, "The funding balance for this bank and currency has met its floor."
-	}
-	return "", ""
+	l.Funding.Stopped = true
+	l.save(tx)
+	l.cause(bus.AlertFundingStop).Raise(tx, "the funding balance at %s, %s %s, cannot cover a withdrawal above its floor; automatic withdrawals have stopped",
+		t.Channel, t.Currency, l.Funding.Balance.Grouped())
 }
 
 // Take counts a transfer against its limits, as it is let go.

@@ -16,7 +16,8 @@ import (
 // Agree applies a customer's signing or cancelling at the bank, market by
 // market. A notice older than the last about a market does not change it.
 func Agree(tx work.Tx, channel *work.Channel, notice *link.Agreement) (*store.Mandate, error) {
-	if _, err := tx.View().Client(notice.UID); err != nil {
+	client, err := tx.View().Client(notice.UID)
+	if err != nil {
 		return nil, err
 	}
 	if len(notice.Markets) == 0 {
@@ -58,11 +59,11 @@ func Agree(tx work.Tx, channel *work.Channel, notice *link.Agreement) (*store.Ma
 	m.Markets, m.MarketsAt, m.Name = markets, changedAt, cmp.Or(notice.Name, m.Name)
 	m.Notef(store.Bank, "%s at the bank for %v", act, notice.Markets)
 	move(tx, m, to)
+	if !notice.Cancelled {
+		cards.SignedBy(tx, card, client, notice.Name)
+	}
 	tx.SaveCard(card)
 	save(tx, m, was)
-	if m.Status == was {
-		wake(tx, card) // The markets have changed.
-	}
 	return m, nil
 }
 

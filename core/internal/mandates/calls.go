@@ -80,7 +80,7 @@ func callBank(ctx context.Context, env *work.Env, channel *work.Channel, name st
 ) link.MandateResult {
 	ctx, cancel := context.WithTimeout(ctx, channel.Patience())
 	defer cancel()
-	started := time.Now()
+	started := env.Clock.Wall()
 	result := ask(ctx, request)
 	env.Observe(channel.Channel, name, started, result.Outcome)
 	return result

@@ -3,6 +3,8 @@
 package mandates
 
 import (
+	"slices"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
@@ -106,10 +108,14 @@ func save(tx work.Tx, m *store.Mandate, was bus.MandateStatus) {
 	wake(tx, card)
 }
 
+// wake has the deposits that wait for one of the card's mandates looked at again.
 func wake(tx work.Tx, card *store.Card) {
-	cards.Wake(tx, card, func(t *store.Transfer) bool {
-		return t.WaitingFor == bus.WaitingMandate || t.Attention == bus.AttentionMandate
-	})
+	for t := range cards.Open(tx.View(), card) {
+		if t.WaitingFor == bus.WaitingMandate {
+			t.Due = store.Due{Lane: store.TimerLane, At: tx.Now}
+			tx.SaveTransfer(t)
+		}
+	}
 }
 
 func standing(m *store.Mandate) string {
@@ -121,4 +127,20 @@ func standing(m *store.Mandate) string {
 
 func timeout(m *store.Mandate) alerts.Cause {
 	return alerts.Cause{Kind: bus.AlertMandateTimeout, Channel: m.Channel, Subject: string(m.ID)}
+}
+
+// Paying returns, of a card's mandates, the usable one that can pay a currency: on one
+// channel if that is given, or else on any where the broker may start a withdrawal. An eDDA mandate never pays.
+func Paying(v work.View, latest []*store.Mandate, currency bus.Currency, only bus.Channel) *store.Mandate {
+	for _, m := range latest {
+		channel := v.Channel(m.Channel)
+		if channel == nil || !m.Usable || m.Kind == link.KindDirectDebit {
+			continue
+		}
+		allowed := m.Channel == only || only == "" && channel.Config.BrokerWithdrawals
+		if allowed && slices.Contains(channel.Currencies, currency) && slices.Contains(m.Markets, bus.MarketOf(currency)) {
+			return m
+		}
+	}
+	return nil
 }

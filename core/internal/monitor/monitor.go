@@ -69,7 +69,7 @@ func Status(v work.View, channel *work.Channel, state link.State) bus.ChannelSta
 	name, switches := channel.Channel, v.Switches(channel.Channel)
 	status := bus.ChannelStatus{
 		Channel: name, Up: state.Up, Server: state.Server, Problem: state.Problem, Failovers: state.Failovers,
-		Paused: switches.Paused, Held: switches.Held(), Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
+		Paused: switches.Paused, Held: v.Holding(name), Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
 	}
 	if opens := v.OpensAt(channel); opens.After(v.Now) {
 		status.OpensAt = opens

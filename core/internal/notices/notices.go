@@ -2,6 +2,7 @@
 package notices
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,13 +87,33 @@ func (in *Inbox) agreement(ctx context.Context, notice *link.Agreement) error {
 	}.Do(ctx, in.Env)
 }
 
+// started takes a transfer that a customer started at the bank.
 func (in *Inbox) started(ctx context.Context, notice *link.Started) error {
-	if err := checkNames(notice.Ref, notice.UID, notice.Number); err != nil {
-		return err
+	err := checkNames(notice.Ref, notice.UID, notice.Number)
+	if err == nil && (notice.Amount <= 0 || notice.Currency == "" || notice.Direction == "") {
+		err = bus.ErrInvalidRequest.At("", "a transfer needs a direction, a currency and an amount above zero")
 	}
-	if notice.Amount <= 0 || notice.Currency == "" || notice.Direction == "" {
-		return bus.ErrInvalidRequest.At("", "a transfer needs a direction, a currency and an amount above zero")
+	if err != nil {
+		// The bank may have moved money all the same.
+		return cmp.Or(in.Env.Write(ctx, store.Bank, func(tx work.Tx) error {
+			alerts.Cause{Kind: bus.AlertContradiction, Channel: in.Channel.Channel, Subject: fmt.Sprintf("%.40q", notice.Ref)}.Raise(tx,
+				"%s sent a %s of %s %s that cannot be booked: %v", in.Channel.Channel, notice.Direction, notice.Currency, notice.Amount.Grouped(), err)
+			return nil
+		}), err)
 	}
+	booking := in.book(ctx, notice)
+	if !notice.Refunded || booking != nil && !errors.Is(booking, bus.ErrConflict) {
+		return booking
+	}
+	// The refund counts even where the deposit is refused as one that a correction has booked.
+	return cmp.Or(in.Env.Write(ctx, store.Bank, func(tx work.Tx) error {
+		return in.Orders.Notice(tx, in.Channel, link.Result{
+			Ref: notice.Ref, Outcome: bus.Succeeded, Refunded: true, Number: notice.Number, Currency: notice.Currency, Amount: notice.Amount,
+		})
+	}), booking)
+}
+
+func (in *Inbox) book(ctx context.Context, notice *link.Started) error {
 	channel := in.Channel.Channel
 	origin, begin := work.Origin{Digest: store.BankDigest(channel, notice.Ref)}, in.Withdrawals.FromBank
 	if notice.Direction == bus.Deposit {
@@ -109,14 +130,7 @@ func (in *Inbox) started(ctx context.Context, notice *link.Started) error {
 			}
 			return string(t.ID), nil
 		},
-		Again: func(tx work.Tx, _ string) error {
-			if !notice.Refunded {
-				return nil
-			}
-			return in.Orders.Notice(tx, in.Channel, link.Result{
-				Ref: notice.Ref, Outcome: bus.Succeeded, Refunded: true, Number: notice.Number, Currency: notice.Currency, Amount: notice.Amount,
-			})
-		},
+		Again: func(work.Tx, string) error { return nil },
 		Done: func(tx work.Tx, _ string, refusal *bus.Error) {
 			if refusal != nil && refusal.Code == bus.ErrConflict {
 				alerts.Cause{Kind: bus.AlertDuplicate, Channel: channel, Subject: string(notice.Ref)}.

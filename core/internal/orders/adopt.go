@@ -9,6 +9,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/limits"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -17,16 +18,21 @@ import (
 
 // adopt takes the bank's word that it has an order for a transfer that we had not sent, or held refused.
 func (r *Runner) adopt(tx work.Tx, t *store.Transfer, a answer) {
+	r.takeUp(tx, t, a.channel, a.Ref)
+	r.hear(tx, t, a)
+}
+
+// takeUp makes an order that a bank has the transfer's current one, and has the bank asked about it.
+func (r *Runner) takeUp(tx work.Tx, t *store.Transfer, channel bus.Channel, ref link.Ref) {
 	alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
 	Withdraw(tx, t)
-	t.Channel, t.BankReference = a.channel, string(a.Ref)
+	t.Channel, t.BankReference = channel, string(ref)
 	r.flows[t.Direction].Underway(tx, t)
 	limits.Take(tx, t)
-	t.Order = store.Order{Ref: a.Ref, Channel: a.channel, Attempts: 1, Written: 1, Acknowledged: true, SentAt: tx.Now, DoubtSince: tx.Now}
+	t.Order = store.Order{Ref: ref, Channel: channel, Attempts: 1, Written: 1, Acknowledged: true, SentAt: tx.Now, DoubtSince: tx.Now}
 	phases.Move(tx, &t.Order.Phase, store.Asking)
-	t.Notef(store.System, "The bank has order %s, so nothing more is sent", a.Ref)
-	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(t.Channel), At: tx.Now})
-	r.hear(tx, t, a)
+	t.Notef(store.System, "The bank has order %s, so nothing more is sent", ref)
+	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(channel), At: tx.Now})
 }
 
 // Statement applies a line of a statement that was fetched at a wall time, and
@@ -75,13 +81,13 @@ func (r *Runner) Recover(tx work.Tx, t *store.Transfer) (bool, error) {
 		return false, err
 	}
 	closeFound(tx, t, channel, line.Ref)
-	r.adopt(tx, t, fromLine(t, channel, line.Line, time.Now()))
+	r.adopt(tx, t, fromLine(t, channel, line.Line, tx.Clock.Wall()))
 	return true, nil
 }
 
 // lost returns the statements' lines for orders that a transfer's request made before a restore, and that were not refused.
 func lost(v work.View, t *store.Transfer) []store.Line {
-	if !slices.ContainsFunc(bus.Channel("").Values(), func(channel bus.Channel) bool { return v.Switches(channel).Restored }) {
+	if v.LastRestore() == 0 {
 		return nil
 	}
 	return slices.DeleteFunc(v.LinesOf(t), func(line store.Line) bool { return line.Status == link.LineRejected })
@@ -116,8 +122,7 @@ func closeFound(tx work.Tx, t *store.Transfer, channel bus.Channel, ref link.Ref
 	for _, found := range tx.BreaksByRef(store.Source(channel), ref) {
 		if found.Status == bus.BreakOpen && found.Kind == bus.OnlyAtBank {
 			found.TransferID, found.UID = t.ID, t.UID
-			found.Close(store.System, "Its transfer has since reached us.")
-			tx.SaveBreak(found)
+			breaks.Close(tx, found, store.System, "Its transfer has since reached us.")
 		}
 	}
 }

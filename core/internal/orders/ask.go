@@ -2,9 +2,11 @@ package orders
 
 import (
 	"context"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/alerts"
 	"github.com/bankgate/bankgate/core/internal/dispatch"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -22,13 +24,19 @@ func (r *Runner) claimAsk(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
 		return
 	}
 	t.Due.At = tx.Now.Add(channel.Patience() + recordMargin)
-	id, ref, attempt := t.ID, o.Ref, o.Attempts
+	id, order := t.ID, *o
 	lane.Start(tx.Tx, func(ctx context.Context) {
-		a := r.call(ctx, channel, "query", func(ctx context.Context) link.Result { return channel.Remote.Query(ctx, link.Query{Ref: ref}) })
+		a := r.ask(ctx, channel, order)
 		lane.Reached(a.Outcome != bus.NotSent)
-		a.Ref, a.origin, a.attempt = ref, query, attempt
 		r.record(ctx, id, a)
 	})
+}
+
+// ask asks a bank what became of an order.
+func (r *Runner) ask(ctx context.Context, channel *work.Channel, o store.Order) answer {
+	a := r.call(ctx, channel, "query", func(ctx context.Context) link.Result { return channel.Remote.Query(ctx, link.Query{Ref: o.Ref}) })
+	a.Ref, a.origin, a.attempt = o.Ref, query, o.Attempts
+	return a
 }
 
 // doubt records that the order's outcome is not known.
@@ -44,12 +52,8 @@ func (r *Runner) doubt(tx work.Tx, t *store.Transfer) {
 
 // schedulePoll sets the next query, alerts when the fast ones have run out, and parks the order when all have.
 func (r *Runner) schedulePoll(tx work.Tx, t *store.Transfer) {
-	config, o := tx.Channel(t.Channel).Config, &t.Order
-	schedule := config.WithdrawalPolls
-	if t.Direction == bus.Deposit {
-		schedule = config.DepositPolls
-	}
-	at, pace := work.NextPoll(schedule, o.Polls, &o.SlowSince, tx.Now)
+	o := &t.Order
+	at, pace := work.NextPoll(pollsOf(tx, t), o.Polls, &o.SlowSince, tx.Now)
 	if pace == work.Exhausted {
 		r.park(tx, t, bus.AttentionUnknownOutcome, "The bank has given no final answer, and the polls have run out.")
 		return
@@ -62,7 +66,36 @@ func (r *Runner) schedulePoll(tx work.Tx, t *store.Transfer) {
 		t.Notef(store.System, "No final answer after %d polls; polling slowly", o.Polls)
 		alerts.About(kind, t).Raise(tx, "%s %s at %s is still %s after %d polls", t.Direction, t.ID, t.Channel, t.Outcome, o.Polls)
 	}
-	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(t.Channel), At: at})
+	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(t.Channel), At: byQuietEnd(tx, t, at)})
+}
+
+// betweenDenials keeps the two queries that a resend needs apart, so that they are two looks at the bank's books.
+const betweenDenials = time.Second
+
+// scheduleAfterDenial has the bank asked twice as soon as its "no such order" can be believed.
+func scheduleAfterDenial(tx work.Tx, t *store.Transfer) {
+	pause := pollsOf(tx, t).FastInterval.Std()
+	if !tx.Clock.Wall().Before(quietEnd(&t.Order, tx.Channel(t.Channel).Config)) {
+		pause = min(pause, betweenDenials)
+	}
+	t.Await(bus.WaitingBank, store.Due{Lane: store.AskLane(t.Channel), At: byQuietEnd(tx, t, tx.Now.Add(pause))})
+}
+
+// byQuietEnd brings a query forward to the end of the quiet period, if that comes first and the order may have been lost.
+func byQuietEnd(tx work.Tx, t *store.Transfer, at time.Time) time.Time {
+	left := quietEnd(&t.Order, tx.Channel(t.Channel).Config).Sub(tx.Clock.Wall())
+	if left <= 0 || t.Order.Acknowledged {
+		return at
+	}
+	return earliest(at, tx.Now.Add(left+time.Millisecond))
+}
+
+func pollsOf(tx work.Tx, t *store.Transfer) conf.Polls {
+	config := tx.Channel(t.Channel).Config
+	if t.Direction == bus.Deposit {
+		return config.DepositPolls
+	}
+	return config.WithdrawalPolls
 }
 
 func pollTimeout(t *store.Transfer) bus.AlertKind {
@@ -85,10 +118,11 @@ func (r *Runner) park(tx work.Tx, t *store.Transfer, attention bus.Attention, de
 	kind := bus.AlertUnknownOutcome
 	if attention == bus.AttentionAmountMismatch {
 		kind = bus.AlertAmountMismatch
-	} else if t.Order.DoubtSince.IsZero() {
+	}
+	if t.Order.DoubtSince.IsZero() {
 		t.Order.DoubtSince = tx.Now
 	}
-	alerts.About(kind, t).Raise(tx, "%s %s at %s needs two operators. %s", t.Direction, t.ID, t.Channel, detail)
+	alerts.About(kind, t).Raise(tx, "%s %s at %s needs two operators. %s", t.Direction, t.ID, t.Route(), detail)
 	r.log(tx, t, false, "an order needs operators")
 }
 
@@ -109,5 +143,6 @@ func Recheck(tx work.Tx, act *bus.Act) (*store.Transfer, error) {
 
 // CanRecheck reports whether a query could tell anything new.
 func CanRecheck(t *store.Transfer) bool {
-	return t.Order.Phase == store.Asking || t.Order.Phase == store.Parked
+	phase := t.Order.Phase
+	return !t.ByHand() && (phase == store.Asking || phase == store.Resending || phase == store.Parked)
 }

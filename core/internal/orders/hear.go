@@ -14,20 +14,8 @@ import (
 // Notice applies a result that the bank pushed, or a reply that came late.
 func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) error {
 	t := tx.TransferByRef(channel.Channel, result.Ref)
-	if t == nil && result.Refunded {
-		// It has overtaken its deposit. If that never comes, reconciliation says so.
-		if !RefundedEarly(tx.View(), channel.Channel, result.Ref) {
-			tx.AddRequest(earlyRefund(channel.Channel, result.Ref), store.Request{Content: "{}"})
-		}
-		return nil
-	}
 	if t == nil {
-		if result.Outcome == bus.Succeeded {
-			alerts.Cause{Kind: bus.AlertContradiction, Channel: channel.Channel, Subject: string(result.Ref)}.
-				Raise(tx, "%s says that it moved %s %s under %q, of which we have no record", channel.Channel, result.Currency, result.Amount.Grouped(), result.Ref)
-			return nil
-		}
-		return bus.ErrNotFound.At("", "there is no such transfer")
+		return hearOfStranger(tx, channel.Channel, result)
 	}
 	if r.hear(tx, t, answer{Result: result, channel: channel.Channel, origin: notice}) {
 		tx.SaveTransfer(t)
@@ -35,30 +23,21 @@ func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) e
 	return nil
 }
 
-func earlyRefund(channel bus.Channel, ref link.Ref) store.Digest {
-	return store.DigestOf("bank."+string(channel)+".refunds", string(ref))
-}
-
-// RefundedEarly reports whether the refund of a deposit that a customer made at the bank reached us before the deposit.
-func RefundedEarly(v work.View, channel bus.Channel, ref link.Ref) bool {
-	return v.Request(earlyRefund(channel, ref)) != nil
-}
-
 // hear applies an answer, and reports whether the transfer has changed.
 func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	o := &t.Order
-	// An order is always for the whole amount: only manual methods have fees.
+	// A bank link has no fee, so its order is for the whole amount, whatever method the transfer has by now.
 	// A deposit that the bank has taken back comes to nothing, whatever part of it had moved.
 	takenBack := a.Refunded && a.Amount > 0 && t.Direction == bus.Deposit
 	a.agrees = (a.Amount == t.Amount || takenBack) && a.Currency == t.Currency && a.Number == t.Party.Number
+	if a.refusesOnlyTheQuery() {
+		a.Outcome, a.Detail = bus.Unknown, "the bank refused the query, which says nothing about the order"
+	}
 	if a.Ref != o.Ref || a.channel != o.Channel || !o.MayBeAtBank() {
 		return r.hearOutOfTurn(tx, t, a)
 	}
 	if a.Outcome == bus.Unknown && !a.NoSuchOrder {
 		alerts.Cause{Kind: bus.AlertBankErrors, Channel: t.Channel}.Count(tx, tx.Config.Alerts.BankErrors, "calls with no usable answer")
-	}
-	if a.origin == query {
-		o.Polls++
 	}
 	note(t, a)
 	if a.Outcome == bus.Pending {
@@ -66,6 +45,9 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	}
 	acknowledged := o.Acknowledged
 	verdict := judge(o, a, tx.Channel(t.Channel).Config)
+	if a.origin == query && verdict != denied {
+		o.Polls++ // A denial is an answer, and the quiet period bounds those.
+	}
 	if o.Acknowledged != acknowledged {
 		VoidProposal(tx, t) // Its author did not know this.
 	}
@@ -110,9 +92,13 @@ func (r *Runner) follow(tx work.Tx, t *store.Transfer, a answer, verdict verdict
 		t.Await(bus.WaitingTurn, store.Due{Lane: sendLane, At: tx.Now.Add(work.Backoff(o.Attempts, firstRequeue, lastRequeue))})
 		return
 	case resend:
-		phases.Move(tx, &o.Phase, store.Resending)
-		t.Notef(store.System, "The bank has twice denied having the order since its deadline, so it will be sent again")
-		t.Await(bus.WaitingTurn, store.Due{Lane: sendLane, At: tx.Now})
+		if o.Phase != store.Resending {
+			phases.Move(tx, &o.Phase, store.Resending)
+			o.DeniedAt = tx.Now
+			t.Notef(store.System, "The bank has twice denied having the order since its deadline, so it will be sent again")
+		}
+		t.Due = store.Due{}
+		planResend(tx, t)
 		return
 	default:
 	}
@@ -125,6 +111,8 @@ func (r *Runner) follow(tx work.Tx, t *store.Transfer, a answer, verdict verdict
 	switch {
 	case verdict == poll:
 		r.schedulePoll(tx, t)
+	case verdict == denied:
+		scheduleAfterDenial(tx, t)
 	case o.Phase == store.Parked:
 		t.Due = store.Due{Lane: store.AskLane(t.Channel), At: tx.Now}
 	default:

@@ -1,6 +1,6 @@
-// Package orders takes an order to a bank and follows it to its end, so that
-// it is paid once or not at all. What that end means for the client's money is
-// for the deposit's or the withdrawal's [Flow] to say.
+// Package orders takes an order to a bank, or to the staff who pay it by hand,
+// and follows it to its end, so that it is paid once or not at all. What that
+// end means for the client's money is for the deposit's or the withdrawal's [Flow] to say.
 package orders
 
 import (
@@ -16,18 +16,23 @@ import (
 type next = []store.Phase
 
 var phases = work.States[store.Phase]{
-	"":              {Next: next{store.Queued, store.Asking, store.Paid}},
+	"":              {Next: next{store.Queued, store.HandedOut, store.Asking, store.Parked, store.Paid}},
 	store.Queued:    {Next: next{store.Sending, ""}},
 	store.Sending:   {Next: next{store.Queued, store.Asking, store.Parked, store.Paid, store.Refused}},
 	store.Asking:    {Next: next{store.Resending, store.Parked, store.Paid, store.Refused}},
 	store.Resending: {Next: next{store.Sending, store.Asking, store.Parked, store.Paid, store.Refused}},
+	store.HandedOut: {Next: next{store.Parked, store.Paid, store.Refused}},
 	store.Parked:    {Next: next{store.Paid, store.Refused}},
 	store.Paid:      {},
 	store.Refused:   {},
 }
 
-// deniesBeforeResend is how often the bank must say that it has no such order.
-const deniesBeforeResend = 2
+const (
+	// deniesBeforeResend is how often the bank must say that it has no such order.
+	deniesBeforeResend = 2
+	// refusalsAfterDoubt is how often it must say that it refused an order whose outcome was once unknown.
+	refusalsAfterDoubt = 2
+)
 
 // origin is how an answer came.
 type origin string
@@ -54,6 +59,17 @@ type answer struct {
 	agrees bool
 }
 
+// refusesOnlyTheQuery reports whether a rejection, in answer to a query, may be of
+// the query and not of the order. Some wires have one code for both. It is the
+// order's only if it names a cause that no query could have, or states the order's own figures.
+func (a answer) refusesOnlyTheQuery() bool {
+	if a.origin != query || a.Outcome != bus.Rejected {
+		return false
+	}
+	vague := a.Reason == "" || a.Reason == bus.ReasonOther
+	return a.Reason == bus.ReasonBadRequest || vague && !a.agrees
+}
+
 // verdict is what an answer means for an order.
 type verdict int
 
@@ -68,6 +84,9 @@ const (
 	askNow
 	// poll means that the next query follows the schedule.
 	poll
+	// denied means that the bank does not have the order so far, and is to be asked again when that can be believed.
+	denied
+	// resend means that the order is to be sent again, when the gate lets it.
 	resend
 	// mismatch means that the bank has moved something other than what was ordered.
 	mismatch
@@ -78,7 +97,7 @@ const (
 // judge decides what an answer means for an order that may be at the bank, and keeps the order's counts.
 func judge(o *store.Order, a answer, config *conf.Channel) verdict {
 	if a.Outcome == bus.Pending {
-		o.Acknowledged = true
+		o.Acknowledged, o.Refusals = true, 0
 	}
 	switch {
 	case a.Outcome == bus.Succeeded && a.agrees:
@@ -106,7 +125,8 @@ func judgeReply(o *store.Order, a answer) verdict {
 	inDoubt := !o.DoubtSince.IsZero()
 	switch {
 	case a.Outcome == bus.NotSent:
-		if o.Written--; inDoubt || o.Acknowledged {
+		o.Written--
+		if inDoubt || o.Acknowledged {
 			return poll
 		}
 		return requeue
@@ -122,26 +142,40 @@ func judgeReply(o *store.Order, a answer) verdict {
 
 func judgeQuery(o *store.Order, a answer, config *conf.Channel) verdict {
 	// Until the quiet period is over, an attempt may still be on its way to the bank's books.
-	quiet := a.attempt == o.Attempts && !a.asked.Before(o.Deadline.Add(config.QuietPeriod.Std()))
+	quiet := a.attempt == o.Attempts && !a.asked.Before(quietEnd(o, config))
 	switch {
 	case a.Outcome == bus.Rejected && a.origin == statement && o.Written > 1:
 		return askNow // Another attempt may be on another day's statement.
 	case a.Outcome == bus.Rejected && (o.Written <= 1 || quiet):
+		o.Refusals++
+		if a.origin == query && !o.DoubtSince.IsZero() && o.Refusals < refusalsAfterDoubt {
+			return askNow
+		}
 		return refused
 	case o.Phase == store.Parked:
 		return ignore
 	case o.Phase == store.Resending && o.Acknowledged:
 		return poll
-	case o.Phase == store.Resending || a.origin == statement:
+	case a.origin == statement:
 		return ignore
-	case !a.NoSuchOrder || !quiet || o.Acknowledged:
+	case o.Phase == store.Resending:
+		return resend
+	case !a.NoSuchOrder || o.Acknowledged:
 		return poll
+	case !quiet:
+		return denied
 	}
-	if o.Denials++; o.Denials < deniesBeforeResend {
-		return poll
-	}
-	if o.Written > config.MaxResends {
+	o.Denials++
+	switch {
+	case o.Denials < deniesBeforeResend:
+		return denied
+	case o.Written > config.MaxResends:
 		return giveUp
 	}
 	return resend
+}
+
+// quietEnd returns the wall time from which no attempt so far can still reach the bank's books.
+func quietEnd(o *store.Order, config *conf.Channel) time.Time {
+	return o.Deadline.Add(config.QuietPeriod.Std())
 }

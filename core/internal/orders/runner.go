@@ -16,10 +16,8 @@ const (
 
 // Flow is what differs between a deposit and a withdrawal. No method saves the transfer.
 type Flow interface {
-	// Advance takes a transfer as far as it can go without a person or the bank.
+	// Advance takes a transfer as far as it can go without a person or the bank. It may be called at any time.
 	Advance(tx work.Tx, t *store.Transfer)
-	// Sendable reports whether an order that has waited may still leave. If not, it is taken back and the transfer advanced.
-	Sendable(v work.View, t *store.Transfer) bool
 	// Underway marks a transfer as being with the bank, though we had not sent it.
 	Underway(tx work.Tx, t *store.Transfer)
 	// Paid books t.Moved, which the bank has moved.
@@ -51,24 +49,23 @@ func NewRunner(env *work.Env, dispatcher *dispatch.Dispatcher) *Runner {
 	for _, channel := range env.Channels {
 		name := channel.Channel
 		r.sending[name] = lane(store.SendLane(name), channel.Window, func(reader *store.Reader) bool {
-			switches := reader.Switches(name)
-			return switches.Paused || switches.Held()
+			return reader.Switches(name).Paused || work.View{Env: env, Reader: reader}.Holding(name)
 		}, r.claimSend)
 		lane(store.AskLane(name), min(max(channel.Window/2, 1), maxAskSlots), nil, r.claimAsk)
 		lane(store.DeclineLane(name), declineSlots, nil, r.claimDecline)
 	}
 	lane(store.TimerLane, maxAskSlots, nil, func(tx work.Tx, _ *dispatch.Lane, t *store.Transfer) {
-		t.Due = store.Due{}
+		fired := t.Due
 		r.flows[t.Direction].Advance(tx, t)
+		if t.Due == fired {
+			t.Due = store.Due{}
+		}
 	})
 	return r
 }
 
 // Handle names the flow of one direction.
 func (r *Runner) Handle(direction bus.Direction, flow Flow) { r.flows[direction] = flow }
-
-// Wake has a channel's queue looked at once the operation has committed.
-func (r *Runner) Wake(tx work.Tx, channel bus.Channel) { tx.OnCommit(r.sending[channel].Wake) }
 
 // CheckRoom refuses new work for a bank whose queue is full.
 func (r *Runner) CheckRoom(channel bus.Channel) error {

@@ -1,6 +1,8 @@
 package orders
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -21,8 +23,13 @@ const (
 
 func (r *Runner) pay(tx work.Tx, t *store.Transfer, amount bus.Amount) {
 	r.conclude(tx, t, store.Paid)
-	t.Outcome, t.BankResult, t.Refusal = bus.Succeeded, new(resultPaid), nil
-	if t.Moved, t.PaidAt, t.BankAmount = amount, t.Order.SentAt, 0; amount != t.Payable() {
+	t.Moved, t.PaidAt, t.BankAmount = amount, t.Order.SentAt, 0
+	if t.ByHand() {
+		t.PaidAt = tx.Now // All that we know is that it was paid by now.
+	} else {
+		t.Outcome, t.BankResult, t.Refusal = bus.Succeeded, new(resultPaid), nil
+	}
+	if amount != t.Payable() {
 		t.BankAmount = amount
 		limits.GiveBack(tx, t, t.Payable()-amount)
 	}
@@ -34,8 +41,17 @@ func (r *Runner) refuse(tx work.Tx, t *store.Transfer, refusal *bus.BankRefusal)
 	r.conclude(tx, t, store.Refused)
 	t.Outcome, t.BankResult, t.Refusal, t.BankAmount = bus.Rejected, new(resultRejected), refusal, 0
 	limits.GiveBack(tx, t, t.Amount)
-	r.flows[t.Direction].Refused(tx, t)
 	r.log(tx, t, false, "an order was refused")
+	if t.ByHand() {
+		stopPayment(t).Clear(tx)
+	}
+	if i := slices.IndexFunc(t.Past, func(o store.Order) bool { return o.Phase == store.Parked }); i >= 0 {
+		other := t.Past[i]
+		t.Past = slices.Delete(slices.Clone(t.Past), i, i+1)
+		r.takeUp(tx, t, other.Channel, other.Ref)
+		return
+	}
+	r.flows[t.Direction].Refused(tx, t)
 }
 
 // conclude ends an order, and with it the alerts and the proposal that were about its not ending.
@@ -63,23 +79,40 @@ func VoidProposal(tx work.Tx, t *store.Transfer) {
 	t.ProposalID = ""
 }
 
-// CheckResolvable refuses operators' word on an order while an attempt could still reach the bank's books.
-func CheckResolvable(v work.View, t *store.Transfer, paid bool) error {
-	channel := v.Channel(t.Channel)
-	if paid || channel == nil {
-		return nil
+// CheckUnpaid refuses operators' word that an order was not paid, while the bank may yet pay it.
+func CheckUnpaid(v work.View, t *store.Transfer, overruleBank bool) error {
+	o, channel := &t.Order, v.Channel(t.Channel)
+	if o.Acknowledged && o.Phase != store.Parked && channel != nil {
+		return bus.ErrMayBeAtBank.At("paid", "the bank has said that it has the order, and is still being asked what became of it")
 	}
-	if left := time.Until(t.Order.Deadline.Add(channel.Config.QuietPeriod.Std())); left > 0 {
-		return bus.ErrMayBeAtBank.At("paid", "the last attempt can still be booked for another %s", left.Round(time.Millisecond))
+	if channel != nil {
+		if left := quietEnd(o, channel.Config).Sub(v.Clock.Wall()); left > 0 {
+			return bus.ErrMayBeAtBank.At("paid", "the last attempt can still be booked for another %s", left.Round(time.Millisecond))
+		}
+	}
+	if o.Acknowledged && !overruleBank {
+		return bus.ErrMayBeAtBank.At("overrule_bank", "the bank has said that it has the order, and may yet pay it; "+
+			"set overrule_bank to true only if the bank has told you that it never will")
 	}
 	return nil
 }
 
 // Resolve ends an order that may be at the bank as two operators say: with that amount moved, or none.
-func (r *Runner) Resolve(tx work.Tx, t *store.Transfer, moved bus.Amount) {
-	if moved > 0 {
+func (r *Runner) Resolve(tx work.Tx, t *store.Transfer, moved bus.Amount, bankReference string) {
+	if t.Order.Phase == "" {
+		parkByHand(tx, t)
+	}
+	o := &t.Order
+	o.Ruling, o.DoubtSince = store.Resolved, cmp.Or(o.DoubtSince, tx.Now)
+	switch {
+	case moved > 0 && t.ByHand():
+		r.PaidByHand(tx, t, moved, bankReference)
+	case moved > 0:
 		r.pay(tx, t, moved)
-	} else {
+	default:
+		if o.Acknowledged {
+			o.Ruling = store.Overruled
+		}
 		r.refuse(tx, t, work.Explain("", bus.ReasonOther))
 	}
 }

@@ -2,6 +2,7 @@ package proposals
 
 import (
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -46,7 +47,6 @@ func correct(tx work.Tx, p *store.Proposal) {
 	ledger.Post(tx, p.ID, tx.Balances(p.UID).In(p.Currency), ledger.Signed(store.EntryCorrection, store.Corrections, p.Amount, p.Reason))
 	if found := tx.Break(p.BreakID); found != nil {
 		found.CorrectionID = p.ID
-		found.Close(tx.Actor, p.Reason)
-		tx.SaveBreak(found)
+		breaks.Close(tx, found, tx.Actor, p.Reason)
 	}
 }

@@ -4,6 +4,7 @@ package proposals
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/orders"
@@ -19,13 +20,14 @@ var states = work.States[bus.ProposalStatus]{
 
 // Desk handles proposals.
 type Desk struct {
-	Orders      *orders.Runner
-	Withdrawals *withdrawals.Desk
+	Orders *orders.Runner
 }
 
 // CheckResolve says why an operator cannot propose what became of a transfer.
 func CheckResolve(_ work.View, t *store.Transfer) error {
-	if !t.MayBeAtBank() {
+	// Staff can take a confirmed payment to the bank without our knowing, and must then be able to say so.
+	confirmed := t.ByHand() && t.Stage == store.AtRemittance
+	if !t.MayBeAtBank() && !confirmed {
 		return bus.ErrWrongState.At("id", "the %s is %s, and nothing of it is in doubt", t.Direction, t.Status)
 	}
 	return nil
@@ -38,10 +40,15 @@ func Resolve(tx work.Tx, resolve *bus.Resolve) (*store.Proposal, error) {
 		return nil, err
 	}
 	p := &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeResolution, Reason: resolve.Reason, BankReference: resolve.BankReference}}
-	if *resolve.Paid {
+	switch {
+	case *resolve.Paid && resolve.OverruleBank:
+		return nil, bus.ErrInvalidRequest.At("overrule_bank", "goes only with paid: false")
+	case *resolve.Paid:
 		p.Amount = cmp.Or(resolve.Amount, t.BankAmount, t.Payable())
-	} else if resolve.Amount != 0 {
+	case resolve.Amount != 0:
 		return nil, bus.ErrInvalidRequest.At("amount", "goes only with paid: true")
+	default:
+		p.OverruleBank = resolve.OverruleBank && t.Order.Acknowledged
 	}
 	return open(tx, p, t)
 }
@@ -87,10 +94,15 @@ func check(v work.View, p *store.Proposal, t *store.Transfer) error {
 		return CheckResolve(v, t)
 	case t.Direction == bus.Withdrawal && p.Amount > t.Payable():
 		return bus.ErrInvalidRequest.At("amount", "is above the %s that was ordered; resolve that much, and correct the rest", t.Payable())
-	case t.Channel == "" && p.Amount > 0 && p.BankReference == "":
+	case t.ByHand() && p.Amount > 0 && p.BankReference == "":
 		return bus.ErrInvalidRequest.At("bank_reference", "is required for a manual withdrawal that was paid")
+	case p.Amount == 0:
+		return orders.CheckUnpaid(v, t, p.OverruleBank)
+	case p.Amount < t.Payable() && t.Order.Phase != store.Parked && !t.ByHand():
+		// To settle a part is to say that the rest was not paid.
+		return orders.CheckUnpaid(v, t, false)
 	}
-	return orders.CheckResolvable(v, t, p.Amount > 0)
+	return nil
 }
 
 func describe(p *store.Proposal) string {
@@ -98,6 +110,8 @@ func describe(p *store.Proposal) string {
 	switch {
 	case p.Kind != bus.ProposeResolution:
 		return "a " + string(p.Kind) + " of " + amount
+	case p.OverruleBank:
+		return "that the bank moved nothing, though it has said that it has the order"
 	case p.Amount == 0:
 		return "that the bank moved nothing"
 	}
@@ -126,6 +140,15 @@ func CheckApprover(p *store.Proposal, t *store.Transfer, operator string) error 
 	return nil
 }
 
+// AskFirst has the bank asked once more about an order that a proposal calls unpaid, in whole or in part.
+func (d *Desk) AskFirst(ctx context.Context, env *work.Env, id bus.ID) error {
+	p, err := store.Get(ctx, env.Store, func(r *store.Reader) *store.Proposal { return r.Proposal(id) })
+	if err != nil || p == nil || p.Kind != bus.ProposeResolution || p.Status != bus.ProposalOpen {
+		return err
+	}
+	return d.Orders.AskBeforeResolving(ctx, p.TransferID, p.Amount)
+}
+
 // Approve carries out another operator's proposal.
 func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
 	p, t, err := find(tx, approve.ID)
@@ -144,12 +167,8 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
 		correct(tx, p)
 	case p.Kind == bus.ProposeReversal:
 		withdrawals.Reverse(tx, t, p.Reason)
-	case t.Channel != "":
-		d.Orders.Resolve(tx, t, p.Amount)
-	case p.Amount > 0:
-		d.Withdrawals.PaidByHand(tx, t, p.Amount, p.BankReference)
 	default:
-		d.Withdrawals.NotPaidByHand(tx, t)
+		d.Orders.Resolve(tx, t, p.Amount, p.BankReference)
 	}
 	if t != nil {
 		tx.SaveTransfer(t)

@@ -8,17 +8,11 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
-
-// difference is what was found about one reference. The zero difference is none.
-type difference struct {
-	kind         bus.BreakKind
-	ours, theirs bus.Amount
-	detail       string
-}
 
 // bookings are a reference's lines, on any day.
 type bookings struct {
@@ -94,7 +88,7 @@ func (j *job) compare(tx work.Tx, run *store.Run, line store.Line) {
 		return // A reference is judged once, at its first line.
 	}
 	if j.channel == nil {
-		t, found := j.compareManual(tx, run, lines)
+		t, found := j.compareManual(tx, run, line.Ref)
 		j.record(tx, run, line.Line, t, found)
 		return
 	}
@@ -106,67 +100,64 @@ func (j *job) compare(tx work.Tx, run *store.Run, line store.Line) {
 }
 
 // judge compares a reference's bookings with its transfer, which may be nil.
-func (j *job) judge(t *store.Transfer, b bookings) difference {
+func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 	line := b.best
+	if line.Status == link.LineRefunded && b.moved == 1 && (t == nil || t.Status.Final() && t.Moved == 0) {
+		return breaks.UnheldRefund(t, b.total)
+	}
 	if t == nil {
 		if line.Status == link.LineRejected {
-			return difference{}
+			return breaks.Difference{}
 		}
-		return difference{bus.OnlyAtBank, 0, b.total, fmt.Sprintf("The bank has a %s, %s, of which we have no record.", line.Direction, line.Status)}
+		return breaks.Difference{Kind: bus.OnlyAtBank, Theirs: b.total, Detail: fmt.Sprintf("The bank has a %s, %s, of which we have no record.", line.Direction, line.Status)}
 	}
 	current := t.Order.Ref == line.Ref && t.Order.Channel == j.run.Channel
 	var ours bus.Amount
 	if current {
 		ours = t.Moved
 	}
-	found := difference{ours: ours, theirs: b.total}
+	found := breaks.Difference{Ours: ours, Theirs: b.total}
 	switch changedSince := !t.UpdatedAt.Before(j.began); {
 	case b.moved > 1:
-		found.kind, found.detail = bus.BookedTwice, fmt.Sprintf("The bank has booked this order %d times.", b.moved)
+		found.Kind, found.Detail = bus.BookedTwice, fmt.Sprintf("The bank has booked this order %d times.", b.moved)
 	case current && t.Order.MayBeAtBank():
 	case ours > 0 && b.moved == 1 && (line.Amount != ours || line.Currency != t.Currency || line.Direction != t.Direction || line.Number != t.Party.Number):
-		found.kind, found.detail = bus.OtherAmount, fmt.Sprintf("We hold a %s of %s %s for account %s; the bank, a %s of %s %s for account %s.",
+		found.Kind, found.Detail = bus.OtherAmount, fmt.Sprintf("We hold a %s of %s %s for account %s; the bank, a %s of %s %s for account %s.",
 			t.Direction, t.Currency, ours.Grouped(), t.Account, line.Direction, line.Currency, line.Amount.Grouped(), protocol.Mask(line.Number))
 	case ours == 0 && line.Status == link.LineBooked:
-		found.kind = bus.OtherState
+		found.Kind = bus.OtherState
 	case changedSince:
 	case ours == 0 && line.Status == link.LinePending,
 		ours > 0 && b.moved == 1 && t.Order.Refunded != (line.Status == link.LineRefunded),
 		// Of several attempts, the one that was paid may be on another day's statement.
 		ours > 0 && b.moved == 0 && (t.Order.Written <= 1 || protocol.DateOf(t.PaidAt) == j.run.Date):
-		found.kind = bus.OtherState
+		found.Kind = bus.OtherState
 	}
-	if found.kind == bus.OtherState {
-		found.detail = fmt.Sprintf("Our %s is %s, and the bank shows this order as %s.", t.Direction, t.Status, line.Status)
+	if found.Kind == bus.OtherState {
+		found.Detail = fmt.Sprintf("Our %s is %s, and the bank shows this order as %s.", t.Direction, t.Status, line.Status)
 	}
 	return found
 }
 
 // record stores a difference unless it is known, and closes the reference's open breaks that no longer hold.
-func (j *job) record(tx work.Tx, run *store.Run, line link.Line, t *store.Transfer, found difference) {
+func (j *job) record(tx work.Tx, run *store.Run, line link.Line, t *store.Transfer, found breaks.Difference) {
+	subject := breaks.Subject{Channel: run.Channel, Method: run.Method, Date: run.Date, Line: line, Transfer: t}
 	known := false
-	for _, old := range tx.BreaksByRef(j.statement.Source, line.Ref) {
-		same := old.Kind == found.kind && old.BankAmount == found.theirs
+	for _, old := range subject.Earlier(tx.View()) {
+		same := subject.Matches(old, found)
 		known = known || same && old.ClosedBy != store.System
-		if !same && old.Status == bus.BreakOpen && (t == nil || t.UpdatedAt.Before(j.began) || old.Kind == bus.OnlyAtBank) {
-			old.Close(store.System, "Reconciliation "+string(run.ID)+" no longer finds it.")
-			tx.SaveBreak(old)
+		// What has changed since the statement was asked for may be newer than it.
+		outdated := t == nil && old.CreatedAt.Before(j.began) || t != nil && (t.UpdatedAt.Before(j.began) || old.Kind == bus.OnlyAtBank)
+		if !same && old.Status == bus.BreakOpen && outdated {
+			breaks.Close(tx, old, store.System, "Reconciliation "+string(run.ID)+" no longer finds it.")
 		}
 	}
-	if found.kind == "" {
+	if found.Kind == "" {
 		return
 	}
-	if run.Breaks++; known {
-		return
+	run.Breaks++
+	if !known {
+		run.Fresh++
+		subject.Open(tx, found)
 	}
-	run.Fresh++
-	fresh := &store.Break{BreakState: store.BreakState{Number: line.Number}, Break: bus.Break{
-		Kind: found.kind, Status: bus.BreakOpen, Channel: run.Channel, Method: run.Method, Date: run.Date, BankReference: string(line.Ref),
-		Account: protocol.Mask(line.Number), Direction: line.Direction, Currency: line.Currency,
-		OurAmount: found.ours, BankAmount: found.theirs, Detail: found.detail, CreatedAt: tx.Now,
-	}}
-	if t != nil {
-		fresh.TransferID, fresh.UID = t.ID, t.UID
-	}
-	tx.SaveBreak(fresh)
 }

@@ -1,10 +1,9 @@
 package reconciliation
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -12,62 +11,30 @@ import (
 
 // compareManual compares an imported reference's lines with the withdrawals
 // that were recorded under it, which are several if they were paid as one batch.
-func (j *job) compareManual(tx work.Tx, run *store.Run, lines []store.Line) (*store.Transfer, difference) {
-	ref, route := lines[0].Ref, store.ManualRoute(j.run.Method)
-	transfers := slices.DeleteFunc(tx.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool {
-		return t.Route() != route || t.Currency != j.run.Currency
-	})
-	if own := tx.TransferByOwnRef(ref); len(transfers) == 0 && own != nil {
-		transfers = append(transfers, own)
-		if paid := slices.ContainsFunc(lines, isPayment); paid && withdrawals.SeenPaid(tx, own, j.run.Method) {
-			tx.SaveTransfer(own)
+func (j *job) compareManual(tx work.Tx, run *store.Run, ref link.Ref) (*store.Transfer, breaks.Difference) {
+	payment := breaks.FindPayment(tx.View(), j.run.Method, j.run.Currency, ref)
+	for _, t := range payment.Transfers {
+		if payment.Debits > 0 && withdrawals.SeenPaid(tx, t, j.run.Method) {
+			tx.SaveTransfer(t)
 		}
 	}
-	var found difference
-	var payments int
-	var returned, reversed bus.Amount
-	for _, line := range lines {
-		if line.Direction == bus.Deposit {
-			returned += line.Amount
-		} else {
-			payments++
-			found.theirs += line.Amount
-		}
+	switch {
+	case len(payment.Transfers) > 0:
+		return payment.Transfers[0], payment.Difference()
+	case payment.Debits == 0:
+		return nil, breaks.Difference{} // Money that comes in is matched by another system.
+	case payment.Returned == 0 && !store.IsOwnRef(ref) && !run.Strict && j.awaitsRemittance(tx, payment.Paid):
+		run.Excused = true
+		return nil, breaks.Difference{}
 	}
-	if len(transfers) == 0 {
-		// Money that comes in is matched by another system.
-		if payments > 0 && !run.Strict && j.awaitsRemittance(tx, found.theirs) {
-			run.Excused = true
-		} else if payments > 0 {
-			found.kind, found.detail = bus.OnlyAtBank, "The bank has a payment of which we have no record."
-		}
-		return nil, found
+	found := breaks.Difference{Kind: bus.OnlyAtBank, Theirs: payment.Paid, Detail: "The bank has a payment of which we have no record."}
+	if payment.Returned > 0 {
+		found.Detail += " " + payment.Returned.Grouped() + " came back under its reference."
 	}
-	for _, t := range transfers {
-		if t.Route() == route && t.Currency == j.run.Currency {
-			found.ours += t.Moved
-		}
-		if t.Status == bus.StatusReversed {
-			reversed += t.Moved
-		}
-	}
-	switch t := transfers[0]; {
-	case payments > len(transfers):
-		found.kind, found.detail = bus.BookedTwice, fmt.Sprintf("The bank has paid under this reference %d times.", payments)
-	case t.Route() == route && t.MayBeAtBank():
-	case payments > 0 && found.ours == 0:
-		found.kind, found.detail = bus.OtherState, fmt.Sprintf("The bank paid it, and our withdrawal is %s, by %s.", t.Status, t.Route())
-	case payments > 0 && found.theirs != found.ours:
-		found.kind, found.detail = bus.OtherAmount, fmt.Sprintf("We recorded %s, and the bank paid %s.", found.ours.Grouped(), found.theirs.Grouped())
-	case returned > reversed:
-		found.kind, found.detail = bus.OtherState, fmt.Sprintf("%s came back under this reference, and our withdrawal is %s.", returned.Grouped(), t.Status)
-	}
-	return transfers[0], found
+	return nil, found
 }
 
-func isPayment(line store.Line) bool { return line.Direction == bus.Withdrawal }
-
-// awaitsRemittance reports whether a confirmed withdrawal of an amount has yet to have its bank reference recorded.
+// awaitsRemittance reports whether a handed-out withdrawal of an amount has yet to have its bank reference recorded.
 func (j *job) awaitsRemittance(tx work.Tx, amount bus.Amount) bool {
 	if j.unrecorded == nil {
 		j.unrecorded = map[bus.Amount]int{}

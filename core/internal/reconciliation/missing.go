@@ -7,6 +7,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -45,19 +46,17 @@ func (j *job) isMissing(v work.View, t *store.Transfer) bool {
 		lines := v.LinesByRef(j.statement.Source, t.Order.Ref)
 		return sum(lines).moved == 0 && (len(lines) == 0 || lines[len(lines)-1].Statement != j.statement)
 	}
-	if t.Currency != j.run.Currency || len(v.LinesByRef(j.statement.Source, manualRef(t)))+len(v.LinesByRef(j.statement.Source, t.FirstRef())) > 0 {
+	if t.Currency != j.run.Currency || len(v.LinesByRef(j.statement.Source, breaks.RecordedRef(t)))+len(v.LinesByRef(j.statement.Source, t.FirstRef())) > 0 {
 		return false
 	}
-	// It was paid on some day from Confirm to Remittance, so each of those must have been imported.
-	for day := protocol.DateOf(t.Manual.ConfirmedAt); day < j.run.Date; day = day.AddDays(1) {
+	// It was paid on some day from its handing out to Remittance, so each of those must have been imported.
+	for day := protocol.DateOf(t.Order.SentAt); day < j.run.Date; day = day.AddDays(1) {
 		if v.LatestRun(j.statement.Source, day) == nil && v.Calendar.IsBusinessDay(day) {
 			return false
 		}
 	}
 	return true
 }
-
-func manualRef(t *store.Transfer) link.Ref { return link.Ref(protocol.Compact(t.BankReference)) }
 
 func (j *job) reportMissing(ctx context.Context, missing []*store.Transfer) error {
 	var certain []*store.Transfer
@@ -81,9 +80,10 @@ func (j *job) reportMissing(ctx context.Context, missing []*store.Transfer) erro
 		for _, t := range certain {
 			line := link.Line{Ref: t.Order.Ref, Direction: t.Direction, Number: t.Party.Number, Currency: t.Currency}
 			if j.channel == nil {
-				line.Ref = manualRef(t)
+				line.Ref = breaks.RecordedRef(t)
 			}
-			j.record(tx, run, line, t, difference{bus.OnlyWithUs, t.Moved, 0, fmt.Sprintf("Our %s is %s, and the statement does not have it.", t.Direction, t.Status)})
+			detail := fmt.Sprintf("Our %s is %s, and the statement does not have it.", t.Direction, t.Status)
+			j.record(tx, run, line, t, breaks.Difference{Kind: bus.OnlyWithUs, Ours: t.Moved, Detail: detail})
 		}
 	})
 }

@@ -70,7 +70,7 @@ func (j *job) lease() time.Duration {
 }
 
 func (j *job) claim(tx work.Tx, lane *dispatch.Lane, run *store.Run) {
-	j.statement, j.began, j.beganWall = store.Statement{Source: run.Source(), Day: run.Date, Copy: run.Copy}, tx.Now, time.Now()
+	j.statement, j.began, j.beganWall = store.Statement{Source: run.Source(), Day: run.Date, Copy: run.Copy}, tx.Now, tx.Clock.Wall()
 	if j.channel != nil {
 		if run.Due.At = tx.View().AnswersAt(j.channel); run.Due.At.After(tx.Now) {
 			tx.SaveRun(run)
@@ -177,6 +177,11 @@ func (j *job) finish(tx work.Tx, run *store.Run, err error) {
 		switches := tx.Switches(run.Channel)
 		switches.HeldFor--
 		tx.PutSwitches(run.Channel, switches)
-		j.orders.Wake(tx, run.Channel)
+		if !switches.Held() {
+			tx.RestoreMoved()
+			for _, channel := range tx.Channels {
+				j.orders.Reopen(tx, channel.Channel)
+			}
+		}
 	}
 }

@@ -6,10 +6,12 @@ package reconciliation
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -75,11 +77,18 @@ func StartDaily(tx work.Tx, channel bus.Channel) {
 // that has been disabled meanwhile stays held until it is enabled again.
 func HoldIfRestored(tx work.Tx) {
 	backup, restored := tx.TakeRestore()
+	switch everRestored := slices.ContainsFunc(bus.Channel("").Values(), func(name bus.Channel) bool { return tx.Switches(name).Restored }); {
+	case restored || tx.LastRestore() == 0 && tx.View().Restoring():
+		tx.BeginRestoration()
+		tx.RestoreMoved()
+	case tx.LastRestore() == 0 && everRestored:
+		tx.RecallRestoration()
+	}
 	for _, name := range bus.Channel("").Values() {
 		channel, before := tx.Channel(name), tx.Switches(name)
 		switches := before
 		if restored && (switches.Enabled || channel != nil) {
-			switches.Restored, switches.Backup = true, cmp.Or(switches.Backup, tx.Now.Add(-time.Since(backup))) // In business time.
+			switches.Backup = cmp.Or(switches.Backup, tx.Now.Add(backup.Sub(tx.Clock.Wall()))) // In business time.
 			alerts.Cause{Kind: bus.AlertRestored, Channel: name}.Raise(tx, "the store was restored to %s; no order goes to %s, which must be enabled, until its "+
 				"statements since then have been reconciled; import the manual methods' statements before paying anything by hand", switches.Backup.Format(time.DateTime), name)
 		}
@@ -119,7 +128,6 @@ func CloseBreak(tx work.Tx, closing *bus.Justified) (*store.Break, error) {
 	if found.Status != bus.BreakOpen {
 		return nil, bus.ErrWrongState.At("id", "the break is closed already")
 	}
-	found.Close(tx.Actor, closing.Reason)
-	tx.SaveBreak(found)
+	breaks.Close(tx, found, tx.Actor, closing.Reason)
 	return found, nil
 }

@@ -26,18 +26,30 @@ func Listed(rules bus.RiskRules, list bus.RiskList, value string) bool {
 	return found
 }
 
+// ListedAreas returns the client's region and the card's countries that are on the list of areas.
+func ListedAreas(rules bus.RiskRules, account *store.Account, card *store.Card) []string {
+	if len(rules.Lists[bus.ListAreas]) == 0 {
+		return nil
+	}
+	areas := slices.Compact(slices.Sorted(slices.Values(append(cards.Countries(card), account.Region))))
+	return slices.DeleteFunc(areas, func(area string) bool { return !Listed(rules, bus.ListAreas, area) })
+}
+
+// ListedBICs returns the card's BICs that are on the list, whole or by their bank, country or place.
+func ListedBICs(rules bus.RiskRules, card *store.Card) []string {
+	return slices.DeleteFunc(cards.BICs(card), func(bic string) bool {
+		return !slices.ContainsFunc([]string{bic[:4], bic[:6], bic[:8], bic}, func(part string) bool { return Listed(rules, bus.ListSWIFT, part) })
+	})
+}
+
 // Assess returns the factors that a client's nth withdrawal of the day hits.
 func Assess(rules bus.RiskRules, account *store.Account, card *store.Card, currency bus.Currency, amount bus.Amount, nth int) bus.Risk {
-	swift := false
-	for _, length := range []int{4, 6, 8, 11} {
-		swift = swift || len(card.BankSWIFT) >= length && Listed(rules, bus.ListSWIFT, card.BankSWIFT[:length])
-	}
 	var risk bus.Risk
 	for bit, hit := range [...]bool{
 		account.HighRisk || Listed(rules, bus.ListUsers, string(account.UID)),
-		Listed(rules, bus.ListAreas, account.Region) || Listed(rules, bus.ListAreas, cards.Country(card.BankDetails)),
+		len(ListedAreas(rules, account, card)) > 0,
 		Listed(rules, bus.ListAccounts, card.Number),
-		swift,
+		len(ListedBICs(rules, card)) > 0,
 		rules.Frequency > 0 && nth > rules.Frequency,
 		rules.Amounts[currency] > 0 && amount > rules.Amounts[currency],
 	} {

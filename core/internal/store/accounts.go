@@ -9,7 +9,14 @@ import (
 // Account is a client. Its maps are shared: replace them, never edit them.
 type Account struct {
 	bus.Account
-	DrawnAtPut DrawnAtPut
+	AccountState
+}
+
+// AccountState is the part of an account that the API does not show.
+type AccountState struct {
+	DrawnAtPut
+	// ScreeningHit is true from when name screening finds the client on a list until an operator clears them.
+	ScreeningHit bool `json:"screening_hit,omitzero"`
 }
 
 // DrawnAtPut holds a mark for each capping fact that has been put.
@@ -34,7 +41,7 @@ func (r *Reader) Account(uid bus.UID) *Account {
 		r.query(func(values row) {
 			account = &Account{}
 			r.decode(values.text(0), &account.Account)
-			r.decode(values.text(1), &account.DrawnAtPut)
+			r.decode(values.text(1), &account.AccountState)
 		}, `SELECT item, state FROM accounts WHERE uid = ?`, uid)
 		return account
 	}))
@@ -43,8 +50,9 @@ func (r *Reader) Account(uid bus.UID) *Account {
 // SaveAccount creates or replaces a client.
 func (tx *Tx) SaveAccount(account *Account) {
 	tx.forget(cacheKey{"accounts", string(account.UID)})
+	tx.FactsChanged(account.UID)
 	tx.exec(`INSERT INTO accounts VALUES (?, ?, ?) ON CONFLICT (uid) DO UPDATE SET item = excluded.item, state = excluded.state`,
-		account.UID, tx.encode(&account.Account), tx.encode(&account.DrawnAtPut))
+		account.UID, tx.encode(&account.Account), tx.encode(&account.AccountState))
 }
 
 func copyOf[T any](record *T) *T {

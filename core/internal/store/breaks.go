@@ -15,15 +15,12 @@ type Break struct {
 // BreakState is the part of a break that the API does not show.
 type BreakState struct {
 	Number string `json:"number,omitzero"`
+	// Refunded is true if the bank has moved the money back, which is news even where its amount is not.
+	Refunded bool `json:"refunded,omitzero"`
 }
 
 // Item returns the break as the API shows it.
 func (b *Break) Item() bus.Break { return b.Break }
-
-// Close ends the break.
-func (b *Break) Close(by, resolution string) {
-	b.Status, b.ClosedBy, b.Resolution = bus.BreakClosed, by, resolution
-}
 
 func (b *Break) headline() headline { return headline{"breaks", string(b.Status), b.UID, ""} }
 
@@ -46,9 +43,11 @@ func (r *Reader) BreaksByRef(source Source, ref link.Ref) []*Break {
 	return breaks.find(r, `ref = ? AND source = ? ORDER BY id`, ref, source)
 }
 
-// OpenBreaks returns the open breaks about an account number.
-func (r *Reader) OpenBreaks(number string) []*Break {
-	return breaks.find(r, `number = ? AND status = 'open' LIMIT ?`, number, defaultPage)
+// BreaksThatMayConcern returns the open breaks about any of a client's accounts,
+// and those under what may be a withdrawal's reference whose account is nobody's card.
+func (r *Reader) BreaksThatMayConcern(uid bus.UID) []*Break {
+	return breaks.find(r, `status = 'open' AND (number IN (SELECT number FROM cards WHERE uid = ?)
+		OR ref LIKE 'W%' AND NOT EXISTS (SELECT 1 FROM cards WHERE cards.number = breaks.number)) LIMIT ?`, uid, maxPage)
 }
 
 // Breaks returns the breaks that a list asks for.

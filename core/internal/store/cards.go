@@ -10,7 +10,25 @@ import (
 // Card is a client's bank account. Its slices are shared: replace them, never edit them.
 type Card struct {
 	bus.Card
+	CardState
 	Log
+}
+
+// CardState is the part of a card that the API does not show.
+type CardState struct {
+	Typed TypedBank `json:"typed,omitzero"`
+	// HolderAccepted is true once the holder's name has matched the client's, or an operator has cleared it.
+	HolderAccepted bool `json:"holder_accepted,omitzero"`
+	// ChangedBy are the operators who have changed its account since it was last verified.
+	ChangedBy []string `json:"changed_by,omitzero"`
+	// FlaggedNumbers are numbers that it had while it was flagged, and no longer has.
+	FlaggedNumbers []string `json:"flagged_numbers,omitzero"`
+}
+
+// TypedBank is what was given of a card's bank, where a preset bank's name or BIC has replaced it.
+type TypedBank struct {
+	BankName  string `json:"bank_name,omitzero"`
+	BankSWIFT string `json:"bank_swift,omitzero"`
 }
 
 // Item returns the card as the API shows it.
@@ -28,7 +46,7 @@ func (c *Card) maskedItem() any {
 }
 
 var cards = newTable("cards",
-	func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &struct{}{}} },
+	func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &c.CardState} },
 	"uid", func(c *Card) []any { return []any{c.UID} },
 	"number status verify", func(c *Card) []any { return []any{c.Number, c.Status, c.Verify} },
 )
@@ -42,6 +60,7 @@ func (r *Reader) Card(id bus.ID) *Card {
 func (tx *Tx) SaveCard(card *Card) {
 	cards.save(tx, card, card)
 	tx.forget(cacheKey{"cards", string(card.ID)})
+	tx.FactsChanged(card.UID)
 }
 
 // CardByNumber returns the client's card with that number that is not deleted, or nil.
@@ -59,9 +78,9 @@ func (r *Reader) Cards(uid bus.UID, page bus.Page) ([]*Card, bus.More) {
 	return cards.page(r, filter{[]string{"uid = ? AND status <> 'deleted'"}, []any{uid}}, page, oldestFirst)
 }
 
-// LatestCards returns a client's latest cards, deleted ones too.
-func (r *Reader) LatestCards(uid bus.UID) []*Card {
-	return cards.find(r, `uid = ? ORDER BY id DESC LIMIT ?`, uid, defaultPage)
+// EveryCard returns a client's cards, deleted ones too, the latest first.
+func (r *Reader) EveryCard(uid bus.UID, page bus.Page) ([]*Card, bus.More) {
+	return cards.page(r, filter{[]string{"uid = ?"}, []any{uid}}, page, newestFirst)
 }
 
 // CardsToReview returns the cards whose proofs await review.

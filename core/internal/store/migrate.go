@@ -20,8 +20,12 @@ func latestVersion() (int, error) {
 	return len(files), err
 }
 
-// checkVersion reports, without writing, whether the schema is this release's.
-func checkVersion(ctx context.Context, db *sql.DB, countVersionTables string, mustBeCurrent bool) (bool, error) {
+// oldestReadable is the earliest format that can be read as it stands, so that
+// a store can be backed up, restored and verified before it is migrated.
+const oldestReadable = 1
+
+// checkVersion reports, without writing, whether the schema needs no migration.
+func checkVersion(ctx context.Context, db *sql.DB, countVersionTables string, readOnly bool) (bool, error) {
 	latest, err := latestVersion()
 	if err != nil {
 		return false, err
@@ -38,10 +42,10 @@ func checkVersion(ctx context.Context, db *sql.DB, countVersionTables string, mu
 	switch {
 	case version > latest:
 		return false, fmt.Errorf("it has format %d, from a newer version of bankgate, and this one reads up to %d; upgrade bankgate", version, latest)
-	case version < latest && mustBeCurrent:
+	case version < oldestReadable && readOnly:
 		return false, fmt.Errorf("it has format %d, not %d; `bankgate serve` brings it up to date", version, latest)
 	}
-	return version == latest, nil
+	return version == latest || readOnly, nil
 }
 
 func migrateUp(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string) error {

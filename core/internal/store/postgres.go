@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -33,6 +34,8 @@ type postgres struct {
 	// Leases have their own connections, so that a renewal never waits behind a report.
 	readers, writers, leases *pgxpool.Pool
 	statements               sync.Map
+	// warning is the last that the server has given the writer.
+	warning atomic.Pointer[pgconn.Notice]
 }
 
 func openPostgres(ctx context.Context, options Options) (_ database, err error) {
@@ -52,6 +55,11 @@ func openPostgres(ctx context.Context, options Options) (_ database, err error) 
 		own.MaxConns, own.MinConns = size, 0
 		if pool == &db.writers {
 			own.AfterConnect = prepareWriter
+			own.ConnConfig.OnNotice = func(_ *pgconn.PgConn, notice *pgconn.Notice) {
+				if notice.SeverityUnlocalized == "WARNING" {
+					db.warning.Store(notice)
+				}
+			}
 		}
 		if *pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), own); err != nil {
 			return nil, errors.Join(err, db.close())
@@ -64,6 +72,7 @@ func openPostgres(ctx context.Context, options Options) (_ database, err error) 
 // while a table was still empty would be kept as the table grows.
 func prepareWriter(ctx context.Context, conn *pgx.Conn) error {
 	_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '`+postgresStall+`'; SET enable_seqscan = off; SET jit = off;
+		SET client_min_messages = warning;
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
 	return err
 }
@@ -89,7 +98,14 @@ func migratePostgres(ctx context.Context, config *pgx.ConnConfig, readOnly bool)
 }
 
 func (db *postgres) read(ctx context.Context) (session, error) {
-	return db.begin(ctx, db.readers, 0, `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`)
+	s, err := db.begin(ctx, db.readers, 0, `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`)
+	if err != nil {
+		return nil, err
+	}
+	// With no synchronous standby, whatever can be seen is as durable as it will be.
+	s.pending.Queue(`SELECT CASE current_setting('synchronous_standby_names') WHEN '' THEN 0 ELSE last_id END FROM meta`).
+		QueryRow(func(row pgx.Row) error { return row.Scan(&s.version) })
+	return s, nil
 }
 
 func (db *postgres) write() (session, error) {
@@ -97,7 +113,7 @@ func (db *postgres) write() (session, error) {
 		`BEGIN ISOLATION LEVEL READ COMMITTED`, `SELECT pg_advisory_xact_lock(`+strconv.Itoa(writeLock)+`)`)
 }
 
-func (db *postgres) begin(ctx context.Context, pool *pgxpool.Pool, timeout time.Duration, statements ...string) (session, error) {
+func (db *postgres) begin(ctx context.Context, pool *pgxpool.Pool, timeout time.Duration, statements ...string) (*postgresSession, error) {
 	s := &postgresSession{db: db, ctx: ctx, timeout: timeout}
 	ctx, cancel := s.bounded()
 	defer cancel()
@@ -156,7 +172,10 @@ type postgresSession struct {
 	ctx     context.Context //nolint:containedctx // A session lasts for one call.
 	timeout time.Duration
 	pending pgx.Batch
+	version int64
 }
+
+func (s *postgresSession) unconfirmed() int64 { return s.version }
 
 func (s *postgresSession) bounded() (context.Context, context.CancelFunc) {
 	if s.timeout == 0 {
@@ -199,7 +218,15 @@ func (s *postgresSession) query(statement string, args []any, each func(row) err
 func (s *postgresSession) commit() error {
 	defer s.conn.Release() // The pool closes a connection that is still in a transaction.
 	s.pending.Queue(`COMMIT`)
-	return s.flush()
+	s.db.warning.Store(nil)
+	if err := s.flush(); err != nil {
+		return err
+	}
+	// A commit whose wait for the standby is cancelled succeeds, with only a warning, in the server's language.
+	if warning := s.db.warning.Load(); warning != nil && warning.Routine == "SyncRepWaitForLSN" {
+		return errors.New("the commit has not reached the synchronous standby: " + warning.Message)
+	}
+	return nil
 }
 
 func (s *postgresSession) rollback() {

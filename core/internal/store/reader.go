@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
@@ -21,18 +22,26 @@ type Reader struct {
 	onWallTime bool
 }
 
-// Read runs an operation on a snapshot.
+// Read runs an operation on a snapshot, and returns once all that it saw is durable.
 func (s *Store) Read(ctx context.Context, read func(*Reader) error) error {
+	version, err := s.snapshot(ctx, read)
+	if version > s.confirmed.Load() && !s.readOnly {
+		return cmp.Or(s.confirm(ctx), err)
+	}
+	return err
+}
+
+func (s *Store) snapshot(ctx context.Context, read func(*Reader) error) (unconfirmed int64, err error) {
 	session, err := s.db.read(ctx)
 	if err != nil {
-		return unavailable(err)
+		return 0, unavailable(err)
 	}
 	defer session.rollback()
 	r := &Reader{Now: s.now(), session: session, onWallTime: s.clock == nil}
 	if err = read(r); r.err != nil {
-		return r.err
+		return 0, r.err
 	}
-	return err
+	return session.unconfirmed(), err
 }
 
 // Get returns what one read finds.

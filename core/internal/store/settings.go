@@ -64,7 +64,10 @@ func (tx *Tx) PutLimit(key bus.LimitKey, limit Limit) { tx.putSetting(limitName(
 func (r *Reader) RiskRules() bus.RiskRules { return setting[bus.RiskRules](r, "risk") }
 
 // PutRiskRules saves the risk lists, each sorted, and thresholds.
-func (tx *Tx) PutRiskRules(rules bus.RiskRules) { tx.putSetting("risk", rules) }
+func (tx *Tx) PutRiskRules(rules bus.RiskRules) {
+	tx.putSetting("risk", rules)
+	tx.SharedFactsChanged()
+}
 
 // Switches is what holds a channel's orders back.
 type Switches struct {
@@ -75,7 +78,7 @@ type Switches struct {
 	Backup time.Time `json:"backup,omitzero"`
 	// HeldFor counts the reconciliations that a restored store still owes the channel.
 	HeldFor int `json:"held_for,omitzero"`
-	// Restored is true once the store has ever been restored, and may so lack orders that the bank has.
+	// Restored is how format 1 said that the store had been restored. See [Reader.LastRestore].
 	Restored bool `json:"restored,omitzero"`
 }
 
@@ -90,6 +93,23 @@ func (r *Reader) Switches(channel bus.Channel) Switches {
 // PutSwitches saves a channel's switches.
 func (tx *Tx) PutSwitches(channel bus.Channel, switches Switches) {
 	tx.putSetting("switches/"+string(channel), switches)
+}
+
+// LastRestore returns the latest restore, or zero if there has been none.
+func (r *Reader) LastRestore() Restoration { return setting[Restoration](r, "last_restore") }
+
+// BeginRestoration marks every record so far as coming from a backup.
+func (tx *Tx) BeginRestoration() { tx.putSetting("last_restore", Restoration(tx.nextID())) }
+
+// RecallRestoration says that the store was restored once, and that nothing open comes from that backup.
+func (tx *Tx) RecallRestoration() { tx.putSetting("last_restore", Restoration(1)) }
+
+// Restoration is one restore of the store, named by the first row number after it.
+type Restoration int64
+
+// Brought reports whether a record was there before the restore.
+func (restoration Restoration) Brought(id bus.ID) bool {
+	return id != "" && rowOf(id) < int64(restoration)
 }
 
 // Tally counts something over a span of time.

@@ -99,6 +99,8 @@ func (c *sqliteConn) query(text string, args []any, each func(row) error) (err e
 	}
 }
 
+func (*sqliteConn) unconfirmed() int64 { return 0 }
+
 func (c *sqliteConn) commit() error {
 	err := c.exec(`COMMIT`, nil)
 	if err != nil {

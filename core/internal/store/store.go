@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/bankgate/bankgate/protocol"
@@ -35,8 +36,10 @@ type Options struct {
 	Clock    *protocol.Clock
 }
 
-// Hooks are called by the writer after a commit, and must not block.
+// Hooks are called by the writer, and must not block. All but Review follow a commit.
 type Hooks struct {
+	// Review ends each operation that changed facts, as a part of it.
+	Review func(*Tx, Changes)
 	// Due is told of each item saved with work to come.
 	Due func(Due)
 	// Events is told that the commit holds events.
@@ -50,6 +53,9 @@ type Store struct {
 	db    database
 	clock *protocol.Clock
 	watch watchers
+	// confirmed is the version of the store, its last id, that the last commit acknowledged to this process left.
+	confirmed atomic.Int64
+	readOnly  bool
 
 	mu     sync.RWMutex // Guards closed and hooks.
 	closed bool
@@ -75,6 +81,8 @@ type session interface {
 	// exec may put off its statement, and its error, until the next query or the commit.
 	exec(statement string, args []any) error
 	query(statement string, args []any, each func(row) error) error
+	// unconfirmed returns the version that a snapshot has read, if a commit can be seen before it is durable, or else zero.
+	unconfirmed() int64
 	commit() error
 	rollback()
 }
@@ -90,7 +98,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the store: %w", err)
 	}
-	s := &Store{db: db, clock: options.Clock, queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{})}
+	s := &Store{db: db, clock: options.Clock, readOnly: options.ReadOnly, queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{})}
 	go (&writer{store: s}).run()
 	if !options.ReadOnly {
 		if err := s.noticeRestore(ctx); err != nil {

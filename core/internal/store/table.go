@@ -61,6 +61,9 @@ func (t *table[T]) scan(r *Reader, statement string, args ...any) []*T {
 		f := t.fields(record)
 		r.decode(values.text(0), f.item)
 		r.decode(values.text(1), f.state)
+		if t, ok := any(record).(*Transfer); ok {
+			r.upgrade(t, values.text(1))
+		}
 		if logged, ok := any(record).(journaled); ok {
 			if logged.log().announced = logged.headline(); r.cache != nil {
 				logged.log().columns = plain(t.live(record))

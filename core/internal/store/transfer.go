@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -17,6 +18,8 @@ type Transfer struct {
 
 // TransferState is the part of a transfer that the API does not show.
 type TransferState struct {
+	// Format is absent from a row that the first release wrote.
+	Format int `json:"format"`
 	// Digest is that of the request that made it.
 	Digest Digest `json:"digest"`
 	// Party is fixed when the transfer is made, so no later edit of a card can redirect it.
@@ -27,7 +30,7 @@ type TransferState struct {
 	// Quotes is the bank's reference of the customer's request that it answers.
 	Quotes link.Ref `json:"quotes,omitzero"`
 
-	// Order is the current order to a bank, and Past the ones before it, none of them paid.
+	// Order is the current order, to a bank or to the staff who pay by hand, and Past the ones before it, none of them paid.
 	Order Order   `json:"order,omitzero"`
 	Past  []Order `json:"past,omitzero"`
 	// Moved is the money that has moved at the bank, and PaidAt when its order left.
@@ -38,30 +41,27 @@ type TransferState struct {
 	// DebitDay is the day on which a direct debit counts against its mandate.
 	DebitDay bus.Date `json:"debit_day,omitzero"`
 
-	// Frozen is true while a withdrawal's amount is frozen.
-	Frozen bool `json:"frozen,omitzero"`
-	// PayeeVerified is true for one that waits for its day with its payee verified, whatever becomes of the card.
-	PayeeVerified bool `json:"payee_verified,omitzero"`
+	// Stage is where a withdrawal stands.
+	Stage Stage `json:"stage,omitzero"`
+	// Approvals are those that still count.
+	Approvals []Approval `json:"approvals,omitzero"`
+	// Shown are the causes that it had when it stopped for a person. The next approval covers these.
+	Shown []Mention `json:"mentioned,omitzero"`
+	// QuotedFee is a withdrawal's fee at acceptance, which is the most that it can cost.
+	QuotedFee bus.Amount `json:"quoted_fee,omitzero"`
 	// Nth is its place among the client's withdrawals of its day.
 	Nth int `json:"nth,omitzero"`
 	// ArrivedAt is when a redemption's money came, which is when its withdrawal was accepted.
 	ArrivedAt time.Time `json:"arrived_at,omitzero"`
 	// ExpectedOn is the day by which it should.
 	ExpectedOn bus.Date `json:"expected_on,omitzero"`
-	// Creator, Auditor and Confirmer are the operators who made it and passed those steps.
-	Creator   string `json:"creator,omitzero"`
-	Auditor   string `json:"auditor,omitzero"`
-	Confirmer string `json:"confirmer,omitzero"`
-	// Retried is true once an operator has sent it back to Confirm.
-	Retried bool `json:"retried,omitzero"`
-	// Approved is true once an operator has let it go past the automatic conditions.
-	Approved bool   `json:"approved,omitzero"`
-	Manual   Manual `json:"manual,omitzero"`
-	// Shown are the holds that operators were told of, which that approval overrules. Any other stops it again.
-	Shown []Hold `json:"shown,omitzero"`
+	// Creator is the operator who made it, if one did.
+	Creator string `json:"creator,omitzero"`
 	// Screening and Deduction are how name screening and the omnibus deduction stand.
 	Screening Check `json:"screening,omitzero"`
 	Deduction Check `json:"deduction,omitzero"`
+	// ScreenBy is when a screening that has been asked for counts as unanswered.
+	ScreenBy time.Time `json:"screen_by,omitzero"`
 	// DeductBy is when a person is asked for, if the deduction has not been reported.
 	DeductBy time.Time `json:"deduct_by,omitzero"`
 
@@ -75,18 +75,72 @@ type Party struct {
 	Bank   bus.BankDetails `json:"bank,omitzero"`
 }
 
-// Manual is how far operators have got with paying a withdrawal by hand.
-type Manual struct {
-	// ConfirmedAt is set from Confirm on, when the payment may be at the bank.
-	ConfirmedAt time.Time `json:"confirmed_at,omitzero"`
-	// Submission is the bank's reference of an FPS submission.
-	Submission string `json:"submission,omitzero"`
-	// Seen is true once a bank has shown it paid. It then goes to no bank again.
-	Seen bool `json:"seen,omitzero"`
+// Stage is a named place on a withdrawal's path. Package withdrawals holds the moves between them.
+type Stage string
+
+// The stages.
+const (
+	// AwaitingRedemption has nothing frozen yet.
+	AwaitingRedemption Stage = "redemption"
+	// AwaitingStart is frozen, and waits for its card's review or the next business day.
+	AwaitingStart Stage = "start"
+	AtAudit       Stage = "audit"
+	AtConfirm     Stage = "confirm"
+	// AtRemittance has passed its approvals. It waits at the gate, or has an order.
+	AtRemittance Stage = "remittance"
+	Done         Stage = "done"
+	Rejected     Stage = "rejected"
+	Cancelled    Stage = "cancelled"
+	Reversed     Stage = "reversed"
+)
+
+// Frozen reports whether a withdrawal's amount is frozen.
+func (t *Transfer) Frozen() bool {
+	return t.Stage == AwaitingStart || t.Stage == AtAudit || t.Stage == AtConfirm || t.Stage == AtRemittance
 }
 
-// Hold is something about a client or a card that keeps a withdrawal from leaving without a person.
-type Hold string
+// ByHand reports whether staff pay it, or may yet: no bank link carries it.
+func (t *Transfer) ByHand() bool { return t.Channel == "" }
+
+// AwaitedStep returns the approval that a withdrawal awaits, or could be given.
+func (t *Transfer) AwaitedStep() bus.Step {
+	switch {
+	case t.Stage == AtAudit:
+		return bus.StepAudit
+	case t.Stage == AtConfirm:
+		return bus.StepConfirm
+	case t.Stage != AtRemittance:
+		return ""
+	case t.Order.Phase == "", t.Order.Phase == HandedOut, t.Order.Phase == Resending && t.Attention != "":
+		return bus.StepRemittance
+	case t.ByHand() && t.Order.Acknowledged:
+		return bus.StepRemittance
+	}
+	return ""
+}
+
+// Approval is one operator's, with the causes that they were shown and accepted. A deposit's has no step.
+type Approval struct {
+	Step     bus.Step  `json:"step,omitzero"`
+	By       string    `json:"by"`
+	Accepted []Mention `json:"accepted,omitzero"`
+}
+
+// Approvers returns the operators who have passed any of some steps.
+func (t *Transfer) Approvers(steps ...bus.Step) (operators []string) {
+	for _, approval := range t.Approvals {
+		if slices.Contains(steps, approval.Step) {
+			operators = append(operators, approval.By)
+		}
+	}
+	return operators
+}
+
+// Mention is a cause as a person is shown it. Of tells apart several of one name: the area, the break, the restore.
+type Mention struct {
+	Cause bus.Cause `json:"cause"`
+	Of    string    `json:"of,omitzero"`
+}
 
 // Check is how something that must pass before remittance stands. It is empty when not required.
 type Check string
@@ -98,71 +152,17 @@ const (
 	CheckFailed  Check = "failed"
 )
 
-// Phase is where an order stands.
-type Phase string
-
-// The phases of an order. Package orders holds the moves between them.
-const (
-	// Queued has never left.
-	Queued Phase = "queued"
-	// Sending has an attempt on record whose outcome is awaited.
-	Sending Phase = "sending"
-	// Asking may be at the bank, which is being polled.
-	Asking Phase = "asking"
-	// Resending is to be sent again: the bank has twice denied having it.
-	Resending Phase = "resending"
-	// Parked may be at the bank, and waits for operators or a late answer.
-	Parked Phase = "parked"
-	Paid   Phase = "paid"
-	// Refused was not paid, and never will be.
-	Refused Phase = "refused"
-)
-
-// Order is one instruction to a bank, under one reference, through all its attempts.
-type Order struct {
-	Ref     link.Ref    `json:"ref"`
-	Channel bus.Channel `json:"channel"`
-	Phase   Phase       `json:"phase"`
-	// Attempts numbers every attempt. Written counts those that may have left.
-	Attempts int `json:"attempts,omitzero"`
-	Written  int `json:"written,omitzero"`
-	// Deadline is the wall time after which no attempt so far can be acted on.
-	Deadline time.Time `json:"deadline,omitzero"`
-	// SentAt is when the last attempt was recorded.
-	SentAt time.Time `json:"sent_at,omitzero"`
-	// DoubtSince is when its outcome first became unknown.
-	DoubtSince time.Time `json:"doubt_since,omitzero"`
-	// Acknowledged is true once the bank has admitted to having it. It is then never resent.
-	Acknowledged bool `json:"acknowledged,omitzero"`
-	// Refunded is true once the bank has moved the money back.
-	Refunded bool `json:"refunded,omitzero"`
-	// Denials counts the answers of "no such order" given after the quiet period.
-	Denials int `json:"denials,omitzero"`
-	// Polls counts the queries since the last attempt.
-	Polls int `json:"polls,omitzero"`
-	// SlowSince is when the fast polls ran out.
-	SlowSince time.Time `json:"slow_since,omitzero"`
-	// LastHeard is the last answer that the history was told, so that repeats are left out.
-	LastHeard string `json:"last_heard,omitzero"`
-}
-
-// MayBeAtBank reports whether the bank may yet pay, or may have paid without our knowing.
-func (o *Order) MayBeAtBank() bool {
-	return o.Phase == Sending || o.Phase == Asking || o.Phase == Resending || o.Phase == Parked
-}
-
 // MayBeAtBank reports whether only the bank, or two operators, can say how the transfer ends.
-func (t *Transfer) MayBeAtBank() bool {
-	return !t.Status.Final() && (t.Order.MayBeAtBank() || !t.Manual.ConfirmedAt.IsZero())
-}
+func (t *Transfer) MayBeAtBank() bool { return !t.Status.Final() && t.Order.MayBeAtBank() }
 
 // NextRef returns the reference for the transfer's next order. Each order has
 // its own, since a bank remembers the refusal of the one before.
 func (t *Transfer) NextRef() link.Ref {
-	if len(t.Past) == 0 {
-		return t.FirstRef()
+	ref := t.FirstRef()
+	for n := 1; slices.ContainsFunc(t.Past, func(o Order) bool { return o.Channel != "" && o.Ref == ref }); n++ {
+		ref = t.FirstRef() + link.Ref(strconv.Itoa(n))
 	}
-	return t.FirstRef() + link.Ref(strconv.Itoa(len(t.Past)))
+	return ref
 }
 
 // MaxOrders bounds a transfer's orders, so that each reference fits in 20 characters.
@@ -195,8 +195,10 @@ func (t *Transfer) Route() Route {
 
 // Need says that the transfer waits for a person.
 func (t *Transfer) Need(attention bus.Attention, detail string) {
+	// What a person was shown stands for as long as the transfer goes on waiting for one.
+	shown := t.Shown
 	t.Proceed()
-	t.Attention, t.AttentionDetail = attention, detail
+	t.Attention, t.AttentionDetail, t.Shown = attention, detail, shown
 }
 
 // Await says that the transfer will go on by itself, at the due time if there is one.
@@ -211,6 +213,7 @@ func (t *Transfer) Await(waiting bus.Waiting, due Due) {
 // Proceed says that the transfer waits for nothing.
 func (t *Transfer) Proceed() {
 	t.Attention, t.AttentionDetail, t.WaitingFor, t.WaitingUntil, t.Due = "", "", "", time.Time{}, Due{}
+	t.Causes, t.Shown = nil, nil
 }
 
 // Item returns the transfer as the API shows it.
@@ -222,6 +225,9 @@ func (t *Transfer) headline() headline {
 	h := headline{"deposits", string(t.Status), t.UID, string(t.Step) + string(t.Attention) + string(t.Refund)}
 	if t.Direction == bus.Withdrawal {
 		h.noun = "withdrawals"
+	}
+	for _, cause := range t.Causes {
+		h.detail += string(cause)
 	}
 	if t.Held {
 		h.detail += "held"

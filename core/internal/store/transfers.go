@@ -1,6 +1,8 @@
 package store
 
 import (
+	"cmp"
+	"regexp"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -23,8 +25,8 @@ var transfers = newTable("transfers",
 	"status route attention debit_day manual_ref paid_at lane due",
 	func(t *Transfer) []any {
 		var manualRef any
-		if t.Channel == "" {
-			manualRef = orNull(protocol.Compact(t.BankReference))
+		if t.ByHand() {
+			manualRef = orNull(protocol.Compact(cmp.Or(t.BankReference, t.Order.Submission)))
 		}
 		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), manualRef, timeOrNull(t.PaidAt))
 	},
@@ -48,7 +50,7 @@ func (tx *Tx) NewTransfer(t *Transfer) {
 
 // SaveTransfer creates or updates a transfer.
 func (tx *Tx) SaveTransfer(t *Transfer) {
-	t.UpdatedAt = tx.Now
+	t.Format, t.UpdatedAt, t.Step = currentFormat, tx.Now, t.AwaitedStep()
 	transfers.save(tx, t, t)
 	// The writer keeps a transfer for as long as its bank's reply is about to come.
 	if key := (cacheKey{"transfers", string(t.ID)}); t.Order.Phase == Sending {
@@ -58,9 +60,14 @@ func (tx *Tx) SaveTransfer(t *Transfer) {
 	}
 }
 
+var ownRef = regexp.MustCompile(`^[WD][A-Z2-7]{17}`)
+
+// IsOwnRef reports whether a reference begins as ours do.
+func IsOwnRef(ref link.Ref) bool { return ownRef.MatchString(string(ref)) }
+
 // TransferByOwnRef returns the transfer that one of our references was made for, or nil.
 func (r *Reader) TransferByOwnRef(ref link.Ref) *Transfer {
-	if len(ref) <= digestLength || ref[0] != 'W' && ref[0] != 'D' {
+	if !IsOwnRef(ref) {
 		return nil
 	}
 	return r.Transfer(r.ResultOf(Digest(ref[1 : 1+digestLength])))
@@ -121,6 +128,17 @@ func (r *Reader) OpenTransfers(card *Card, page bus.Page) ([]*Transfer, bus.More
 // TransfersNeedingPerson returns up to a page of one route's transfers in the work queue.
 func (r *Reader) TransfersNeedingPerson(route Route, page bus.Page) ([]*Transfer, bus.More) {
 	return transfers.page(r, filter{[]string{"attention IS NOT NULL AND route = ?"}, []any{route}}, page, oldestFirst)
+}
+
+// ClientsQueue returns up to a page of one client's transfers in the work queue.
+func (r *Reader) ClientsQueue(uid bus.UID, page bus.Page) ([]*Transfer, bus.More) {
+	return transfers.page(r, filter{[]string{"attention IS NOT NULL AND uid = ?"}, []any{uid}}, page, oldestFirst)
+}
+
+// Resends returns up to a page of a channel's transfers whose orders wait for their turn to be sent again.
+func (r *Reader) Resends(channel bus.Channel, page bus.Page) ([]*Transfer, bus.More) {
+	where := `id IN (SELECT id FROM transfers WHERE lane IN (?, ?) AND due IS NOT NULL) AND state LIKE '%"phase":"resending"%'`
+	return transfers.page(r, filter{[]string{where}, []any{SendLane(channel), AskLane(channel)}}, page, oldestFirst)
 }
 
 // DueTransfers returns the transfers that are due in a lane.

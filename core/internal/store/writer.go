@@ -21,6 +21,8 @@ type Tx struct {
 
 	batch *batch
 	wrote bool
+	// changed is what Hooks.Review has yet to be told of.
+	changed Changes
 	// committed and abandoned are what to do once the transaction's fate is known.
 	committed, abandoned []func()
 }
@@ -71,6 +73,20 @@ func (s *Store) Write(ctx context.Context, run func(*Tx) error) error {
 	}
 	<-op.done
 	return op.err
+}
+
+// confirm returns once every commit so far is durable, or ctx has ended.
+func (s *Store) confirm(ctx context.Context) error {
+	op := &operation{run: func(*Tx) error { return nil }, done: make(chan struct{})}
+	if err := s.enqueue(ctx, op); err != nil {
+		return unavailable(err)
+	}
+	select {
+	case <-op.done:
+		return op.err
+	case <-ctx.Done():
+		return unavailable(ctx.Err())
+	}
 }
 
 func (s *Store) enqueue(ctx context.Context, op *operation) error {
@@ -188,9 +204,14 @@ func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 }
 
 func (w *writer) finish(frame *Tx) error {
-	if frame.wrote {
+	switch {
+	case frame.wrote:
 		frame.flushSettings()
 		frame.exec(`UPDATE meta SET last_id = ?`, frame.nextID())
+	case w.store.Shared() && frame.batch.lastID != w.store.confirmed.Load():
+		// PostgreSQL shows a commit whose wait for the synchronous standby was cut short. To answer
+		// from it, as a repeat does, is to acknowledge it. A commit of our own waits for all before it.
+		frame.exec(`UPDATE meta SET last_id = last_id`)
 	}
 	if frame.err != nil || !frame.wrote {
 		frame.session.rollback()
@@ -200,6 +221,7 @@ func (w *writer) finish(frame *Tx) error {
 		return unavailable(err)
 	}
 	w.cache.version = frame.batch.lastID
+	w.store.confirmed.Store(frame.batch.lastID)
 	return nil
 }
 
@@ -212,7 +234,11 @@ func runGuarded(run func(*Tx) error, tx *Tx) (err error) {
 			err = tx.err
 		}
 	}()
-	return run(tx)
+	if err := run(tx); err != nil {
+		return err
+	}
+	tx.review()
+	return nil
 }
 
 // AtFault reports whether an operation failed through what it did, and not because the database is down or full.

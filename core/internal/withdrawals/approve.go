@@ -2,101 +2,121 @@ package withdrawals
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/alerts"
-	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
 // CheckApprove says why an operator cannot pass a step of a withdrawal.
 func CheckApprove(v work.View, t *store.Transfer, operator *store.Operator, step bus.Step) error {
+	awaited := t.AwaitedStep()
+	remitted := t.Attention == "" && len(t.Approvers(bus.StepRemittance)) > 0
 	switch {
 	case !operator.Has(bus.Role(step)):
 		return bus.ErrForbidden.At("step", "%s does not have the %s role", operator.Name, step)
-	case t.Step == "" || t.Step == bus.StepRemittance && t.Approved:
+	case awaited == "" || remitted:
 		return bus.ErrWrongState.At("step", "the withdrawal is %s and awaits no approval", t.Status)
-	case t.Step != step:
-		return bus.ErrWrongState.At("step", "the withdrawal awaits %s", t.Step)
+	case awaited != step:
+		return bus.ErrWrongState.At("step", "the withdrawal awaits %s", awaited)
 	case operator.Name == t.Creator:
 		return bus.ErrForbidden.At("step", "you made this withdrawal, so another operator must approve it")
-	case step == bus.StepRemittance && (operator.Name == t.Auditor || operator.Name == t.Confirmer):
+	case step == bus.StepRemittance && slices.Contains(t.Approvers(bus.StepAudit, bus.StepConfirm), operator.Name):
 		return bus.ErrForbidden.At("step", "you passed an earlier step of this withdrawal, so another operator must do its Remittance")
 	}
 	return v.CheckNotRestoring()
 }
 
-// Approve passes the step that a withdrawal awaits.
+// Approve passes the step that a withdrawal awaits. It covers the causes that the operator was shown, and no others.
 func (d *Desk) Approve(tx work.Tx, approve *bus.Approve, operator *store.Operator) (*store.Transfer, error) {
-	var chosen route
-	return tx.Act(bus.Withdrawal, approve.ID, func(v work.View, t *store.Transfer) (err error) {
-		if err := CheckApprove(v, t, operator, approve.Step); err != nil {
-			return err
-		}
-		switch {
-		case approve.Step == bus.StepConfirm:
-			chosen, err = checkConfirm(v, t, cmp.Or(approve.Method, t.Method))
-		case approve.Method != "" && approve.Method != t.Method:
-			err = bus.ErrInvalidRequest.At("method", "is chosen at Confirm; ops.withdrawals.retry goes back there")
-		case approve.Step == bus.StepRemittance:
-			err = checkRemittance(v, t, approve.BankReference)
-		}
-		return err
-	}, func(t *store.Transfer) {
-		t.Notef(tx.Actor, "%s", work.WithNote("Passed "+string(t.Step), approve.Note))
-		switch {
-		case t.Step == bus.StepAudit:
-			t.Step, t.Auditor = bus.StepConfirm, operator.Name
-		case t.Step == bus.StepConfirm:
-			confirm(tx, t, chosen)
-		case t.Method == bus.MethodAutoBS:
-			t.Approved = true
-		default:
-			d.PaidByHand(tx, t, t.Payable(), approve.BankReference)
-		}
-		d.Advance(tx, t)
-	})
+	v := tx.View()
+	t, err := v.TransferOf(bus.Withdrawal, approve.ID)
+	if err != nil {
+		return nil, err
+	}
+	if err := CheckApprove(v, t, operator, approve.Step); err != nil {
+		return nil, err
+	}
+	shown, err := shownTo(v, t, approve)
+	if err != nil {
+		return nil, err
+	}
+	if approve.Step != bus.StepConfirm && approve.Method != "" && approve.Method != t.Method {
+		return nil, bus.ErrInvalidRequest.At("method", "is chosen at Confirm; ops.withdrawals.retry goes back there")
+	}
+
+	t.Notef(tx.Actor, "%s", work.WithNote("Passed "+string(approve.Step), approve.Note))
+	switch {
+	case approve.Step == bus.StepAudit:
+		accept(t, gate.Check(v, t), bus.RemedyAudit, operator, shown)
+		move(tx, t, store.AtConfirm)
+	case approve.Step == bus.StepConfirm:
+		err = confirm(tx, t, cmp.Or(approve.Method, t.Method), operator, shown)
+	case t.ByHand():
+		err = d.recordRemittance(tx, t, approve.BankReference)
+	default:
+		err = passRemittance(v, t, operator, shown)
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.Advance(tx, t)
+	tx.SaveTransfer(t)
+	return t, nil
 }
 
-func checkConfirm(v work.View, t *store.Transfer, method bus.Method) (route, error) {
+// shownTo returns the causes that an approver has seen.
+func shownTo(v work.View, t *store.Transfer, approve *bus.Approve) ([]store.Mention, error) {
+	if approve.Shown == "" {
+		return t.Shown, nil
+	}
+	findings := gate.Check(v, t)
+	if findings.Shown(t) != approve.Shown {
+		return nil, bus.ErrWrongState.At("shown", "the withdrawal, or what stands against it, has changed since you saw it; look again")
+	}
+	return findings.Mentions(), nil
+}
+
+// accept records an approval. The withdrawal leaves the queue, and whatever brings it back is shown anew.
+func accept(t *store.Transfer, findings gate.Findings, remedy bus.Remedy, operator *store.Operator, shown []store.Mention) {
+	t.Approvals = append(t.Approvals, findings.Approval(remedy, operator.Name, shown))
+	t.Proceed()
+}
+
+func confirm(tx work.Tx, t *store.Transfer, method bus.Method, operator *store.Operator, shown []store.Mention) error {
 	if method == "" {
-		return route{}, bus.ErrInvalidRequest.At("method", "is required: this withdrawal has none yet")
+		return bus.ErrInvalidRequest.At("method", "is required: this withdrawal has none yet")
 	}
-	if method == bus.MethodTeleTransfer && t.Screening == store.CheckFailed {
-		return route{}, bus.ErrPrerequisite.At("id", "name screening has not cleared the payee")
+	chosen, err := reroute(tx.View(), t, method)
+	if err != nil {
+		return err
 	}
-	if method != bus.MethodAutoBS {
-		if err := checkUnbarred(v, t); err != nil {
-			return route{}, err
-		}
-	}
-	chosen, err := reroute(v, t, method)
-	if method == t.Method && err == nil {
-		chosen.fee = t.Fee // The fee that the client was quoted stands.
-	}
-	return chosen, err
-}
-
-func confirm(tx work.Tx, t *store.Transfer, chosen route) {
 	if chosen.method != t.Method {
 		t.Notef(tx.Actor, "Method: %s", chosen.method)
 	}
 	chosen.apply(tx.View(), t)
-	if t.Step, t.Confirmer = bus.StepRemittance, tx.Actor; t.Method != bus.MethodAutoBS {
-		t.Manual.ConfirmedAt = tx.Now
+	findings := gate.Check(tx.View(), t)
+	if err := findings.Needing(bus.RemedyNone).Objection(); err != nil {
+		return err
 	}
+	accept(t, findings, bus.RemedyConfirm, operator, shown)
+	if len(findings.Needing(bus.RemedyAudit)) == 0 {
+		move(tx, t, store.AtRemittance)
+	}
+	return nil
 }
 
-func checkRemittance(v work.View, t *store.Transfer, bankReference string) error {
-	switch missing := prerequisite(t); {
-	case missing != "":
-		return bus.ErrPrerequisite.At("id", "%s", missing)
-	case t.Method == bus.MethodAutoBS && payingMandate(v, t) == nil:
-		return bus.ErrMandateRequired.At("id", "the card has no usable agreement or mandate for this withdrawal")
-	case t.Method != bus.MethodAutoBS && bankReference == "":
-		return bus.ErrInvalidRequest.At("bank_reference", "is required for a manual Remittance")
+// passRemittance is an operator's leave for an order that may not go by itself.
+func passRemittance(v work.View, t *store.Transfer, operator *store.Operator, shown []store.Mention) error {
+	findings := gate.Check(v, t)
+	tooSoon := findings.Named(bus.CauseDeductionAwaited, bus.CauseScreeningAwaited)
+	if err := cmp.Or(findings.Needing(bus.RemedyNone).Objection(), tooSoon.Objection()); err != nil {
+		return err
 	}
+	accept(t, findings, bus.RemedyRemittance, operator, shown)
 	return nil
 }
 
@@ -105,7 +125,7 @@ func CheckRetry(v work.View, t *store.Transfer) error {
 	switch err := CheckInHand(v, t); {
 	case err != nil:
 		return err
-	case t.Status != bus.StatusProcessing || t.Step == bus.StepAudit || t.Step == bus.StepConfirm:
+	case t.Stage != store.AtRemittance:
 		return bus.ErrWrongState.At("id", "the withdrawal has not passed Confirm")
 	case len(t.Past) >= store.MaxOrders-1:
 		return bus.ErrWrongState.At("id", "the bank has refused it %d times; reject it", store.MaxOrders)
@@ -124,14 +144,8 @@ func (d *Desk) Retry(tx work.Tx, retry *bus.Retry) (*store.Transfer, error) {
 	}, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "%s", work.WithNote("Sent back to Confirm", retry.Note))
 		alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
-		orders.Withdraw(tx, t)
+		backToConfirm(tx, t)
 		chosen.apply(tx.View(), t)
-		d.backToConfirm(tx, t)
+		d.Advance(tx, t)
 	})
-}
-
-func (d *Desk) backToConfirm(tx work.Tx, t *store.Transfer) {
-	t.Step, t.Retried, t.Approved, t.Confirmer = bus.StepConfirm, true, false, ""
-	t.Manual, t.PaymentFileID = store.Manual{}, ""
-	d.Advance(tx, t)
 }

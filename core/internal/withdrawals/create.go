@@ -56,73 +56,56 @@ func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Sourc
 	}
 	v := tx.View()
 	request = cmp.Or(request, &bankRequest{})
-	c, err := gather(v, bus.QuoteWithdrawal{
+	t, err := draft(v, bus.QuoteWithdrawal{
 		UID: create.UID, CardID: create.CardID, Currency: create.Currency, Amount: create.Amount, Market: create.Market, Method: create.Method,
-	}, source)
-	if err == nil {
-		err = c.check(v, request.channel)
-	}
+	}, source, request.channel)
 	if err == nil && !isRedemption(source) {
-		err = c.checkFunds()
+		err = checkFunds(v, t)
 	}
-	if err == nil && c.route.mandate != nil {
-		err = d.orders.CheckRoom(c.route.mandate.Channel)
+	if err == nil && !t.ByHand() {
+		err = d.orders.CheckRoom(t.Channel)
 	}
 	if err != nil {
 		return nil, orders.Refusal(v, bus.Withdrawal, origin, err)
 	}
-	t := &store.Transfer{
-		Transfer: bus.Transfer{
-			Direction: bus.Withdrawal, RequestID: create.RequestID, Source: source, UID: c.UID, CardID: c.CardID,
-			Account: protocol.Mask(c.card.Number), Currency: c.Currency, Amount: c.Amount, Market: bus.MarketOf(c.Currency),
-		},
-		TransferState: store.TransferState{
-			Party:  store.Party{Name: cmp.Or(c.account.Name, c.account.NameZH), Number: c.card.Number, Bank: c.card.BankDetails},
-			Quotes: request.ref,
-		},
-	}
-	if c.route.apply(v, t); source == bus.SourceOperator {
+	t.RequestID, t.Quotes = create.RequestID, request.ref
+	if source == bus.SourceOperator {
 		t.Creator = tx.Actor
 	}
 	origin.Begin(tx, t)
 	if isRedemption(source) {
-		awaitRedemption(tx, t, create.ExpectedOn)
-	} else if err := d.accept(tx, t, c); err != nil {
+		expectRedemption(tx, t, create.ExpectedOn)
+	} else if err := d.freeze(tx, t); err != nil {
 		return nil, err
 	}
 	tx.SaveTransfer(t)
 	return t, nil
 }
 
-// accept freezes the money of a withdrawal that has passed every check, weighs its risk and takes it as far as it can go.
-func (d *Desk) accept(tx work.Tx, t *store.Transfer, c *candidate) error {
-	today, balance := tx.View().Today(), c.balances.In(t.Currency)
+// freeze accepts a withdrawal that has passed every check, and takes it as far as it can go.
+func (d *Desk) freeze(tx work.Tx, t *store.Transfer) error {
+	account, balances, today := tx.Account(t.UID), tx.Balances(t.UID), tx.View().Today()
+	balance := balances.In(t.Currency)
 	if balance.Day != today {
 		balance.Day, balance.DayCount = today, 0
 	}
 	balance.DayCount++
-	for _, b := range c.balances.List {
+	for _, b := range balances.List {
 		if b.Day == today {
 			t.Nth += b.DayCount
 		}
 	}
 	balance.Drawn += t.Amount
-	t.Frozen = true
+	move(tx, t, store.AwaitingStart)
 	ledger.Post(tx, t.ID, balance, store.Entry{Kind: store.EntryFreeze, From: store.Available, To: store.Frozen, Amount: t.Amount})
 	t.Notef(tx.Actor, "Accepted, and its amount frozen")
 
-	t.Risk, t.Template = risk.Assess(c.rules, c.account, c.card, t.Currency, t.Amount, t.Nth), bus.TemplateDefault
+	t.Template = cmp.Or(t.Template, bus.TemplateDefault)
+	t.Risk = risk.Assess(tx.RiskRules(), account, tx.Card(t.CardID), t.Currency, t.Amount, t.Nth)
 	if t.Risk != 0 {
 		t.Notef(store.System, "Risk factors: %v", t.Risk.Names())
 	}
-	if flagged(c.card) || t.Risk&risk.Unusual != 0 {
-		if t.Template = bus.TemplateUnusual; flagged(c.card) {
-			t.Notef(store.System, "The card is flagged as a third party's, or for its address")
-		}
-	} else if isRedemption(t.Source) {
-		t.Template = bus.TemplateFund
-	}
-	if c.account.Omnibus {
+	if account.Omnibus {
 		t.Deduction = store.CheckAwaited
 	}
 	recovered, err := d.orders.Recover(tx, t)

@@ -4,16 +4,23 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/accounts"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
+// Underway implements [orders.Flow].
+func (*Desk) Underway(tx work.Tx, t *store.Transfer) {
+	move(tx, t, store.AtRemittance)
+	t.Method, t.Fee, t.PaymentFileID = bus.MethodAutoBS, 0, ""
+}
+
 // Paid settles what the bank has paid and the fee, and releases any rest.
 func (*Desk) Paid(tx work.Tx, t *store.Transfer) {
 	rest := t.Payable() - t.Moved
-	unfreeze(tx, t, bus.StatusDone, rest,
+	unfreeze(tx, t, store.Done, rest,
 		store.Entry{Kind: store.EntrySettle, From: store.Frozen, To: store.BankBook(t.Route()), Amount: t.Moved},
 		store.Entry{Kind: store.EntryFee, From: store.Frozen, To: store.Fees, Amount: t.Fee})
 	if rest > 0 {
@@ -22,33 +29,47 @@ func (*Desk) Paid(tx work.Tx, t *store.Transfer) {
 }
 
 // Refused keeps the money frozen for an operator, unless the channel is set to release it.
-func (*Desk) Refused(tx work.Tx, t *store.Transfer) {
+// A payment by hand goes back to Confirm.
+func (d *Desk) Refused(tx work.Tx, t *store.Transfer) {
+	if t.ByHand() {
+		backToConfirm(tx, t)
+		d.Advance(tx, t)
+		return
+	}
 	if channel := tx.Channel(t.Channel); channel != nil && channel.Config.ReleaseOnRejection {
 		t.Notef(store.System, "Not paid, so its amount is released")
-		unfreeze(tx, t, bus.StatusRejected, t.Amount)
+		unfreeze(tx, t, store.Rejected, t.Amount)
 		return
 	}
 	t.Need(bus.AttentionBankRejected, "The bank did not pay. Retry it, by another method if need be, or reject it.")
 	t.Due = store.Due{Lane: store.TimerLane, At: tx.Now.Add(tx.Config.Alerts.FreezeAfter.Std())}
 }
 
+// alertIfForgotten raises the alert that [Desk.Refused] set the time for.
+func alertIfForgotten(tx work.Tx, t *store.Transfer) {
+	if t.Due.Lane != store.TimerLane || tx.Now.Before(t.Due.At) {
+		return
+	}
+	t.Due = store.Due{}
+	alerts.About(bus.AlertFreezeNotReleased, t).Raise(tx, "withdrawal %s was not paid by %s, and its %s %s is still frozen; retry or reject it",
+		t.ID, t.Channel, t.Currency, t.Amount.Grouped())
+}
+
 // Refunded implements [orders.Flow]. Only two operators can reverse a withdrawal.
 func (*Desk) Refunded(work.Tx, *store.Transfer) bool { return false }
 
 // unfreeze ends a withdrawal. It is the one place where a freeze ends: by the entries given, and by the release of the rest.
-func unfreeze(tx work.Tx, t *store.Transfer, to bus.Status, release bus.Amount, entries ...store.Entry) {
+func unfreeze(tx work.Tx, t *store.Transfer, to store.Stage, release bus.Amount, entries ...store.Entry) {
+	wasFrozen := t.Frozen()
 	move(tx, t, to)
-	t.Step = ""
-	t.Proceed()
 	orders.VoidProposal(tx, t)
 	orders.Tally(tx, t)
-	if t.Frozen {
+	if wasFrozen {
 		balance := tx.Balances(t.UID).In(t.Currency)
 		accounts.Undraw(tx, balance, acceptedAt(t), release)
-		t.Frozen = false
 		ledger.Post(tx, t.ID, balance, append(entries, store.Entry{Kind: store.EntryRelease, From: store.Frozen, To: store.Available, Amount: release})...)
 	}
-	if to != bus.StatusDone {
+	if to != store.Done {
 		orders.Decline(tx, t)
 	}
 }
@@ -67,10 +88,16 @@ func Cancel(tx work.Tx, cancel *bus.Owned) (*store.Transfer, error) {
 		if t.UID != cancel.UID {
 			return bus.ErrNotFound.At("id", "client %q has no withdrawal with this id", cancel.UID)
 		}
-		return CheckInHand(v, t)
+		if err := CheckInHand(v, t); err != nil {
+			return err
+		}
+		if len(gate.Check(v, t).Named(bus.CauseRestored)) > 0 {
+			return bus.ErrMayBeAtBank.At("id", "the store was restored, and the withdrawal may have been paid since the backup; an operator must reject it")
+		}
+		return nil
 	}, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "Cancelled by the client")
-		abandon(tx, t, bus.StatusCancelled)
+		abandon(tx, t, store.Cancelled)
 	})
 }
 
@@ -78,11 +105,11 @@ func Cancel(tx work.Tx, cancel *bus.Owned) (*store.Transfer, error) {
 func Reject(tx work.Tx, reject *bus.Justified) (*store.Transfer, error) {
 	return tx.Act(bus.Withdrawal, reject.ID, CheckInHand, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "Rejected: %s", reject.Reason)
-		abandon(tx, t, bus.StatusRejected)
+		abandon(tx, t, store.Rejected)
 	})
 }
 
-func abandon(tx work.Tx, t *store.Transfer, to bus.Status) {
+func abandon(tx work.Tx, t *store.Transfer, to store.Stage) {
 	if t.Order.Phase == store.Refused {
 		alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
 	} else {
@@ -101,7 +128,7 @@ func CheckReverse(_ work.View, t *store.Transfer) error {
 
 // Reverse gives the client back what a done withdrawal took, fee included.
 func Reverse(tx work.Tx, t *store.Transfer, reason string) {
-	move(tx, t, bus.StatusReversed)
+	move(tx, t, store.Reversed)
 	balance := tx.Balances(t.UID).In(t.Currency)
 	accounts.Undraw(tx, balance, acceptedAt(t), t.Moved+t.Fee)
 	ledger.Post(tx, t.ID, balance,

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -15,17 +16,33 @@ func isRedemption(source bus.Source) bool {
 	return source == bus.SourceFundRedemption || source == bus.SourceCashRedemption
 }
 
-func awaitRedemption(tx work.Tx, t *store.Transfer, expected bus.Date) {
+func expectRedemption(tx work.Tx, t *store.Transfer, expected bus.Date) {
 	if t.ExpectedOn = expected; expected == "" {
 		t.ExpectedOn = tx.View().Today()
 		for range redemptionDays {
 			t.ExpectedOn = tx.Calendar.NextBusinessDay(t.ExpectedOn)
 		}
 	}
-	move(tx, t, bus.StatusPending)
+	move(tx, t, store.AwaitingRedemption)
 	t.Template = bus.TemplateFund
 	t.Notef(tx.Actor, "Waits for its redemption, expected by %s", t.ExpectedOn)
-	t.Await(bus.WaitingRedemption, store.Due{Lane: store.TimerLane, At: t.ExpectedOn.AddDays(1).Start()})
+	awaitRedemption(tx, t)
+}
+
+// awaitRedemption waits for the report, and asks for a person once it is overdue.
+func awaitRedemption(tx work.Tx, t *store.Transfer) {
+	switch overdue := t.ExpectedOn.AddDays(1).Start(); {
+	case t.Attention != "":
+	case tx.Now.Before(overdue):
+		t.Await(bus.WaitingRedemption, store.Due{Lane: store.TimerLane, At: overdue})
+	default:
+		troubled(t, "The redemption was expected by "+string(t.ExpectedOn)+" and has not arrived.")
+	}
+}
+
+func troubled(t *store.Transfer, detail string) {
+	t.Notef(store.System, "%s", detail)
+	t.Need(bus.AttentionRedemption, detail)
 }
 
 // ReportRedemption goes on with a withdrawal whose money has been credited,
@@ -37,23 +54,23 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 	if err != nil {
 		return nil, err
 	}
-	if t.Status != bus.StatusPending || t.Frozen {
+	if t.Stage != store.AwaitingRedemption {
 		return nil, bus.ErrWrongState.At("id", "the withdrawal is %s and waits for no redemption", t.Status)
 	}
 	switch {
 	case *report.Succeeded:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption has arrived", report.Note))
-		c, refusal := checkArrival(v, t)
+		chosen, refusal := checkArrival(v, *t)
 		if refusal != nil {
-			need(t, bus.AttentionRedemption, "The redemption arrived, but cannot be withdrawn: "+refusal.Error())
+			troubled(t, "The redemption arrived, but cannot be withdrawn: "+refusal.Error())
 			break
 		}
 		t.ArrivedAt = tx.Now
-		c.route.apply(v, t)
-		err = d.accept(tx, t, c)
+		chosen.apply(v, t)
+		err = d.freeze(tx, t)
 	case t.Source == bus.SourceCashRedemption:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption was refused", report.Note))
-		abandon(tx, t, bus.StatusRejected)
+		abandon(tx, t, store.Rejected)
 	default:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption failed", report.Note))
 		t.Need(bus.AttentionRedemption, "The redemption did not arrive.")
@@ -62,28 +79,12 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 	return t, err
 }
 
-func checkArrival(v work.View, t *store.Transfer) (*candidate, error) {
-	c, err := gather(v, bus.QuoteWithdrawal{UID: t.UID, CardID: t.CardID, Currency: t.Currency, Amount: t.Amount, Method: t.Method}, t.Source)
-	if err == nil && !samePayee(t, c.card) {
-		err = bus.ErrCardInvalid.At("card_id", "the card now names another account")
-	}
-	if err == nil {
-		err = c.check(v, "")
-	}
-	if err == nil {
-		err = c.checkFunds()
-	}
-	return c, err
-}
-
-// awaitDeduction waits for the report of an omnibus deduction, and asks for a person if none comes.
-func awaitDeduction(tx work.Tx, t *store.Transfer) {
-	if t.DeductBy = cmp.Or(t.DeductBy, tx.Now.Add(tx.Config.Alerts.FreezeAfter.Std())); !tx.Now.Before(t.DeductBy) {
-		need(t, bus.AttentionOmnibus, "No report of the omnibus deduction has come.")
-		return
-	}
-	t.Await(bus.WaitingOmnibus, store.Due{})
-	t.Due = store.Due{Lane: store.TimerLane, At: t.DeductBy}
+// checkArrival runs the checks of acceptance again, on a copy of the withdrawal, and returns its route as of now.
+func checkArrival(v work.View, t store.Transfer) (route, error) {
+	chosen, unroutable := findRoute(v, &t, wish{method: t.Method, maxFee: t.QuotedFee})
+	chosen.apply(v, &t)
+	findings := gate.Check(v, &t)
+	return chosen, cmp.Or(findings.Named(bus.CausePayeeChanged).Objection(), findings.Refusal(), unroutable, checkFunds(v, &t))
 }
 
 // ReportDeduction records how an omnibus account's sub-account deduction went. A failed one may be reported again.

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
-	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/accounts"
-	"github.com/bankgate/bankgate/core/internal/limits"
+	"github.com/bankgate/bankgate/core/internal/gate"
+	"github.com/bankgate/bankgate/core/internal/mandates"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -34,104 +34,85 @@ func (r route) apply(v work.View, t *store.Transfer) {
 	}
 }
 
-// bstMandate returns the card's usable agreement or mandate that can pay a
-// currency: on one channel for a withdrawal that its bank started, or else on
-// any where the broker may start one. An eDDA mandate never pays.
-func bstMandate(v work.View, card bus.ID, currency bus.Currency, only bus.Channel) *store.Mandate {
-	for _, m := range v.LatestMandates(card) {
-		channel := v.Channel(m.Channel)
-		if channel != nil && m.Usable && m.Kind != link.KindDirectDebit &&
-			(m.Channel == only || only == "" && channel.Config.BrokerWithdrawals) &&
-			slices.Contains(channel.Currencies, currency) && slices.Contains(m.Markets, bus.MarketOf(currency)) {
-			return m
-		}
-	}
-	return nil
-}
-
 // offers returns the methods that can pay a card in a currency.
 func offers(v work.View, card *store.Card, currency bus.Currency) []bus.MethodOffer {
 	var all []bus.MethodOffer
-	if bstMandate(v, card.ID, currency, "") != nil {
+	if mandates.Paying(v, v.LatestMandates(card.ID), currency, "") != nil {
 		all = append(all, bus.MethodOffer{Method: bus.MethodAutoBS})
 	}
-	return append(all, manualOffers(v, card.Area, currency)...)
+	return append(all, manualOffers(v, card, currency)...)
 }
 
-func manualOffers(v work.View, area bus.Area, currency bus.Currency) []bus.MethodOffer {
+func manualOffers(v work.View, card *store.Card, currency bus.Currency) []bus.MethodOffer {
 	var all []bus.MethodOffer
 	for _, method := range bus.Method("").Values() {
-		config := v.Config.Withdrawals.Methods[string(method)]
-		if config.Offered && slices.Contains(config.Currencies, currency) && slices.Contains(config.Areas, string(area)) {
-			all = append(all, bus.MethodOffer{Method: method, Fee: config.Fee[currency]})
+		if gate.Offered(v.Config, method, card, currency) {
+			all = append(all, bus.MethodOffer{Method: method, Fee: v.Config.Withdrawals.Methods[string(method)].Fee[currency]})
 		}
 	}
 	return all
 }
 
-// findRoute is pre-checks 11 to 14, and the checks of the channel that it chooses.
-func (c *candidate) findRoute(v work.View, only bus.Channel) (route, error) {
-	r := route{method: c.Method}
+// wish is what a route must meet. An empty word asks for nothing.
+type wish struct {
+	method bus.Method
+	market bus.Market
+	// only is the channel that a withdrawal is bound to by having been started at its bank.
+	only bus.Channel
+	// maxFee is the most that the client can be charged. The broker bears the rest of a dearer method.
+	maxFee bus.Amount
+}
+
+// findRoute is pre-checks 11 to 14.
+func findRoute(v work.View, t *store.Transfer, w wish) (route, error) {
+	r, card := route{method: w.method}, v.Card(t.CardID)
 	if r.method == "" || r.method == bus.MethodAutoBS {
-		r.mandate = bstMandate(v, c.card.ID, c.Currency, only)
+		r.mandate = mandates.Paying(v, v.LatestMandates(card.ID), t.Currency, w.only)
 	}
 	var manual []bus.MethodOffer
 	if r.mandate != nil {
 		r.method = bus.MethodAutoBS
-	} else if manual = manualOffers(v, c.card.Area, c.Currency); r.method == "" && len(manual) == 1 {
+	} else if manual = manualOffers(v, card, t.Currency); r.method == "" && len(manual) == 1 {
 		r.method = manual[0].Method
 	}
 	offer := slices.IndexFunc(manual, func(offer bus.MethodOffer) bool { return offer.Method == r.method })
 	if offer >= 0 {
-		r.fee = manual[offer].Fee
+		r.fee = min(manual[offer].Fee, w.maxFee)
 	}
-	switch {
-	case only != "" && r.mandate == nil:
-		return r, bus.ErrBSTNotAuthorized.At("card_id", "the card has no usable agreement or mandate at %s for %s", only, c.Currency)
+	var err error
+	switch market := bus.MarketOf(t.Currency); {
+	case w.only != "" && r.mandate == nil:
+		err = bus.ErrBSTNotAuthorized.At("card_id", "the card has no usable agreement or mandate at %s for %s", w.only, t.Currency)
 	case r.method != "" && r.mandate == nil && offer < 0:
-		return r, bus.ErrMethodUnavailable.At("method", "%s cannot pay this card in %s; withdrawals.quote lists what can", r.method, c.Currency)
-	case c.Market != "" && c.Market != bus.MarketOf(c.Currency):
-		return r, bus.ErrMarketMismatch.At("market", "%s is withdrawn from the %s market", c.Currency, bus.MarketOf(c.Currency))
-	case c.Amount <= r.fee:
-		return r, bus.ErrFeeNotCovered.At("amount", "must be more than the fee of %s, %s %s", r.method, c.Currency, r.fee)
+		err = bus.ErrMethodUnavailable.At("method", "%s cannot pay this card in %s; withdrawals.quote lists what can", r.method, t.Currency)
+	case w.market != "" && w.market != market:
+		err = bus.ErrMarketMismatch.At("market", "%s is withdrawn from the %s market", t.Currency, market)
+	case t.Amount <= r.fee:
+		err = bus.ErrFeeNotCovered.At("amount", "must be more than the fee of %s, %s %s", r.method, t.Currency, r.fee)
 	case r.mandate == nil && len(manual) == 0:
-		return r, bus.ErrNoRoute.At("card_id", "no method can pay this card in %s", c.Currency)
-	case r.mandate == nil:
-		return r, nil
-	}
-	err := limits.CheckSingle(v, bus.LimitKey{Channel: r.mandate.Channel, Currency: c.Currency, Direction: bus.Withdrawal}, c.Amount)
-	if err == nil {
-		r.name, err = accounts.NameAt(v.Channel(r.mandate.Channel), c.account, c.card.Number, r.mandate.Name)
-	}
-	return r, err
-}
-
-// startedAt returns the channel that a withdrawal is bound to by having been started at its bank.
-func startedAt(t *store.Transfer) bus.Channel {
-	if t.Source == bus.SourceBank {
-		return t.Channel
-	}
-	return ""
-}
-
-// reroute finds the route of an existing withdrawal by a method, for the payee that it was made with.
-func reroute(v work.View, t *store.Transfer, method bus.Method) (route, error) {
-	if t.Source == bus.SourceBank && method != bus.MethodAutoBS {
-		return route{}, bus.ErrMethodUnavailable.At("method", "a withdrawal started at the bank is paid only through that bank")
-	}
-	c, err := gather(v, bus.QuoteWithdrawal{UID: t.UID, CardID: t.CardID, Currency: t.Currency, Amount: t.Amount, Method: method}, t.Source)
-	if err != nil {
-		return route{}, err
-	}
-	if method == bus.MethodAutoBS && !samePayee(t, c.card) {
-		return route{}, bus.ErrMethodUnavailable.At("method", "the card now names another account than this withdrawal pays")
-	}
-	c.card.BankDetails = t.Party.Bank
-	r, err := c.findRoute(v, startedAt(t))
-	if t.Channel != "" && r.mandate != nil && r.mandate.Channel == t.Channel {
+		err = bus.ErrNoRoute.At("card_id", "no method can pay this card in %s", t.Currency)
+	case r.mandate != nil && r.mandate.Channel == t.Channel:
 		r.name = t.Party.Name
+	case r.mandate != nil:
+		r.name, err = accounts.NameAt(v.Channel(r.mandate.Channel), v.Account(t.UID), card.Number, r.mandate.Name)
 	}
 	return r, err
+}
+
+// reroute finds the route of an existing withdrawal by a method, for the payee and within the fee that it was made with.
+func reroute(v work.View, t *store.Transfer, method bus.Method) (route, error) {
+	w := wish{method: method, maxFee: t.QuotedFee}
+	if t.Source == bus.SourceBank {
+		if method != bus.MethodAutoBS {
+			return route{}, bus.ErrMethodUnavailable.At("method", "a withdrawal started at the bank is paid only through that bank")
+		}
+		w.only = t.Channel
+	}
+	r, unroutable := findRoute(v, t, w)
+	trial := *t
+	r.apply(v, &trial)
+	findings := gate.Check(v, &trial)
+	return r, cmp.Or(findings.Named(bus.CausePayeeChanged).Objection(), unroutable, findings.Named(bus.CauseSingleLimit).Refusal())
 }
 
 // Methods returns the methods that an existing withdrawal could be paid by.

@@ -1,7 +1,9 @@
 package withdrawals
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -19,25 +21,20 @@ const (
 	screeningReplies = "bankgate.screening.v1.reply."
 )
 
-// screen has a wire's payee screened as soon as its method is known, alongside its
-// approvals. A question that is under way keeps its due time, and so is not asked again.
-func screen(tx work.Tx, t *store.Transfer, due store.Due) {
-	if t.Method != bus.MethodTeleTransfer || t.Screening == store.CheckPassed {
+// screenMeanwhile has the payee screened alongside the approvals. The question
+// stands if the method changes, since it is about the payee. One that is under
+// way is not asked again until its time is up.
+func screenMeanwhile(tx work.Tx, t *store.Transfer) {
+	withBank := t.Order.Phase != "" && t.Order.Phase != store.HandedOut
+	if t.Screening != store.CheckAwaited || t.Stage == store.AwaitingStart || withBank {
 		return
 	}
-	if t.Screening == store.CheckFailed {
-		t.Need(bus.AttentionScreening, "Name screening found the payee on a list, or did not answer. Take it to compliance.")
-		return
-	}
-	t.Screening = store.CheckAwaited
-	if due.Lane != store.ScreeningLane {
-		due = store.Due{Lane: store.ScreeningLane, At: tx.Now}
-	}
-	if t.Step == bus.StepRemittance && t.WaitingFor == "" {
-		t.Await(bus.WaitingScreening, due)
-	} else {
-		t.Due = due
-	}
+	t.ScreenBy = cmp.Or(t.ScreenBy, tx.Now)
+	t.Due = store.Due{Lane: store.ScreeningLane, At: t.ScreenBy}
+}
+
+func questionOf(t *store.Transfer) bus.Screening {
+	return bus.Screening{WithdrawalID: t.ID, UID: t.UID, Name: t.Party.Name, BankName: t.Party.Bank.BankName, BankSWIFT: t.Party.Bank.BankSWIFT}
 }
 
 // AddScreening has the screening service asked, on a connection, about each wire.
@@ -45,13 +42,14 @@ func (d *Desk) AddScreening(env *work.Env, dispatcher *dispatch.Dispatcher, conn
 	timeout := env.Config.Withdrawals.ScreeningTimeout.Std()
 	dispatcher.Add(dispatch.Spec{Name: store.ScreeningLane, Slots: screeningSlots, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
 		for _, t := range tx.DueTransfers(lane.Name, limit) {
-			t.Due.At = tx.Now.Add(timeout + time.Second)
+			t.ScreenBy = tx.Now.Add(timeout + time.Second)
+			t.Due.At = t.ScreenBy
 			tx.SaveTransfer(t)
-			question := bus.Screening{WithdrawalID: t.ID, UID: t.UID, Name: t.Party.Name, BankName: t.Party.Bank.BankName, BankSWIFT: t.Party.Bank.BankSWIFT}
+			question := questionOf(t)
 			lane.Start(tx, func(ctx context.Context) {
 				result, err := askScreening(ctx, conn, timeout, question)
 				if ctx.Err() == nil {
-					env.Record(ctx, "a name screening", func(tx work.Tx) { d.screened(tx, question.WithdrawalID, result, err) })
+					env.Record(ctx, "a name screening", func(tx work.Tx) { d.screened(tx, question, result, err) })
 				}
 			})
 		}
@@ -80,10 +78,17 @@ func askScreening(ctx context.Context, conn *nats.Conn, timeout time.Duration, q
 	return result, err
 }
 
-func (d *Desk) screened(tx work.Tx, id bus.ID, result bus.ScreeningResult, err error) {
-	t := tx.Transfer(id)
+func (d *Desk) screened(tx work.Tx, question bus.Screening, result bus.ScreeningResult, err error) {
+	if err == nil && !result.Clear {
+		// A hit is the payee's, whatever has become of this withdrawal.
+		setHit(tx, question.UID, true)
+	}
+	t := tx.Transfer(question.WithdrawalID)
 	if t == nil || t.Screening != store.CheckAwaited || t.Due.Lane != store.ScreeningLane {
 		return
+	}
+	if now := questionOf(t); now.BankName != question.BankName || now.BankSWIFT != question.BankSWIFT {
+		return // The card was corrected meanwhile. It is being asked about anew.
 	}
 	t.Screening, t.Due = store.CheckFailed, store.Due{}
 	switch {
@@ -99,9 +104,16 @@ func (d *Desk) screened(tx work.Tx, id bus.ID, result bus.ScreeningResult, err e
 	tx.SaveTransfer(t)
 }
 
+func setHit(tx work.Tx, uid bus.UID, hit bool) {
+	if account := tx.Account(uid); account != nil && account.ScreeningHit != hit {
+		account.ScreeningHit = hit
+		tx.SaveAccount(account)
+	}
+}
+
 // CheckClearScreening says why an operator cannot clear a withdrawal's screening.
 func CheckClearScreening(t *store.Transfer, operator *store.Operator) error {
-	if t.Attention != bus.AttentionScreening {
+	if !slices.Contains(t.Causes, bus.CauseScreeningFailed) && t.Attention != bus.AttentionScreening {
 		return bus.ErrWrongState.At("id", "the withdrawal is not held by name screening")
 	}
 	if operator.Name == t.Creator {
@@ -115,6 +127,7 @@ func (d *Desk) ClearScreening(tx work.Tx, clearing *bus.Justified, operator *sto
 	check := func(_ work.View, t *store.Transfer) error { return CheckClearScreening(t, operator) }
 	return tx.Act(bus.Withdrawal, clearing.ID, check, func(t *store.Transfer) {
 		t.Screening = store.CheckPassed
+		setHit(tx, t.UID, false)
 		t.Notef(tx.Actor, "Screening cleared: %s", clearing.Reason)
 		d.Advance(tx, t)
 	})

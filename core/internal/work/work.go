@@ -68,7 +68,7 @@ func (e *Env) Enabled(name bus.Channel) (*Channel, error) {
 // Observe records a call to a bank in the metrics.
 func (e *Env) Observe(channel bus.Channel, call string, started time.Time, outcome bus.Outcome) {
 	e.Metrics.BankCalls.WithLabelValues(string(channel), call, string(outcome)).Inc()
-	e.Metrics.BankSeconds.WithLabelValues(string(channel), call).Observe(time.Since(started).Seconds())
+	e.Metrics.BankSeconds.WithLabelValues(string(channel), call).Observe(e.Clock.Wall().Sub(started).Seconds())
 }
 
 // View is one consistent state of the store.
@@ -104,7 +104,20 @@ func (v View) Restoring() bool {
 	return slices.ContainsFunc(bus.Channel("").Values(), func(channel bus.Channel) bool { return v.Switches(channel).Held() })
 }
 
-// CheckNotRestoring refuses what must wait until then.
+// Holding reports whether a restore still holds a channel's orders back. That
+// lasts until every bank that pays clients has said what it paid, since any of them may have emptied a balance.
+func (v View) Holding(name bus.Channel) bool {
+	if v.LastRestore() == 0 {
+		return false
+	}
+	return slices.ContainsFunc(bus.Channel("").Values(), func(other bus.Channel) bool {
+		channel := v.Channel(other)
+		onlyDebits := channel != nil && channel.Mandate == link.KindDirectDebit
+		return v.Switches(other).Held() && (other == name || !onlyDebits)
+	})
+}
+
+// CheckNotRestoring refuses what must wait until every bank has said what it paid.
 func (v View) CheckNotRestoring() error {
 	if v.Restoring() {
 		return bus.ErrUnavailable.At("", "the store was restored, and the banks have yet to say what they paid since the backup")
