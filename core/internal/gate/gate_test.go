@@ -2,6 +2,7 @@ package gate
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -241,5 +242,18 @@ func TestAnApprovalCoversOnlyWhatWasShown(t *testing.T) {
 	want := "[{withdrawal_restricted } {card_currency_mismatch } {risk_area HK} {restored 2}]"
 	if got := fmt.Sprint(Decide(f).Standing().Mentions()); got != want {
 		t.Errorf("there stand %s, want %s", got, want)
+	}
+}
+
+func TestTheManualHasEveryCause(t *testing.T) {
+	t.Parallel()
+	page, err := os.ReadFile("../../../docs/gate.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, cause := range bus.Cause("").Values() {
+		if !strings.Contains(string(page), "`"+string(cause)+"`") {
+			t.Errorf("docs/gate.md lacks %s", cause)
+		}
 	}
 }
