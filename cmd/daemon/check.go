@@ -92,7 +92,8 @@ func secondPersonWarning(cfg *conf.Config) []string {
 	if cfg.Withdrawals.NeedsSecondPerson() || sandbox && cfg.Withdrawals.SecondPerson != nil {
 		return nil
 	}
-	return []string{"withdrawals.second_person: is off, so one operator can change a card's account and verify it, or confirm payments and export them: set it to true"}
+	return []string{"withdrawals.second_person: is off, so one operator can change a card's account and verify it, " +
+		"or confirm payments and export them: set it to true"}
 }
 
 // calendarWarning takes a calendar to cover the whole of its last year.

@@ -78,7 +78,8 @@ func (p Payment) Difference() Difference {
 	case p.Debits > 0 && p.Paid != found.Ours:
 		found.Kind, found.Detail = bus.OtherAmount, fmt.Sprintf("We hold %s, and the bank paid %s.", found.Ours.Grouped(), p.Paid.Grouped())
 	case p.Returned > reversed && found.Ours > 0:
-		found.Kind, found.Detail = bus.OtherState, fmt.Sprintf("%s came back under this reference, and our withdrawal is %s.", p.Returned.Grouped(), t.Status)
+		found.Kind = bus.OtherState
+		found.Detail = fmt.Sprintf("%s came back under this reference, and our withdrawal is %s.", p.Returned.Grouped(), t.Status)
 	}
 	return found
 }

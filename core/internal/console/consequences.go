@@ -94,7 +94,8 @@ func ofDepositApproval(v *visit, approve *bus.Act) consequence {
 	if t.Status == bus.StatusDeducted {
 		return v.about(file, "The client is credited with %s, which the bank has taken already.", money(t.Currency, cmp.Or(t.BankAmount, t.Amount)))
 	}
-	return v.about(file, "The gateway will order %s to take %s from this account, in spite of what stopped it.", inWords(t.Channel), money(t.Currency, t.Amount))
+	return v.about(file, "The gateway will order %s to take %s from this account, in spite of what stopped it.",
+		inWords(t.Channel), money(t.Currency, t.Amount))
 }
 
 func ofResolution(v *visit, resolve *bus.Resolve) consequence {
@@ -181,7 +182,8 @@ func ofVerification(v *visit, verify *bus.Act) consequence {
 }
 
 func ofExport(_ *visit, export *bus.ExportPayments) consequence {
-	return consequence{Statement: "The confirmed withdrawals of this method (" + inWords(export.Method) + ") that are in no file yet go into a new one, but for any that the gate holds. None of them can enter another."}
+	return consequence{Statement: "The confirmed withdrawals of this method (" + inWords(export.Method) + ") that are in no file yet " +
+		"go into a new one, but for any that the gate holds. None of them can enter another."}
 }
 
 func ofReset(_ *visit, limit *bus.ActOnLimit) consequence {

@@ -67,7 +67,8 @@ func (d *decision) restore() {
 			"it is older than the restore of the store, so it may since have been cancelled, rejected or paid by hand")
 	}
 	for _, found := range d.Unexplained {
-		d.findOne(bus.CauseOpenBreak, string(found.ID), "a bank paid the client %s that our restored records lack, so the balance may be too high", excess(found))
+		d.findOne(bus.CauseOpenBreak, string(found.ID),
+			"a bank paid the client %s that our restored records lack, so the balance may be too high", excess(found))
 	}
 	if len(d.Unexplained) == 0 && slices.Contains(t.Causes, bus.CauseOpenBreak) {
 		d.find(bus.CauseOpenBreak, "the client's balance was in doubt, over a break that has since been closed")

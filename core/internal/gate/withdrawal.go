@@ -161,7 +161,8 @@ func (d *decision) payout() {
 		return
 	}
 	if d.Mandate == nil {
-		d.find(bus.CauseMandateRequired, "the card has no usable agreement or mandate at %s; have the client authorise again, or use another method", t.Channel)
+		d.find(bus.CauseMandateRequired,
+			"the card has no usable agreement or mandate at %s; have the client authorise again, or use another method", t.Channel)
 		return
 	}
 	if t.Source != bus.SourceBank && !d.Channel.Config.BrokerWithdrawals {

@@ -65,7 +65,8 @@ func TripFunding(tx work.Tx, t *store.Transfer) {
 	}
 	l.Funding.Stopped = true
 	l.save(tx)
-	l.cause(bus.AlertFundingStop).Raise(tx, "the funding balance at %s, %s %s, cannot cover a withdrawal above its floor; automatic withdrawals have stopped",
+	l.cause(bus.AlertFundingStop).Raise(tx,
+		"the funding balance at %s, %s %s, cannot cover a withdrawal above its floor; automatic withdrawals have stopped",
 		t.Channel, t.Currency, l.Funding.Balance.Grouped())
 }
 

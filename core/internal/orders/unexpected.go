@@ -71,7 +71,8 @@ func (r *Runner) parkForOther(tx work.Tx, t *store.Transfer, a answer) {
 	}
 	t.Past = append(t.Past, store.Order{Ref: a.Ref, Channel: a.channel, Phase: store.Parked, Acknowledged: true})
 	r.park(tx, t, bus.AttentionAmountMismatch, fmt.Sprintf(
-		"%s has another order for it, %s, of %s %s: %s. Do not pay it again. If the present order was not paid, resolve it so, and that other takes its place.",
+		"%s has another order for it, %s, of %s %s: %s. Do not pay it again. "+
+			"If the present order was not paid, resolve it so, and that other takes its place.",
 		a.channel, a.Ref, a.Currency, a.Amount.Grouped(), a.Outcome))
 	if !t.ByHand() {
 		t.Due = store.Due{Lane: store.AskLane(t.Channel), At: tx.Now}

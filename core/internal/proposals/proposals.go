@@ -162,10 +162,10 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
 		return nil, err
 	}
 	decide(tx, p, t, bus.ProposalApproved, approve.Note)
-	switch {
-	case p.Kind == bus.ProposeCorrection:
+	switch p.Kind {
+	case bus.ProposeCorrection:
 		correct(tx, p)
-	case p.Kind == bus.ProposeReversal:
+	case bus.ProposeReversal:
 		withdrawals.Reverse(tx, t, p.Reason)
 	default:
 		d.Orders.Resolve(tx, t, p.Amount, p.BankReference)

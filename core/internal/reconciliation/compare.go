@@ -109,7 +109,8 @@ func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 		if line.Status == link.LineRejected {
 			return breaks.Difference{}
 		}
-		return breaks.Difference{Kind: bus.OnlyAtBank, Theirs: b.total, Detail: fmt.Sprintf("The bank has a %s, %s, of which we have no record.", line.Direction, line.Status)}
+		detail := fmt.Sprintf("The bank has a %s, %s, of which we have no record.", line.Direction, line.Status)
+		return breaks.Difference{Kind: bus.OnlyAtBank, Theirs: b.total, Detail: detail}
 	}
 	current := t.Order.Ref == line.Ref && t.Order.Channel == j.run.Channel
 	var ours bus.Amount

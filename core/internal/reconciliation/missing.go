@@ -46,7 +46,8 @@ func (j *job) isMissing(v work.View, t *store.Transfer) bool {
 		lines := v.LinesByRef(j.statement.Source, t.Order.Ref)
 		return sum(lines).moved == 0 && (len(lines) == 0 || lines[len(lines)-1].Statement != j.statement)
 	}
-	if t.Currency != j.run.Currency || len(v.LinesByRef(j.statement.Source, breaks.RecordedRef(t)))+len(v.LinesByRef(j.statement.Source, t.FirstRef())) > 0 {
+	source := j.statement.Source
+	if t.Currency != j.run.Currency || len(v.LinesByRef(source, breaks.RecordedRef(t)))+len(v.LinesByRef(source, t.FirstRef())) > 0 {
 		return false
 	}
 	// It was paid on some day from its handing out to Remittance, so each of those must have been imported.

@@ -74,7 +74,7 @@ func (r *Reader) upgrade(t *Transfer, state string) {
 		approval := Approval{By: unnamedApprover, Accepted: overruled}
 		if t.Direction == bus.Withdrawal {
 			approval.Step = bus.StepRemittance
-			approval.Accepted = append(overruled, Mention{Cause: bus.CauseUnusual})
+			approval.Accepted = append(approval.Accepted, Mention{Cause: bus.CauseUnusual})
 		}
 		t.Approvals = append(t.Approvals, approval)
 	}
@@ -117,7 +117,10 @@ func upgradeWithdrawal(t *Transfer, old format1) {
 	if old.Manual.ConfirmedAt.IsZero() || unchecked && t.Moved == 0 && !old.Manual.Seen {
 		return
 	}
-	t.Order = Order{Ref: t.FirstRef(), Phase: HandedOut, SentAt: old.Manual.ConfirmedAt, Submission: old.Manual.Submission, Acknowledged: old.Manual.Seen}
+	t.Order = Order{
+		Ref: t.FirstRef(), Phase: HandedOut, SentAt: old.Manual.ConfirmedAt,
+		Submission: old.Manual.Submission, Acknowledged: old.Manual.Seen,
+	}
 	switch {
 	case t.Moved > 0:
 		t.Order.Phase = Paid
