@@ -18,23 +18,15 @@ import (
 
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
-	"github.com/bankgate/bankgate/core/internal/alerts"
-	"github.com/bankgate/bankgate/core/internal/api"
 	"github.com/bankgate/bankgate/core/internal/calendar"
 	"github.com/bankgate/bankgate/core/internal/console"
-	"github.com/bankgate/bankgate/core/internal/deposits"
 	"github.com/bankgate/bankgate/core/internal/dispatch"
-	"github.com/bankgate/bankgate/core/internal/mandates"
+	"github.com/bankgate/bankgate/core/internal/engine"
 	"github.com/bankgate/bankgate/core/internal/metrics"
 	"github.com/bankgate/bankgate/core/internal/monitor"
-	"github.com/bankgate/bankgate/core/internal/notices"
 	"github.com/bankgate/bankgate/core/internal/operators"
-	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/outbox"
-	"github.com/bankgate/bankgate/core/internal/proposals"
-	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
-	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
@@ -56,14 +48,15 @@ type Options struct {
 
 // Core is one core. Any number may share a PostgreSQL store.
 type Core struct {
-	env        *work.Env
-	conn       *nats.Conn
-	desks      api.Desks
-	api        *api.API
-	dispatcher *dispatch.Dispatcher
-	outbox     *outbox.Outbox
-	console    http.Handler
-	serving    atomic.Bool
+	env    *work.Env
+	conn   *nats.Conn
+	engine *engine.Engine
+	jobs   *dispatch.Goroutines
+	// remotes are in the order of env.Channels.
+	remotes []*link.Remote
+	outbox  *outbox.Outbox
+	console http.Handler
+	serving atomic.Bool
 }
 
 // Open opens the store, migrating it if need be, and readies core to run. It must be closed.
@@ -72,7 +65,7 @@ func Open(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Core{conn: options.API, env: &work.Env{
+	c := &Core{conn: options.API, jobs: dispatch.NewGoroutines(), env: &work.Env{
 		Config: options.Config, Store: s, Clock: options.Clock, Calendar: calendar.New(options.Config.Calendar.Holidays),
 		Logger: cmp.Or(options.Log, zap.NewNop()), Metrics: metrics.New(options.Metrics),
 	}}
@@ -89,45 +82,19 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 		if err != nil {
 			return err
 		}
+		c.remotes = append(c.remotes, remote)
 		env.Channels = append(env.Channels, &work.Channel{Traits: traits, Config: env.Config.Channels()[string(traits.Channel)], Remote: remote})
 	}
-	c.dispatcher = dispatch.New(env.Store, env.Clock, env.Logger)
-	env.Faulted = alerts.Faulted(env)
-	c.dispatcher.Faulted = env.Faulted
-	runner := orders.NewRunner(env, c.dispatcher)
-	c.desks = api.Desks{Orders: runner, Deposits: deposits.NewDesk(runner), Withdrawals: withdrawals.NewDesk(runner)}
-	c.desks.Proposals = &proposals.Desk{Orders: runner}
-	c.desks.Withdrawals.AddScreening(env, c.dispatcher, options.API)
-	mandates.AddLanes(env, c.dispatcher)
-	reconciliation.AddLanes(env, c.dispatcher, runner)
-	if err := alerts.AddWebhook(env, c.dispatcher); err != nil {
-		return err
-	}
-	c.api = api.New(env, c.desks)
 	if c.outbox, err = outbox.New(env, options.API); err != nil {
 		return err
 	}
-	if c.console, err = console.New(env, c.api); err != nil {
+	if c.engine, err = engine.Open(ctx, env, engine.Surroundings{Jobs: c.jobs, Screen: c.screen, Events: c.outbox.Wake}); err != nil {
 		return err
 	}
-	env.Store.SetHooks(store.Hooks{
-		Review: func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
-		Due:    c.dispatcher.Due,
-		Events: c.outbox.Wake,
-		Committed: func(operations int, took time.Duration) {
-			env.Metrics.CommitSize.Observe(float64(operations))
-			env.Metrics.CommitSeconds.Observe(took.Seconds())
-		},
-	})
-	if err := operators.Seed(ctx, env.Store, env.Config.Operators); err != nil {
+	if c.console, err = console.New(env, c.engine.API); err != nil {
 		return err
 	}
-	err = env.Write(ctx, store.System, func(tx work.Tx) error {
-		reconciliation.HoldIfRestored(tx)
-		tx.SharedFactsChanged() // The config, or the release, may be another.
-		return nil
-	})
-	if err != nil || options.Metrics == nil {
+	if err := operators.Seed(ctx, env.Store, env.Config.Operators); err != nil || options.Metrics == nil {
 		return err
 	}
 	return options.Metrics.Register(monitor.Gauges{Env: env})
@@ -145,17 +112,20 @@ func (c *Core) Run(ctx context.Context) error {
 	defer c.serving.Store(false)
 
 	group, ctx := errgroup.WithContext(ctx)
-	for _, channel := range c.env.Channels {
-		inbox := &notices.Inbox{Env: c.env, Channel: channel, Orders: c.desks.Orders, Deposits: c.desks.Deposits, Withdrawals: c.desks.Withdrawals}
+	for i, channel := range c.env.Channels {
 		group.Go(func() error {
-			return channel.Remote.Serve(ctx, inbox.Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
+			return c.remotes[i].Serve(ctx, c.engine.Inbox(channel).Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
 				return c.env.Store.Lease(ctx, "connector/"+string(channel.Channel), lease.Holder, lease.TTL)
 			})
 		})
 	}
-	group.Go(func() error { c.dispatcher.Run(ctx); return nil })
-	group.Go(func() error { monitor.Run(ctx, c.env); return nil })
-	group.Go(func() error { return c.api.Serve(ctx, c.conn, func() { c.serving.Store(true) }) })
+	group.Go(func() error {
+		c.engine.Dispatcher.Run(ctx)
+		c.jobs.Stop()
+		return nil
+	})
+	group.Go(func() error { monitor.New(c.env).Run(ctx); return nil })
+	group.Go(func() error { return c.engine.API.Serve(ctx, c.conn, func() { c.serving.Store(true) }) })
 	return group.Wait()
 }
 
@@ -182,8 +152,8 @@ func (c *Core) Console() http.Handler { return c.console }
 
 // Close closes the store, after [Core.Run] has returned.
 func (c *Core) Close() error {
-	for _, channel := range c.env.Channels {
-		channel.Remote.Close()
+	for _, remote := range c.remotes {
+		remote.Close()
 	}
 	return c.env.Store.Close()
 }

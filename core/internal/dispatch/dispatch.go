@@ -20,8 +20,6 @@ const (
 	sharedTick = 500 * time.Millisecond
 	// ownTick is a safety net on a store that no other core writes.
 	ownTick = 5 * time.Second
-	// stopGrace is how long jobs may go on after a stop, to record the answers that they wait for.
-	stopGrace = 5 * time.Second
 )
 
 // Dispatcher runs lanes.
@@ -29,37 +27,36 @@ type Dispatcher struct {
 	store *store.Store
 	clock *protocol.Clock
 	log   *zap.Logger
-	lanes map[store.Lane]*Lane
+	jobs  Jobs
+	lanes []*Lane
+	named map[store.Lane]*Lane
 	// Faulted, if set before Run, is told of each record that is put off for a fault.
 	Faulted func(ctx context.Context, what string)
-
-	jobs     sync.WaitGroup
-	jobCtx   context.Context //nolint:containedctx // Jobs are started by commits, which have no context.
-	stopJobs context.CancelFunc
 }
 
 // New returns a dispatcher with no lanes.
-func New(s *store.Store, clock *protocol.Clock, log *zap.Logger) *Dispatcher {
-	d := &Dispatcher{store: s, clock: clock, log: log, lanes: map[store.Lane]*Lane{}}
-	d.jobCtx, d.stopJobs = context.WithCancel(context.Background())
-	return d
+func New(s *store.Store, clock *protocol.Clock, log *zap.Logger, jobs Jobs) *Dispatcher {
+	return &Dispatcher{store: s, clock: clock, log: log, jobs: jobs, named: map[store.Lane]*Lane{}}
 }
 
 // Add adds a lane, before [Dispatcher.Run].
 func (d *Dispatcher) Add(spec Spec) *Lane {
 	lane := &Lane{Spec: spec, dispatcher: d, wake: make(chan struct{}, 1)}
-	d.lanes[spec.Name] = lane
+	d.lanes, d.named[spec.Name] = append(d.lanes, lane), lane
 	return lane
 }
 
+// Lanes returns the lanes in the order of their adding, for a caller who gives them their turns in place of [Dispatcher.Run].
+func (d *Dispatcher) Lanes() []*Lane { return d.lanes }
+
 // Due tells a lane that a commit gave it work.
 func (d *Dispatcher) Due(due store.Due) {
-	if lane := d.lanes[due.Lane]; lane != nil {
+	if lane := d.named[due.Lane]; lane != nil {
 		lane.expect(due.At)
 	}
 }
 
-// Run works the lanes until ctx ends, then lets their jobs finish.
+// Run works the lanes until ctx ends. Once it has returned, no job starts.
 func (d *Dispatcher) Run(ctx context.Context) {
 	var lanes sync.WaitGroup
 	for _, lane := range d.lanes {
@@ -67,9 +64,5 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	}
 	lanes.Wait()
 	// Once the writer has passed this operation, every lane shows no free slot to those behind it.
-	_ = d.store.Write(d.jobCtx, func(*store.Tx) error { return nil })
-	grace := time.AfterFunc(stopGrace, d.stopJobs)
-	d.jobs.Wait()
-	grace.Stop()
-	d.stopJobs()
+	_ = d.store.Write(context.WithoutCancel(ctx), func(*store.Tx) error { return nil })
 }

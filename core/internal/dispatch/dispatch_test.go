@@ -31,7 +31,8 @@ func newRig(t *testing.T, job func(subject string)) *rig {
 	if r.store, err = store.Open(t.Context(), store.Options{Path: filepath.Join(t.TempDir(), "store.db"), Clock: &r.clock}); err != nil {
 		t.Fatal(err)
 	}
-	d := New(r.store, &r.clock, zap.NewNop())
+	jobs := NewGoroutines()
+	d := New(r.store, &r.clock, zap.NewNop(), jobs)
 	d.Add(Spec{Name: store.WebhookLane, Slots: 2, Claim: func(tx *store.Tx, lane *Lane, limit int) {
 		for _, alert := range tx.DueAlerts(lane.Name, limit) {
 			alert.Due = store.Due{}
@@ -44,7 +45,7 @@ func newRig(t *testing.T, job func(subject string)) *rig {
 	r.store.SetHooks(store.Hooks{Due: d.Due})
 	var running sync.WaitGroup
 	running.Go(func() { d.Run(t.Context()) })
-	t.Cleanup(func() { running.Wait(); r.store.Close() })
+	t.Cleanup(func() { running.Wait(); jobs.Stop(); r.store.Close() })
 	return r
 }
 

@@ -47,6 +47,8 @@ type Lane struct {
 	// planned is when the lane will look anyway, in Unix microseconds.
 	planned atomic.Int64
 	depth   atomic.Int64
+	// counted is when depth was last read from the store.
+	counted time.Time
 
 	mu        sync.Mutex
 	cooling   time.Duration
@@ -61,12 +63,15 @@ func (l *Lane) Start(tx *store.Tx, job func(context.Context)) {
 	l.busy.Add(1)
 	tx.OnAbandon(l.release)
 	tx.OnCommit(func() {
-		l.dispatcher.jobs.Go(func() {
+		l.dispatcher.jobs.Go(func(ctx context.Context) {
 			defer l.release()
-			job(l.dispatcher.jobCtx)
+			job(ctx)
 		})
 	})
 }
+
+// Sleep holds one of the lane's jobs for a time, or until its context ends.
+func (l *Lane) Sleep(ctx context.Context, d time.Duration) { l.dispatcher.jobs.Sleep(ctx, d) }
 
 // Depth returns about how much work the lane holds.
 func (l *Lane) Depth() int { return int(l.depth.Load()) }
@@ -79,12 +84,15 @@ func (l *Lane) Wake() {
 	}
 }
 
+// Woken receives when the lane is to have a turn before the time that its last one gave.
+func (l *Lane) Woken() <-chan struct{} { return l.wake }
+
 // Reached says whether a job got through. While none does, the lane tries one
 // job at a time, ever less often, instead of spinning through its queue.
 func (l *Lane) Reached(reached bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if now := time.Now(); reached {
+	if now := l.wall(); reached {
 		l.cooling, l.coolUntil = 0, time.Time{}
 	} else if now.After(l.coolUntil) {
 		l.cooling = min(max(2*l.cooling, minCooling), maxCooling)
@@ -97,7 +105,7 @@ func (l *Lane) free(r *store.Reader) int {
 	slots, coolUntil := l.Slots, l.coolUntil
 	l.mu.Unlock()
 	if !coolUntil.IsZero() {
-		if slots = 1; time.Now().Before(coolUntil) {
+		if slots = 1; l.wall().Before(coolUntil) {
 			return 0
 		}
 	}
@@ -120,25 +128,19 @@ func (l *Lane) expect(at time.Time) {
 	}
 }
 
+func (l *Lane) wall() time.Time { return l.dispatcher.clock.Wall() }
+
 func (l *Lane) run(ctx context.Context) {
 	defer l.stopped.Store(true)
-	d := l.dispatcher
+	tick := ownTick
+	if l.dispatcher.store.Shared() {
+		tick = sharedTick
+	}
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	var counted time.Time
 	for {
-		moved := d.clock.Moved()
-		l.planned.Store(math.MaxInt64)
-		recount := time.Since(counted) > recountEvery
-		if recount {
-			counted = time.Now()
-		}
-		pause, err := l.turn(ctx, recount)
-		if err != nil && ctx.Err() == nil {
-			d.log.Error("claiming due work", zap.String("lane", string(l.Name)), zap.Error(err))
-			pause = afterFailure
-		}
-		timer.Reset(pause)
+		moved := l.dispatcher.clock.Moved()
+		timer.Reset(l.Turn(ctx, tick))
 		select {
 		case <-ctx.Done():
 			return
@@ -149,37 +151,45 @@ func (l *Lane) run(ctx context.Context) {
 	}
 }
 
-// turn claims what it can, and returns how long the lane may then sleep.
-func (l *Lane) turn(ctx context.Context, recount bool) (pause time.Duration, err error) {
-	s := l.dispatcher.store
-	pause = ownTick
-	if s.Shared() {
-		pause = sharedTick
-	}
+// Turn claims what it can, and returns how long the lane may then sleep unless it is woken, which is at most tick.
+func (l *Lane) Turn(ctx context.Context, tick time.Duration) (pause time.Duration) {
+	l.planned.Store(math.MaxInt64)
 	var claim bool
-	err = s.Read(ctx, func(r *store.Reader) error {
-		next := r.NextDue(l.Name)
-		if next.IsZero() {
-			l.depth.Store(0)
-		} else if recount {
-			l.depth.Store(int64(r.Depth(l.Name)))
-		}
-		due := !next.IsZero() && !next.After(r.Now)
-		l.behind.Store(due)
-		switch {
-		case due:
-			l.planned.Store(0) // A slot that comes free wakes the lane; more work need not.
-			claim, pause = l.free(r) > 0, l.coolingLeft(min(pause, maxCooling))
-		case !next.IsZero():
-			pause = min(pause, next.Sub(r.Now)+time.Millisecond)
-			l.planned.Store(r.Now.Add(pause).UnixMicro())
-		}
+	err := l.dispatcher.store.Read(ctx, func(r *store.Reader) error {
+		claim, pause = l.look(r, tick)
 		return nil
 	})
-	if err != nil || !claim {
-		return pause, err
+	if err == nil && claim {
+		pause, err = 0, l.claim(ctx)
 	}
-	return 0, l.claim(ctx)
+	if err != nil && ctx.Err() == nil {
+		l.dispatcher.log.Error("claiming due work", zap.String("lane", string(l.Name)), zap.Error(err))
+		return afterFailure
+	}
+	return pause
+}
+
+// look says whether there is work to claim now and, if not, how long the lane may sleep.
+func (l *Lane) look(r *store.Reader, tick time.Duration) (claim bool, pause time.Duration) {
+	next := r.NextDue(l.Name)
+	if now := l.wall(); next.IsZero() {
+		l.depth.Store(0)
+	} else if now.Sub(l.counted) > recountEvery {
+		l.counted = now
+		l.depth.Store(int64(r.Depth(l.Name)))
+	}
+	due := !next.IsZero() && !next.After(r.Now)
+	l.behind.Store(due)
+	switch {
+	case due:
+		l.planned.Store(0) // A slot that comes free wakes the lane, as does its reopening; more work need not.
+		return l.free(r) > 0, l.coolingLeft(tick)
+	case next.IsZero():
+		return false, tick
+	}
+	pause = min(tick, next.Sub(r.Now)+time.Millisecond)
+	l.planned.Store(r.Now.Add(pause).UnixMicro())
+	return false, pause
 }
 
 // claim takes due work. A record whose claim is at fault is put off, so that it does not hold up the rest.
@@ -208,8 +218,11 @@ func (l *Lane) claim(ctx context.Context) (err error) {
 func (l *Lane) coolingLeft(otherwise time.Duration) time.Duration {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if left := time.Until(l.coolUntil); left > 0 {
+	if l.coolUntil.IsZero() {
+		return otherwise
+	}
+	if left := l.coolUntil.Sub(l.wall()); left > 0 {
 		return left
 	}
-	return otherwise
+	return min(otherwise, maxCooling) // The cooling may have ended only just now.
 }

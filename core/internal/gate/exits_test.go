@@ -20,7 +20,10 @@ type uses struct {
 
 func readCore(t *testing.T) uses {
 	u := uses{of: map[string][]string{}, takesPass: map[string]bool{}}
-	err := filepath.WalkDir("../..", func(path string, _ fs.DirEntry, err error) error {
+	err := filepath.WalkDir("../..", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && entry.Name() == "sim" {
+			return fs.SkipDir // It plays the connectors and the staff, and is no part of the binary.
+		}
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 			return err
 		}

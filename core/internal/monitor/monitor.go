@@ -27,14 +27,23 @@ const (
 	calendarNoticeDays = 60
 )
 
+// Monitor watches one core's surroundings.
+type Monitor struct {
+	env       *work.Env
+	downSince map[bus.Channel]time.Time
+}
+
+// New returns a monitor that has seen nothing yet.
+func New(env *work.Env) *Monitor { return &Monitor{env: env, downSince: map[bus.Channel]time.Time{}} }
+
 // Run watches until ctx ends.
-func Run(ctx context.Context, env *work.Env) {
-	downSince := map[bus.Channel]time.Time{}
+func (m *Monitor) Run(ctx context.Context) {
+	env := m.env
 	ticker := time.NewTicker(min(max(env.Config.Alerts.LinkDownAfter.Std()/3, minInterval), maxInterval))
 	defer ticker.Stop()
 	for {
 		moved := env.Clock.Moved()
-		if err := look(ctx, env, downSince); err != nil && ctx.Err() == nil {
+		if err := m.Look(ctx); err != nil && ctx.Err() == nil {
 			env.Logger.Error("watching the links and the calendar", zap.Error(err))
 		}
 		select {
@@ -77,9 +86,10 @@ func Status(v work.View, channel *work.Channel, state link.State) bus.ChannelSta
 	return status
 }
 
-// look reads what needs doing, and writes only if anything does.
-func look(ctx context.Context, env *work.Env, downSince map[bus.Channel]time.Time) error {
-	states := States(ctx, env)
+// Look reads what needs doing, and writes only if anything does.
+func (m *Monitor) Look(ctx context.Context) error {
+	env := m.env
+	states, now := States(ctx, env), env.Clock.Wall()
 	var chores []func(work.Tx)
 	// keep has a cause's alert live for just as long as its condition holds.
 	keep := func(v work.View, cause alerts.Cause, holds, over bool, format string, args ...any) {
@@ -92,11 +102,11 @@ func look(ctx context.Context, env *work.Env, downSince map[bus.Channel]time.Tim
 	err := env.Read(ctx, func(v work.View) error {
 		for i, channel := range env.Channels {
 			name, state := channel.Channel, states[i]
-			if state.Up || downSince[name].IsZero() || v.AnswersAt(channel).After(v.Now) {
-				downSince[name] = time.Now()
+			if state.Up || m.downSince[name].IsZero() || v.AnswersAt(channel).After(v.Now) {
+				m.downSince[name] = now
 			}
-			keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, time.Since(downSince[name]) >= env.Config.Alerts.LinkDownAfter.Std() && !state.Up, state.Up,
-				"the link to %s is down: %s", name, state.Problem)
+			longDown := !state.Up && now.Sub(m.downSince[name]) >= env.Config.Alerts.LinkDownAfter.Std()
+			keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, longDown, state.Up, "the link to %s is down: %s", name, state.Problem)
 			if reconciliation.DailyDue(v, name) {
 				chores = append(chores, func(tx work.Tx) { reconciliation.StartDaily(tx, name) })
 			}

@@ -61,10 +61,7 @@ func (j *job) compareLines(ctx context.Context) error {
 			return err
 		case wait > 0:
 			patient = false
-			select {
-			case <-time.After(wait):
-			case <-ctx.Done():
-			}
+			j.lane.Sleep(ctx, wait)
 		default:
 			after = lines[len(lines)-1].Row
 		}

@@ -37,8 +37,8 @@ func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher, runner *orders.Run
 	add := func(name bus.Channel) {
 		dispatcher.Add(dispatch.Spec{Name: store.StatementLane(name), Slots: 1, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
 			for _, run := range tx.DueRuns(lane.Name, limit) {
-				j := &job{env: env, orders: runner, channel: env.Channel(name)}
-				j.claim(work.Tx{Env: env, Tx: tx}, lane, run)
+				j := &job{env: env, orders: runner, lane: lane, channel: env.Channel(name)}
+				j.claim(work.Tx{Env: env, Tx: tx}, run)
 			}
 		}})
 	}
@@ -52,6 +52,7 @@ func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher, runner *orders.Run
 type job struct {
 	env    *work.Env
 	orders *orders.Runner
+	lane   *dispatch.Lane
 	// channel is nil for an imported statement.
 	channel   *work.Channel
 	run       store.Run
@@ -69,7 +70,7 @@ func (j *job) lease() time.Duration {
 	return stepLease + j.channel.Patience()
 }
 
-func (j *job) claim(tx work.Tx, lane *dispatch.Lane, run *store.Run) {
+func (j *job) claim(tx work.Tx, run *store.Run) {
 	j.statement, j.began, j.beganWall = store.Statement{Source: run.Source(), Day: run.Date, Copy: run.Copy}, tx.Now, tx.Clock.Wall()
 	if j.channel != nil {
 		if run.Due.At = tx.View().AnswersAt(j.channel); run.Due.At.After(tx.Now) {
@@ -82,7 +83,7 @@ func (j *job) claim(tx work.Tx, lane *dispatch.Lane, run *store.Run) {
 	run.Lines, run.Breaks, run.Due.At = 0, 0, tx.Now.Add(j.lease())
 	tx.SaveRun(run)
 	j.run = *run
-	lane.Start(tx.Tx, func(ctx context.Context) {
+	j.lane.Start(tx.Tx, func(ctx context.Context) {
 		if err := j.work(ctx); !errors.Is(err, errTakenOver) {
 			_ = j.step(context.WithoutCancel(ctx), func(tx work.Tx, run *store.Run) { j.finish(tx, run, err) }) // If this fails, the run comes due again.
 		}

@@ -34,7 +34,15 @@ type Options struct {
 	// ReadOnly opens a store that exists, and neither migrates nor writes it.
 	ReadOnly bool
 	Clock    *protocol.Clock
+	// Committer, if set, stands between the writer and the database.
+	Committer Committer
 }
+
+// Committer is handed each commit to make. After an error from it, as from
+// the database, the store does not know whether the transaction is durable.
+type Committer func(commit func() error) error
+
+func direct(commit func() error) error { return commit() }
 
 // Hooks are called by the writer, and must not block. All but Review follow a commit.
 type Hooks struct {
@@ -50,9 +58,10 @@ type Hooks struct {
 
 // Store is an open store.
 type Store struct {
-	db    database
-	clock *protocol.Clock
-	watch watchers
+	db        database
+	clock     *protocol.Clock
+	committer Committer
+	watch     watchers
 	// confirmed is the version of the store, its last id, that the last commit acknowledged to this process left.
 	confirmed atomic.Int64
 	readOnly  bool
@@ -98,7 +107,13 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the store: %w", err)
 	}
-	s := &Store{db: db, clock: options.Clock, readOnly: options.ReadOnly, queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{})}
+	s := &Store{
+		db: db, clock: options.Clock, committer: options.Committer, readOnly: options.ReadOnly,
+		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}),
+	}
+	if s.committer == nil {
+		s.committer = direct
+	}
 	go (&writer{store: s}).run()
 	if !options.ReadOnly {
 		if err := s.noticeRestore(ctx); err != nil {

@@ -160,7 +160,7 @@ func (w *writer) commit(ops []*operation) {
 // attempt runs ops in one transaction. It is spoiled if it failed for the fault of one of them.
 func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 	w.store.mu.RLock()
-	b := &batch{store: w.store, hooks: w.store.hooks, started: time.Now()}
+	b := &batch{store: w.store, hooks: w.store.hooks, started: w.store.clock.Wall()}
 	w.store.mu.RUnlock()
 	session, err := w.store.db.write()
 	if err != nil {
@@ -198,7 +198,7 @@ func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 		b.hooks.Events()
 	}
 	if frame.wrote && b.hooks.Committed != nil {
-		b.hooks.Committed(len(ops), time.Since(b.started))
+		b.hooks.Committed(len(ops), w.store.clock.Wall().Sub(b.started))
 	}
 	return false, nil
 }
@@ -217,7 +217,15 @@ func (w *writer) finish(frame *Tx) error {
 		frame.session.rollback()
 		return frame.err
 	}
-	if err := frame.session.commit(); err != nil {
+	tried := false
+	err := w.store.committer(func() error {
+		tried = true
+		return frame.session.commit()
+	})
+	if !tried {
+		frame.session.rollback()
+	}
+	if err != nil {
 		return unavailable(err)
 	}
 	w.cache.version = frame.batch.lastID

@@ -6,20 +6,16 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-json-experiment/json"
-	"github.com/nats-io/nats.go"
-
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/dispatch"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
-const (
-	screeningSlots = 16
-	// screeningReplies is the one place where a service may answer core.
-	screeningReplies = "bankgate.screening.v1.reply."
-)
+const screeningSlots = 16
+
+// Screener asks the name-screening service about a payee, and waits for its answer until ctx ends.
+type Screener func(ctx context.Context, question bus.Screening) (bus.ScreeningResult, error)
 
 // screenMeanwhile has the payee screened alongside the approvals. The question
 // stands if the method changes, since it is about the payee. One that is under
@@ -37,8 +33,8 @@ func questionOf(t *store.Transfer) bus.Screening {
 	return bus.Screening{WithdrawalID: t.ID, UID: t.UID, Name: t.Party.Name, BankName: t.Party.Bank.BankName, BankSWIFT: t.Party.Bank.BankSWIFT}
 }
 
-// AddScreening has the screening service asked, on a connection, about each wire.
-func (d *Desk) AddScreening(env *work.Env, dispatcher *dispatch.Dispatcher, conn *nats.Conn) {
+// AddScreening has the screening service asked about each wire.
+func (d *Desk) AddScreening(env *work.Env, dispatcher *dispatch.Dispatcher, screen Screener) {
 	timeout := env.Config.Withdrawals.ScreeningTimeout.Std()
 	dispatcher.Add(dispatch.Spec{Name: store.ScreeningLane, Slots: screeningSlots, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
 		for _, t := range tx.DueTransfers(lane.Name, limit) {
@@ -47,35 +43,15 @@ func (d *Desk) AddScreening(env *work.Env, dispatcher *dispatch.Dispatcher, conn
 			tx.SaveTransfer(t)
 			question := questionOf(t)
 			lane.Start(tx, func(ctx context.Context) {
-				result, err := askScreening(ctx, conn, timeout, question)
+				asking, cancel := context.WithTimeout(ctx, timeout)
+				defer cancel()
+				result, err := screen(asking, question)
 				if ctx.Err() == nil {
 					env.Record(ctx, "a name screening", func(tx work.Tx) { d.screened(tx, question, result, err) })
 				}
 			})
 		}
 	}})
-}
-
-func askScreening(ctx context.Context, conn *nats.Conn, timeout time.Duration, question bus.Screening) (result bus.ScreeningResult, err error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	body, err := json.Marshal(&question)
-	if err != nil {
-		return result, err
-	}
-	replies, err := conn.SubscribeSync(screeningReplies + nats.NewInbox()[len(nats.InboxPrefix):])
-	if err != nil {
-		return result, err
-	}
-	defer replies.Unsubscribe() //nolint:errcheck // It fails only on a closed connection, which has no subscriptions.
-	if err := conn.PublishRequest(bus.ScreeningSubject, replies.Subject, body); err != nil {
-		return result, err
-	}
-	reply, err := replies.NextMsgWithContext(ctx)
-	if err == nil {
-		err = json.Unmarshal(reply.Data, &result)
-	}
-	return result, err
 }
 
 func (d *Desk) screened(tx work.Tx, question bus.Screening, result bus.ScreeningResult, err error) {

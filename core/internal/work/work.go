@@ -36,7 +36,21 @@ type Env struct {
 type Channel struct {
 	link.Traits
 	Config *conf.Channel
-	Remote *link.Remote
+	Remote Remote
+}
+
+// Remote is the way to a channel's connector, as [link.Remote] describes it.
+type Remote interface {
+	Transfer(context.Context, link.Order) link.Result
+	Query(context.Context, link.Query) link.Result
+	Decline(context.Context, link.Decline) link.Result
+	Statement(context.Context, link.StatementRequest) (link.StatementPage, error)
+	CreateMandate(context.Context, link.Mandate) link.MandateResult
+	QueryMandate(context.Context, link.Mandate) link.MandateResult
+	CancelMandate(context.Context, link.Mandate) link.MandateResult
+	ConfirmOTP(context.Context, link.Mandate) link.MandateResult
+	ResendOTP(context.Context, link.Mandate) link.MandateResult
+	State(context.Context) (link.State, error)
 }
 
 // busMargin allows for a call's trips over NATS.
