@@ -34,7 +34,7 @@ const window = 32
 func Traits(conf.Airstar) link.Traits {
 	return link.Traits{
 		Channel: bus.Airstar, ClearingCode: "395", Currencies: []bus.Currency{bus.HKD, bus.USD, bus.CNH},
-		Mandate: link.KindMandate, CardMethod: bus.CardBSTAirstar, Window: window, CheckParty: checkParty,
+		Mandate: link.KindMandate, CardMethod: bus.CardBSTAirstar, Refunds: true, Window: window, CheckParty: checkParty,
 	}
 }
 

@@ -198,6 +198,8 @@ type File struct {
 	Payments int `json:"payments,omitzero"`
 	// HeldBack counts the confirmed payments that were left out of it: by the gate, or for a second person.
 	HeldBack int `json:"held_back,omitzero"`
+	// DoNotPay are its withdrawals that have since been stopped, paid, ended or taken back. Only ops.files.get gives them.
+	DoNotPay []ID `json:"do_not_pay,omitzero"`
 	// ConfirmedBy are the operators who confirmed its payments.
 	ConfirmedBy []string `json:"confirmed_by,omitzero"`
 	// CreatedBy is who made it.

@@ -17,6 +17,8 @@ type Traits struct {
 	// EarlyDeposits is true if, in online account opening, a payer at another
 	// bank may ask for a deposit before the mandate is in effect.
 	EarlyDeposits bool
+	// Refunds is true if the bank can take a deposit back.
+	Refunds bool
 	// RecheckAfter lists the result codes of an order after which the bank may
 	// have cancelled the mandate without saying so.
 	RecheckAfter []string

@@ -54,7 +54,8 @@ func (a *API) download(ctx context.Context, c *caller, asked *bus.Get) (reply bu
 			return err
 		}
 		reply = *file
-		return withdrawals.CheckDownload(v, file, c.operator)
+		reply.DoNotPay, err = withdrawals.Outdated(v, file)
+		return cmp.Or(withdrawals.CheckDownload(v, file, c.operator), err)
 	})
 	return reply, err
 }

@@ -3,6 +3,8 @@ package audit
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -20,12 +22,21 @@ type Result struct {
 // Run audits one snapshot, holding a page of it at a time.
 func Run(r *store.Reader) Result {
 	result := Result{Entries: r.CountEntries(), Findings: r.BookFindings()}
+	report := func(finding string) {
+		if len(result.Findings) < maxFindings {
+			result.Findings = append(result.Findings, finding)
+		}
+	}
+	for _, trigger := range r.MissingTriggers() {
+		report(fmt.Sprintf("the trigger %s is missing, disabled or changed, so what it guards may have been rewritten", trigger))
+	}
+	checkProposals(r, report)
+	checkAdjustments(r, report)
+	reversals := approvedReversals(r)
 	for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return r.Transfers(bus.ListTransfers{Page: page}) }) {
 		result.Transfers++
-		for _, finding := range append(checkRecord(r, t), checkEntries(t, r.Entries(t.ID))...) {
-			if len(result.Findings) < maxFindings {
-				result.Findings = append(result.Findings, fmt.Sprintf("%s %s (%s): %s", t.Direction, t.ID, t.Status, finding))
-			}
+		for _, finding := range slices.Concat(checkRecord(r, t), checkRequest(r, t), checkReversal(t, reversals), checkEntries(t, r.Entries(t.ID))) {
+			report(fmt.Sprintf("%s %s (%s): %s", t.Direction, t.ID, t.Status, finding))
 		}
 	}
 	return result
@@ -41,7 +52,6 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 	}{
 		{columns.Amount != t.Amount || columns.Status != t.Status, "its columns disagree with its record"},
 		{columns.LastEvent != t.Status, "its state has no event"},
-		{r.ResultOf(t.Digest) != t.ID, "no request made it, so a retry could make it again"},
 		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
 		{paid != (t.Moved > 0), "its state disagrees with the money that moved"},
 		{paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
@@ -60,6 +70,9 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 	net, kinds := map[store.Book]bus.Amount{}, map[string]int{}
 	for _, entry := range entries {
+		if amount, possible := amountOf(t, entry); !possible || amount != entry.Amount {
+			findings = append(findings, fmt.Sprintf("nothing in its record causes its %s of %s %s", entry.Kind, t.Currency, entry.Amount))
+		}
 		net[store.Book(entry.From)] -= entry.Amount
 		net[store.Book(entry.To)] += entry.Amount
 		if key := entry.Kind + " from " + entry.From; kinds[key] == 1 {
@@ -71,12 +84,41 @@ func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 	for book, amount := range expected(t) {
 		net[book] -= amount
 	}
-	for book, off := range net {
-		if off != 0 {
+	for _, book := range slices.Sorted(maps.Keys(net)) {
+		if off := net[book]; off != 0 {
 			findings = append(findings, fmt.Sprintf("its entries leave %s off by %s %s", book, t.Currency, off))
 		}
 	}
 	return findings
+}
+
+// amountOf returns the amount that an entry of a transfer must have, so that false entries cannot cancel out.
+func amountOf(t *store.Transfer, entry bus.Entry) (amount bus.Amount, possible bool) {
+	out, paid := t.Direction == bus.Withdrawal, t.Moved > 0
+	switch store.EntryKind(entry.Kind) {
+	case store.EntryFreeze:
+		return t.Amount, out
+	case store.EntryRelease:
+		if paid {
+			return t.Payable() - t.Moved, out
+		}
+		return t.Amount, out
+	case store.EntrySettle:
+		return t.Moved, out
+	case store.EntryFee:
+		return t.Fee, out && paid
+	case store.EntryReverse:
+		if store.Book(entry.From) == store.Fees {
+			return t.Fee, t.Status == bus.StatusReversed
+		}
+		return t.Moved, t.Status == bus.StatusReversed
+	case store.EntryDeduct, store.EntryCredit, store.EntryUnhold:
+		return t.Moved, !out
+	case store.EntryRefund:
+		return t.Moved, t.Status == bus.StatusRefunded || t.Refund == bus.RefundPaid
+	default:
+		return 0, false
+	}
 }
 
 func expected(t *store.Transfer) map[store.Book]bus.Amount {

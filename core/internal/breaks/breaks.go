@@ -95,13 +95,13 @@ func Close(tx work.Tx, found *store.Break, by, resolution string) {
 // save also tells the gate, which in a restored store holds withdrawals for a payment that is unexplained.
 func save(tx work.Tx, found *store.Break) {
 	tx.SaveBreak(found)
-	if tx.LastRestore() == 0 || found.Direction != bus.Withdrawal {
+	if tx.LastRestore() == 0 {
 		return
 	}
 	for _, card := range tx.CardsByNumber(found.Number) {
 		tx.FactsChanged(card.UID)
 	}
-	if found.Status != bus.BreakOpen {
+	if found.Status != bus.BreakOpen || found.Method != "" {
 		tx.SharedFactsChanged()
 	}
 }

@@ -25,7 +25,7 @@ type Payment struct {
 // FindPayment gathers the withdrawals that a reference names, be it the bank's or ours, and the lines under any of their references.
 func FindPayment(v work.View, method bus.Method, currency bus.Currency, ref link.Ref) Payment {
 	p := Payment{route: store.ManualRoute(method), currency: currency}
-	p.Transfers = slices.DeleteFunc(v.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool { return !p.carries(t) })
+	p.Transfers = slices.DeleteFunc(v.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool { return !p.carries(t) && !p.onceSubmitted(t, ref) })
 	refs := []link.Ref{ref}
 	if own := v.TransferByOwnRef(ref); len(p.Transfers) == 0 && own != nil {
 		p.Transfers = append(p.Transfers, own)
@@ -51,6 +51,11 @@ func FindPayment(v work.View, method bus.Method, currency bus.Currency, ref link
 
 // RecordedRef returns the bank's reference of a manual payment, as a statement spells it.
 func RecordedRef(t *store.Transfer) link.Ref { return link.Ref(protocol.Compact(t.BankReference)) }
+
+// onceSubmitted reports whether a reference is that of a submission which operators have since called unpaid.
+func (p Payment) onceSubmitted(t *store.Transfer, ref link.Ref) bool {
+	return t.Currency == p.currency && t.Moved == 0 && link.Ref(protocol.Compact(t.PastSubmission())) == ref
+}
 
 func (p Payment) carries(t *store.Transfer) bool {
 	return t.Route() == p.route && t.Currency == p.currency
@@ -80,6 +85,9 @@ func (p Payment) Difference() Difference {
 	case p.Returned > reversed && found.Ours > 0:
 		found.Kind = bus.OtherState
 		found.Detail = fmt.Sprintf("%s came back under this reference, and our withdrawal is %s.", p.Returned.Grouped(), t.Status)
+	case p.Debits > 0 && p.Returned < reversed:
+		found.Kind, found.Detail = bus.OtherState, "Our withdrawal is reversed, and no statement shows that its payment came back."
+		found.Ours -= reversed
 	}
 	return found
 }

@@ -80,7 +80,8 @@ var (
 		confirm: saying("Once a second operator approves, the client is credited with what was paid and the fee. Nothing is asked of the bank: be sure that the money has come back."),
 	})
 	exportPayments = offer("export-payments", bus.OpsPaymentsExport, action{
-		label: "Make a payment file", done: "The payment file is made. Download it from the list.", tone: primary, fields: []field{byHand}, confirm: stating(ofExport),
+		label: "Make a payment file", done: "The payment file is made. The list has it, and counts any payments that were held back.",
+		tone: primary, fields: []field{byHand}, confirm: stating(ofExport),
 	})
 )
 

@@ -26,6 +26,9 @@ func serveFile(v *visit) {
 	if file.MediaType == "image/png" || file.MediaType == "image/jpeg" {
 		disposition = "inline"
 	}
+	if len(file.DoNotPay) > 0 {
+		file.Name = "DO-NOT-PAY-" + file.Name
+	}
 	v.startFile(disposition, file.Name, file.MediaType)
 	_, _ = v.w.Write(file.Content) // It fails only if the browser has gone.
 }

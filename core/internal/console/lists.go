@@ -109,6 +109,7 @@ func (v *visit) fileAddress(id bus.ID) string {
 func fileRow(v *visit, file bus.File) row {
 	return row{Cells: []cell{
 		{Head: "File", Text: file.Name, Link: v.fileAddress(file.ID), Shape: prose}, countCell("Payments", file.Payments),
+		countCell("Held back", file.HeldBack),
 		timeCell("Made", file.CreatedAt), {Head: "By", Text: file.CreatedBy},
 	}}
 }

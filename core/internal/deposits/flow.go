@@ -25,6 +25,9 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 		rest(tx, t, gate.Check(tx.View(), t))
 		return
 	}
+	if t.Refund == bus.RefundOwed {
+		askForRefund(tx, t)
+	}
 	if t.Status.Final() || orders.Follow(tx, t) {
 		return
 	}

@@ -71,8 +71,12 @@ func Reject(tx work.Tx, reject *bus.Justified) (*store.Transfer, error) {
 		}
 		move(tx, t, bus.StatusFailed)
 		t.Refusal, t.Refund = refusal, bus.RefundOwed
-		t.Need(bus.AttentionRefundOwed, "The bank took this money and it was not credited. Pay it back, then record the refund.")
+		askForRefund(tx, t)
 	})
+}
+
+func askForRefund(tx work.Tx, t *store.Transfer) {
+	gate.Remind(tx.View(), t, bus.AttentionRefundOwed, "The bank took this money and it was not credited. Pay it back, then record the refund.")
 }
 
 // CheckRecordRefund says why no refund can be recorded for a deposit.

@@ -62,22 +62,23 @@ func (d *decision) restore() {
 			return // Their statements may yet show it paid, which needs nobody.
 		}
 	}
-	if d.Restored != 0 && (!crediting || t.Status == bus.StatusDeducted) {
+	if d.Restored != 0 && (!crediting || t.Status == bus.StatusDeducted || t.Refund == bus.RefundOwed) {
 		d.findOne(bus.CauseRestored, strconv.FormatInt(int64(d.Restored), 36),
 			"it is older than the restore of the store, so it may since have been cancelled, rejected or paid by hand")
 	}
 	for _, found := range d.Unexplained {
 		d.findOne(bus.CauseOpenBreak, string(found.ID),
-			"a bank paid the client %s that our restored records lack, so the balance may be too high", excess(found))
+			"our restored records differ from a bank's, so the balance may be too high: %s", describe(found))
 	}
 	if len(d.Unexplained) == 0 && slices.Contains(t.Causes, bus.CauseOpenBreak) {
 		d.find(bus.CauseOpenBreak, "the client's balance was in doubt, over a break that has since been closed")
 	}
 	if len(d.Stray) > 0 {
-		d.find(bus.CauseStrayPayment, "a bank paid %s to an account that the restore has lost, so any client's balance may be too high", excess(d.Stray[0]))
+		d.find(bus.CauseStrayPayment,
+			"a bank has a payment that the restore has lost, so any client's balance may be too high: %s", describe(d.Stray[0]))
 	}
 }
 
-func excess(found *store.Break) string {
-	return fmt.Sprintf("%s %s (break %s)", found.Currency, (found.BankAmount - found.OurAmount).Grouped(), found.ID)
+func describe(found *store.Break) string {
+	return fmt.Sprintf("see break %s, about a %s under %s", found.ID, found.Direction, found.BankReference)
 }

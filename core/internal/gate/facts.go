@@ -48,8 +48,8 @@ type Facts struct {
 	Restoring bool
 	// Restored is the restore that may have lost some of this transfer's story, or zero.
 	Restored store.Restoration
-	// Unexplained are the open breaks in which, after a restore, a bank has paid one of the client's accounts.
-	// Stray are those under a reference of ours to an account that we no longer know, which may be anybody's.
+	// Unexplained are the open breaks by which, after a restore, the client's balance may be too high.
+	// Stray are the payments, under a reference of ours or by hand, to an account that we do not know, which may be anybody's.
 	Unexplained, Stray []*store.Break
 }
 
@@ -120,14 +120,23 @@ func gatherRestore(v work.View, f *Facts) {
 		return
 	}
 	for _, found := range v.BreaksThatMayConcern(t.UID) {
-		switch overpaid := found.Direction == bus.Withdrawal && found.BankAmount > found.OurAmount; {
-		case !overpaid || found.TransferID != "" && found.TransferID == t.ID:
-		case len(v.CardsByNumber(found.Number)) > 0:
+		ours := store.IsOwnRef(link.Ref(found.BankReference)) || found.Method != "" && v.MayHaveLost(found.Date)
+		switch {
+		case !overstates(found) || found.TransferID != "" && found.TransferID == t.ID:
+		case len(v.CardsByNumber(found.Number)) > 0 || found.UID == t.UID:
 			f.Unexplained = append(f.Unexplained, found)
-		case found.UID == "" && store.IsOwnRef(link.Ref(found.BankReference)):
+		case found.UID == "" && found.Direction == bus.Withdrawal && ours:
 			f.Stray = append(f.Stray, found)
 		}
 	}
+}
+
+// overstates reports whether a break means that a client's balance is too high, or will be once a pending order is paid.
+func overstates(found *store.Break) bool {
+	if found.Direction == bus.Withdrawal {
+		return found.BankAmount > found.OurAmount || found.OurAmount == 0
+	}
+	return found.OurAmount > found.BankAmount || found.Refunded && found.OurAmount > 0
 }
 
 // hadLostOrder reports whether a bank knows of an order for a transfer's request that the store does not.

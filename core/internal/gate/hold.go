@@ -79,3 +79,11 @@ func sentence(text string) string {
 	}
 	return strings.ToUpper(text[:1]) + text[1:] + "."
 }
+
+// Remind keeps a transfer in the work queue for something that staff do outside
+// the gateway, and warns them if a restore may have lost the record that they have done it.
+func Remind(v work.View, t *store.Transfer, attention bus.Attention, wanted string) {
+	due := t.Due
+	Ask(t, attention, wanted, Check(v, t).Named(bus.CauseRestored))
+	t.Due = due
+}

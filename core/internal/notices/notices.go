@@ -121,7 +121,7 @@ func (in *Inbox) book(ctx context.Context, notice *link.Started) error {
 	}
 	return once.Request{
 		Digest:  origin.Digest,
-		Content: content(notice.UID, notice.Number, fmt.Sprint(notice.Direction, " ", notice.Currency, " ", notice.Amount)),
+		Content: content(notice.UID, notice.Number, store.BankTerms(notice.Direction, notice.Currency, notice.Amount)),
 		Actor:   store.Bank,
 		First: func(tx work.Tx) (string, error) {
 			t, err := begin(tx, in.Channel, notice, origin)

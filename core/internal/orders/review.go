@@ -44,9 +44,9 @@ func (r *Runner) ReviewChanges(tx work.Tx, changes store.Changes) {
 	}
 	switch {
 	case changes.Restore:
-		for _, status := range []bus.Status{bus.StatusPending, bus.StatusProcessing, bus.StatusDeducted} {
-			all(bus.ListTransfers{Status: status})
-		}
+		all(bus.ListTransfers{Status: bus.StatusPending})
+		all(bus.ListTransfers{Status: bus.StatusProcessing})
+		all(bus.ListTransfers{NeedsPerson: true})
 	case changes.Shared:
 		all(bus.ListTransfers{NeedsPerson: true})
 	default:

@@ -8,6 +8,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/limits"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -104,6 +105,9 @@ func (r *Runner) Resolve(tx work.Tx, t *store.Transfer, moved bus.Amount, bankRe
 	}
 	o := &t.Order
 	o.Ruling, o.DoubtSince = store.Resolved, cmp.Or(o.DoubtSince, tx.Now)
+	if moved == 0 || !t.ByHand() {
+		breaks.ReconcileAgain(tx, t)
+	}
 	switch {
 	case moved > 0 && t.ByHand():
 		r.PaidByHand(tx, t, moved, bankReference)

@@ -111,11 +111,11 @@ func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 	}
 	current := t.Order.Ref == line.Ref && t.Order.Channel == j.run.Channel
 	var ours bus.Amount
-	if current {
+	if current && t.Status != bus.StatusReversed {
 		ours = t.Moved
 	}
 	found := breaks.Difference{Ours: ours, Theirs: b.total}
-	switch changedSince := !t.UpdatedAt.Before(j.began); {
+	switch {
 	case b.moved > 1:
 		found.Kind, found.Detail = bus.BookedTwice, fmt.Sprintf("The bank has booked this order %d times.", b.moved)
 	case current && t.Order.MayBeAtBank():
@@ -124,7 +124,7 @@ func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 			t.Direction, t.Currency, ours.Grouped(), t.Account, line.Direction, line.Currency, line.Amount.Grouped(), protocol.Mask(line.Number))
 	case ours == 0 && line.Status == link.LineBooked:
 		found.Kind = bus.OtherState
-	case changedSince:
+	case j.changedSince(t):
 	case ours == 0 && line.Status == link.LinePending,
 		ours > 0 && b.moved == 1 && t.Order.Refunded != (line.Status == link.LineRefunded),
 		// Of several attempts, the one that was paid may be on another day's statement.

@@ -25,7 +25,7 @@ func (j *job) findMissing(ctx context.Context) error {
 		err := j.env.Read(ctx, func(v work.View) error {
 			page = v.PaidBetween(route, from, after, end, pageSize)
 			for _, t := range page {
-				if t.UpdatedAt.Before(j.began) && j.isMissing(v, t) {
+				if t.Status != bus.StatusReversed && j.isMissing(v, t) && !j.changedSince(t) {
 					missing = append(missing, t)
 				}
 			}
@@ -97,5 +97,5 @@ func (j *job) mayBeOnAnotherDay(t *store.Transfer) bool {
 	}
 	within := func(offset time.Duration) bool { return protocol.DateOf(t.PaidAt.Add(offset)) == j.run.Date }
 	heardLate := t.Source == bus.SourceBank && t.Direction == bus.Deposit || !t.Order.DoubtSince.IsZero()
-	return heardLate || !within(-margin(j.channel)) || !within(margin(j.channel))
+	return heardLate || !within(-j.channel.BookingMargin()) || !within(j.channel.BookingMargin())
 }

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/dispatch"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -59,8 +61,20 @@ type job struct {
 	statement store.Statement
 	// began and beganWall come before the statement. A transfer that changed later is not held against it.
 	began, beganWall time.Time
+	// overtaken is true if that has spared a transfer which rests on operators' word, and that nothing else will check.
+	overtaken bool
 	// unrecorded counts, by amount, the manual withdrawals in flight that no line has been put down to.
 	unrecorded map[bus.Amount]int
+}
+
+// changedSince reports whether a transfer has changed since the statement was asked for.
+func (j *job) changedSince(t *store.Transfer) bool {
+	if t.UpdatedAt.Before(j.began) {
+		return false
+	}
+	ruled := func(o store.Order) bool { return o.Ruling != "" }
+	j.overtaken = j.overtaken || j.channel != nil && (ruled(t.Order) || slices.ContainsFunc(t.Past, ruled))
+	return true
 }
 
 func (j *job) lease() time.Duration {
@@ -169,10 +183,9 @@ func (j *job) finish(tx work.Tx, run *store.Run, err error) {
 			Raise(tx, "new breaks on the statement of %s for %s: %d", run.Source(), run.Date, run.Fresh)
 	}
 	if run.Excused {
-		start(tx, &store.Run{
-			Reconciliation: bus.Reconciliation{Method: run.Method, Currency: run.Currency, Date: run.Date},
-			RunState:       store.RunState{Copy: run.Copy, Content: run.Content, Strict: true},
-		}, tx.Now.Add(secondLook))
+		breaks.RunAgain(tx, run, secondLook)
+	} else if j.overtaken {
+		breaks.RunAgain(tx, run, time.Minute)
 	}
 	if run.LiftsHold {
 		switches := tx.Switches(run.Channel)

@@ -104,19 +104,24 @@ func HoldIfRestored(tx work.Tx) {
 
 func startSince(tx work.Tx, channel *work.Channel, backup time.Time) (runs int) {
 	// An order that the lost daemon sent in its last moment may not be on a statement yet.
-	settled := tx.Now.Add(margin(channel))
-	for day := protocol.DateOf(backup.Add(-margin(channel))); day <= protocol.DateOf(settled); day = day.AddDays(1) {
+	settled := tx.Now.Add(channel.BookingMargin())
+	hold := func(day bus.Date) {
 		run := ofDay(channel.Channel, day)
 		run.LiftsHold = true
 		start(tx, run, settled)
 		runs++
 	}
+	first := protocol.DateOf(backup.Add(-channel.BookingMargin()))
+	for day := first; day <= protocol.DateOf(settled); day = day.AddDays(1) {
+		hold(day)
+	}
+	// A refund since the backup shows only on the statement of its deposit's day.
+	for day := first.AddDays(-maxCatchUpDays); channel.Refunds && day < first; day = day.AddDays(1) {
+		if len(tx.PaidBetween(store.Route(channel.Channel), day.Start(), "", day.AddDays(1).Start(), 1)) > 0 {
+			hold(day)
+		}
+	}
 	return runs
-}
-
-// margin is the longest from an attempt's record to its booking, by the bank's clock.
-func margin(channel *work.Channel) time.Duration {
-	return channel.Config.SendWithin.Std() + channel.Config.QuietPeriod.Std()
 }
 
 // CloseBreak closes a break with an operator's note.

@@ -194,6 +194,9 @@ func (b *bank) takeApplication(mandate link.Mandate) link.MandateResult {
 	if w.phase != settingUp {
 		decide, delay = pick(d, b.ApproveMandate, b.ApproveMandate, b.ApproveMandate, b.RefuseMandate), d.within(2*time.Second, 2*time.Hour)
 	}
+	if result.OTPID != "" {
+		delay += time.Minute
+	}
 	w.after(delay, func() {
 		if decided, err := decide(result.BankID, fakebank.Decision{}); err == nil {
 			w.note(mandate.UID, "%s decides on the mandate for %s: %s", b.Channel(), mandate.Number, decided.State)

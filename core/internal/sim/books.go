@@ -23,11 +23,14 @@ func (w *world) importAll() {
 	}
 }
 
-// importStatement imports all of an account's days so far. Each has a credit that is no business of the gateway's.
+// importStatement imports all of an account's days so far. Each has credits that are no business of the gateway's.
 func (w *world) importStatement(a *account) {
 	content := []byte("Date,Reference,Debit,Credit\n")
 	for day := a.first; day <= a.last; day = day.AddDays(1) {
-		content = fmt.Appendf(content, "%s,INTEREST%s,,0.01\n", day, day)
+		content = fmt.Appendf(content, "%s,MORNING%s,,0.01\n", day, day)
+		if day < protocol.DateOf(w.now) {
+			content = fmt.Appendf(content, "%s,EVENING%s,,0.01\n", day, day)
+		}
 	}
 	for _, p := range w.office.payments {
 		if p.account == a && p.Direction == bus.Withdrawal {

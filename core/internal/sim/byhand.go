@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/sim/judge"
+	"github.com/bankgate/bankgate/fixtures/fakebank"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -194,11 +196,27 @@ func (w *world) resolveByHand(f dossier) bool {
 	return w.propose(f, asked, 0)
 }
 
-// payBack records that a rejected deposit has been paid back, from the account that received it.
+// payBack pays a rejected deposit back from the account that received it, and records that.
 func (w *world) payBack(f dossier) {
-	if attempt(w, w.someone(), bus.OpsDepositsRecordRefund, bus.Record{Act: w.act(f.Transfer.ID), BankReference: w.newBankRef()}) {
-		f.request.paidBack = true
+	t, r, ref := f.Transfer, f.request, w.newBankRef()
+	if f, _ = w.look(r); f.Transfer.Refund != bus.RefundOwed {
+		return
 	}
+	warned := slices.Contains(f.Transfer.Causes, bus.CauseRestored)
+	if !warned || !w.endedElsewhere(r) {
+		if r.paidBack && !warned {
+			w.judge.Find(judge.PaidTwice, r.UID, "staff are told to pay back %s, with no warning that they may have done so", r.Key)
+		}
+		_, err := w.bank(t.Channel).AddBookings(fakebank.Transfer{
+			Ref: link.Ref(ref), Direction: bus.Withdrawal, Number: f.Number, Currency: t.Currency, Amount: cmp.Or(t.BankAmount, t.Amount),
+		})
+		if err != nil {
+			panic(err)
+		}
+		w.note(r.UID, "staff pay back %s under %s", r.Key, ref)
+		w.byRef[ref], r.paidBack = r, true
+	}
+	attempt(w, w.someone(), bus.OpsDepositsRecordRefund, bus.Record{Act: w.act(t.ID), BankReference: ref})
 }
 
 // returnPayment has a payee's bank send a payment back, which staff may notice and reverse.

@@ -41,11 +41,16 @@ func (w *world) anyOpen() bool {
 
 // gather reads the books of the banks and of the gateway, and has the gateway verify its own.
 func (w *world) gather() judge.Books {
-	books := judge.Books{Bookings: w.bookings(), Breaks: w.breaks("")}
+	books := judge.Books{Bookings: w.bookings(), Breaks: w.breaks(""), Alerted: map[bus.ID]bool{}}
 	books.Proposals = all(func(page bus.Page) ([]bus.Proposal, bus.More) {
 		reply := read(w, bus.OpsProposalsList, bus.ListProposals{Page: page})
 		return reply.Proposals, reply.More
 	})
+	for _, cleared := range []bool{false, true} {
+		for _, alert := range read(w, bus.OpsAlertsList, bus.ListAlerts{Kind: bus.AlertMandateTimeout, Cleared: cleared, Page: bus.Page{Limit: 500}}).Alerts {
+			books.Alerted[read(w, bus.MandatesGet, bus.Get{ID: bus.ID(alert.Subject)}).CardID] = true
+		}
+	}
 	p := w.host.up()
 	p.failed("reading the books", p.env.Store.Read(p.ctx, func(r *store.Reader) error {
 		for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return r.Transfers(bus.ListTransfers{Page: page}) }) {
@@ -73,16 +78,10 @@ func (w *world) gather() judge.Books {
 func (w *world) bookings() (bookings []judge.Booking) {
 	for _, b := range w.banks {
 		for row := range b.All() {
-			r := w.requestOf(row.Ref)
-			booking := judge.Booking{Key: r.Key, Bank: string(b.Channel()), Ref: string(row.Ref), Terms: judge.Terms{
-				Direction: row.Direction, Number: row.Number, Currency: row.Currency, Amount: row.Amount,
-			}}
 			if row.Status == link.LineBooked {
-				bookings = append(bookings, booking)
-			}
-			if r.paidBack && (row.Status == link.LineBooked || row.Status == link.LineRefunded) {
-				booking.Direction = bus.Withdrawal
-				bookings = append(bookings, booking)
+				bookings = append(bookings, judge.Booking{Key: w.requestOf(row.Ref).Key, Bank: string(b.Channel()), Ref: string(row.Ref), Terms: judge.Terms{
+					Direction: row.Direction, Number: row.Number, Currency: row.Currency, Amount: row.Amount,
+				}})
 			}
 		}
 	}

@@ -116,6 +116,13 @@ func (w *world) linkCardAt(c *client, b *bank) {
 		bar := judge.Bar{Cause: bus.CauseThirdParty, UID: c.uid, Number: number}
 		w.judge.Bar(bar) // There is no card for it until the gateway has the agreement.
 		w.sign(&client{uid: c.uid, name: "ANOTHER SAMPLE", nameZH: "另一樣本"}, b, number)
+		w.hinder(func() {
+			defer w.alone(c)()
+			if card, found := w.cardByNumber(c, number); found {
+				w.judge.Lift(bar)
+				w.setThirdParty(card.ID, false)
+			}
+		})
 		return
 	}
 	w.sign(c, b, number)
@@ -153,7 +160,7 @@ func (w *world) applyForMandate(c *client, b *bank, card bus.Card) {
 		}
 	}
 	if m, err := do(w, service, bus.MandatesCreate, asked); err == nil && card.ClearingCode == "004" {
-		w.later(d.within(time.Second, 30*time.Second), func() { w.giveCode(m.ID) })
+		w.later(d.within(2*time.Second, 20*time.Second), func() { w.giveCode(m.ID) })
 	}
 }
 
@@ -161,7 +168,7 @@ func (w *world) giveCode(mandate bus.ID) {
 	if !read(w, bus.MandatesGet, bus.Get{ID: mandate}).NeedsOTP {
 		return
 	}
-	if w.dice().chance(40) {
+	if w.dice().chance(70) {
 		attempt(w, service, bus.MandatesResendOTP, w.act(mandate))
 	}
 	attempt(w, service, bus.MandatesConfirmOTP, bus.ConfirmOTP{Change: w.change(), ID: mandate, OTP: pick(w.dice(), fakebank.OTP, fakebank.OTP, "000000")})
@@ -187,6 +194,7 @@ func (w *world) openOnline(c *client) {
 		for range 4 {
 			w.wait(d.within(time.Second, time.Hour))
 			w.openingDeposit(c, card.ID)
+			w.meddle(c)
 			w.openingDeposit(c, card.ID)
 		}
 	}

@@ -123,6 +123,9 @@ func (w *world) recoverFrom(lost []*sending) {
 		w.repeat(s)
 	}
 	w.host.recovery = noRecovery
+	w.workQueue(nil)
+	w.wait(time.Hour)
+	w.workBreaks(nil)
 }
 
 func (w *world) repeat(s *sending) {

@@ -10,12 +10,12 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-const stepsPerSeed = 1200
+const stepsPerSeed = 1800
 
 // move is something that people, a bank or a machine can do, with one client in mind.
 type move struct {
 	name string
-	// weight is about how many of a thousand steps it takes. A seed multiplies it by its own factor.
+	// weight is its share of the steps. A seed multiplies it by its own factor.
 	weight float64
 	play   func(*world, *client)
 }
@@ -24,12 +24,12 @@ type move struct {
 const everydayMoves = 3
 
 var moves = []move{
-	{"withdraw", 400, (*world).withdraw},
-	{"deposit", 350, (*world).deposit},
+	{"withdraw", 700, (*world).withdraw},
+	{"deposit", 750, (*world).deposit},
 	{"work the queue", 25, (*world).workQueue},
 
 	{"withdraw by hand", 25, (*world).withdrawByHand},
-	{"start a transfer at the bank", 60, (*world).startAtBank},
+	{"start a transfer at the bank", 150, (*world).startAtBank},
 	{"redeem", 3, (*world).redeem},
 	{"withdraw for a client", 5, (*world).withdrawForClient},
 	{"ask again", 8, (*world).askAgain},
@@ -58,10 +58,10 @@ var moves = []move{
 
 	{"a bank goes down", 2, (*world).outage},
 	{"a bank refunds", 3, (*world).refund},
-	{"a bank errs", 1, (*world).bankErrs},
+	{"a bank errs", 2, (*world).bankErrs},
 	{"a payment comes back", 1, (*world).returnPayment},
 
-	{"crash", 1.2, (*world).crash},
+	{"crash", 1.6, (*world).crash},
 	{"a commit's fate is unknown", 2, (*world).doubtCommit},
 	{"restart with another config", 0.2, (*world).reconfigure},
 	{"back up, and restore", 0.3, (*world).backUpAndRestore},
@@ -93,7 +93,7 @@ func newPlan(seed uint64) plan {
 	eve := pick[bus.Date](d, "2026-02-13", "2026-04-01", "2026-06-29", "2026-09-28", "2026-12-23", "2027-03-03", "2027-08-09")
 	p := plan{
 		seed: seed, start: eve.Start().Add(time.Duration(d.IntN(72*60)) * time.Minute), clients: 4 + d.IntN(9),
-		faulty: pick(d, 2.0, 6, 12, 25), hasty: pick(d, 0.0, 5, 20), lag: pick(d, 2*time.Millisecond, 50*time.Millisecond, 3*time.Second),
+		faulty: pick(d, 2.0, 5, 8, 20), hasty: pick(d, 0.0, 5, 20), lag: pick(d, 2*time.Millisecond, 50*time.Millisecond, 3*time.Second),
 	}
 	var bounds []float64
 	total := 0.0
@@ -120,9 +120,9 @@ func newPlan(seed uint64) plan {
 // gap is mostly a moment, and now and then long enough for a cut-off or a night to pass.
 func gap(d dice) time.Duration {
 	switch {
-	case d.chance(0.6):
+	case d.chance(0.35):
 		return d.within(time.Hour, 32*time.Hour)
-	case d.chance(25):
+	case d.chance(15):
 		return d.within(10*time.Second, 20*time.Minute)
 	}
 	return d.within(time.Millisecond, 10*time.Second)
@@ -132,7 +132,10 @@ func gap(d dice) time.Duration {
 func (p plan) config() *conf.Config {
 	d, cfg := newDice(p.seed, "config"), conf.Default()
 	cfg.Withdrawals.SecondPerson, cfg.Withdrawals.Cutoff = new(d.chance(70)), d.chance(60)
-	cfg.Withdrawals.DailyAutomatic = pick(d, 10, 60, 1000, 1000, 1000, 1000)
+	cfg.Withdrawals.DailyAutomatic = 1000
+	if d.chance(10) {
+		cfg.Withdrawals.DailyAutomatic = pick(d, 10, 30)
+	}
 	cfg.Alerts.FreezeAfter = conf.Duration(pick(d, 10*time.Minute, time.Hour))
 	for _, name := range bus.Method("").Values() {
 		if method, byHand := cfg.Withdrawals.Methods[string(name)]; byHand {
@@ -154,7 +157,7 @@ func (p plan) config() *conf.Config {
 		channel.MandateRecheck = conf.Duration(72 * time.Hour)
 		channel.Enabled, channel.MaxResends, channel.ReleaseOnRejection = true, d.IntN(4), d.chance(25)
 		channel.BankDeposits = channel.BankDeposits || d.chance(80)
-		if d.chance(60) {
+		if d.chance(70) {
 			channel.Hours = nil
 		}
 	}

@@ -136,7 +136,8 @@ func (w *world) nextAct(f dossier) bool {
 // endedElsewhere is what staff find in their own records when the gateway warns
 // them of a restore: that a request has been called off, or paid. In haste, they do not look.
 func (w *world) endedElsewhere(r *request) bool {
-	ended := w.judge.HasEnded(r.Key) || len(r.payments) > 0 || slices.ContainsFunc(r.orders, booked.moves)
+	paid := len(r.payments) > 0 || r.Direction == bus.Withdrawal && slices.ContainsFunc(r.orders, booked.moves)
+	ended := w.judge.HasEnded(r.Key) || r.paidBack || paid
 	if ended && w.careless() {
 		w.judge.Excuse(r.Key, judge.Misled)
 		w.note(r.UID, "the staff do not check what became of %s", r.Key)
@@ -153,7 +154,7 @@ func (o booked) moves() bool {
 
 func (w *world) seeToDeposit(f dossier) {
 	t := f.Transfer
-	calledOff := t.Status != bus.StatusDeducted && f.shows(bus.CauseRestored) && w.endedElsewhere(f.request)
+	calledOff := f.shows(bus.CauseRestored) && w.endedElsewhere(f.request)
 	switch {
 	case t.Refund == bus.RefundOwed:
 		w.payBack(f)
@@ -207,11 +208,10 @@ func (w *world) anything(f dossier) {
 // meddle has somebody act on a recent transfer, which may not be waiting for them.
 func (w *world) meddle(c *client) {
 	r := c.recent(w.dice(), func(r *request) bool { return r.id != "" })
-	if r == nil || w.host.recovery == recovering {
+	if r == nil {
 		return
 	}
-	w.look(r)
-	if w.office.visiting[r.Key] {
+	if w.look(r); w.office.visiting[r.Key] || w.host.recovery == recovering {
 		return
 	}
 	w.office.visiting[r.Key] = true

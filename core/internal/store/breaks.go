@@ -44,10 +44,10 @@ func (r *Reader) BreaksByRef(source Source, ref link.Ref) []*Break {
 }
 
 // BreaksThatMayConcern returns the open breaks about any of a client's accounts,
-// and those under what may be a withdrawal's reference whose account is nobody's card.
+// and those by hand, or under what may be a withdrawal's reference, whose account is nobody's card.
 func (r *Reader) BreaksThatMayConcern(uid bus.UID) []*Break {
 	return breaks.find(r, `status = 'open' AND (number IN (SELECT number FROM cards WHERE uid = ?)
-		OR ref LIKE 'W%' AND NOT EXISTS (SELECT 1 FROM cards WHERE cards.number = breaks.number)) LIMIT ?`, uid, maxPage)
+		OR (ref LIKE 'W%' OR source LIKE 'manual:%') AND NOT EXISTS (SELECT 1 FROM cards WHERE cards.number = breaks.number)) LIMIT ?`, uid, maxPage)
 }
 
 // Breaks returns the breaks that a list asks for.

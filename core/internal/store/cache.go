@@ -5,7 +5,7 @@ const maxCached = 65_536
 
 // cache spares the writer from reading and decoding what it has just
 // read or written. It is good for as long as the last commit to the store was the
-// writer's own. It holds values, and callers get copies.
+// writer's own. It holds values, and callers get copies. A snapshot has a cache of its own, which ends with it.
 type cache struct {
 	version int64
 	records map[cacheKey]any
@@ -29,15 +29,15 @@ func (c *cache) drop() {
 	*c = cache{records: map[cacheKey]any{}, unsaved: map[string]bool{}}
 }
 
-// cached returns what load returns, from the cache where there is one.
+// cached returns what load returns, from the cache if it is there.
 func cached[T any](r *Reader, key cacheKey, load func() T) T {
-	if r.cache == nil {
-		return load()
-	}
 	if value, ok := r.cache.records[key].(T); ok {
 		return value
 	}
 	value := load()
+	if r.cache.records == nil {
+		r.cache.drop()
+	}
 	r.cache.records[key] = value
 	return value
 }

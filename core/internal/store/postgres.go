@@ -215,6 +215,13 @@ func (s *postgresSession) query(statement string, args []any, each func(row) err
 	return s.flush()
 }
 
+func (*postgresSession) triggers() (query string, suffixes []string) {
+	// 58 is before an update, a delete or a truncation, for each statement.
+	return `SELECT CAST(tgname AS TEXT) FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid JOIN pg_proc ON pg_proc.oid = tgfoid
+		WHERE pg_table_is_visible(tgrelid) AND tgname = relname || '_append_only' AND tgenabled IN ('O', 'A')
+		AND tgtype = 58 AND tgqual IS NULL AND prosrc LIKE '%RAISE EXCEPTION%'`, []string{"_append_only"}
+}
+
 func (s *postgresSession) commit() error {
 	defer s.conn.Release() // The pool closes a connection that is still in a transaction.
 	s.pending.Queue(`COMMIT`)

@@ -16,7 +16,9 @@ type Reader struct {
 	Now time.Time
 
 	session session
-	cache   *cache // Nil outside the writer.
+	cache   *cache
+	// writing is true in a write transaction.
+	writing bool
 	err     error
 	// onWallTime is true if business time is wall time, so that an id says when its record was made.
 	onWallTime bool
@@ -37,7 +39,7 @@ func (s *Store) snapshot(ctx context.Context, read func(*Reader) error) (unconfi
 		return 0, unavailable(err)
 	}
 	defer session.rollback()
-	r := &Reader{Now: s.now(), session: session, onWallTime: s.clock == nil}
+	r := &Reader{Now: s.now(), session: session, cache: &cache{}, onWallTime: s.clock == nil}
 	if err = read(r); r.err != nil {
 		return 0, r.err
 	}

@@ -3,6 +3,7 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/base32"
+	"fmt"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -23,6 +24,11 @@ func DigestOf(subject, requestID string) Digest {
 // BankDigest returns the digest of a bank's own reference.
 func BankDigest[R ~string](channel bus.Channel, ref R) Digest {
 	return DigestOf("bank."+string(channel), string(ref))
+}
+
+// BankTerms is how the record of a bank's request says what it asked for.
+func BankTerms(direction bus.Direction, currency bus.Currency, amount bus.Amount) string {
+	return fmt.Sprint(direction, " ", currency, " ", amount)
 }
 
 // Request is the first result of a request, kept for ever.

@@ -107,6 +107,9 @@ func (tx *Tx) RecallRestoration() { tx.putSetting("last_restore", Restoration(1)
 // Restoration is one restore of the store, named by the first row number after it.
 type Restoration int64
 
+// At returns the wall time of the restore.
+func (restoration Restoration) At() time.Time { return fromMicros(int64(restoration)) }
+
 // Brought reports whether a record was there before the restore.
 func (restoration Restoration) Brought(id bus.ID) bool {
 	return id != "" && rowOf(id) < int64(restoration)

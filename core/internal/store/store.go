@@ -92,6 +92,8 @@ type session interface {
 	query(statement string, args []any, each func(row) error) error
 	// unconfirmed returns the version that a snapshot has read, if a commit can be seen before it is durable, or else zero.
 	unconfirmed() int64
+	// triggers returns a query for the names of the append-only triggers that work, and how each table's are named.
+	triggers() (query string, suffixes []string)
 	commit() error
 	rollback()
 }

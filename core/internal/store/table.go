@@ -65,7 +65,7 @@ func (t *table[T]) scan(r *Reader, statement string, args ...any) []*T {
 			r.upgrade(t, values.text(1))
 		}
 		if logged, ok := any(record).(journaled); ok {
-			if logged.log().announced = logged.headline(); r.cache != nil {
+			if logged.log().announced = logged.headline(); r.writing {
 				logged.log().columns = plain(t.live(record))
 			}
 		}

@@ -150,6 +150,8 @@ const (
 	CheckAwaited Check = "awaited"
 	CheckPassed  Check = "passed"
 	CheckFailed  Check = "failed"
+	// CheckHit is a screening whose hit is kept on the account, and cleared there.
+	CheckHit Check = "hit"
 )
 
 // MayBeAtBank reports whether only the bank, or two operators, can say how the transfer ends.
@@ -174,6 +176,16 @@ func (t *Transfer) FirstRef() link.Ref {
 		return "W" + link.Ref(t.Digest)
 	}
 	return "D" + link.Ref(t.Digest)
+}
+
+// PastSubmission returns the bank's reference of the last FPS submission that was resolved as not paid, if any.
+func (t *Transfer) PastSubmission() string {
+	for _, o := range slices.Backward(t.Past) {
+		if o.Submission != "" {
+			return o.Submission
+		}
+	}
+	return ""
 }
 
 // Payable is what the bank is to move.

@@ -24,17 +24,17 @@ var transfers = newTable("transfers",
 	},
 	"status route attention debit_day manual_ref paid_at lane due",
 	func(t *Transfer) []any {
-		var manualRef any
+		manualRef := t.PastSubmission()
 		if t.ByHand() {
-			manualRef = orNull(protocol.Compact(cmp.Or(t.BankReference, t.Order.Submission)))
+			manualRef = cmp.Or(t.BankReference, t.Order.Submission, manualRef)
 		}
-		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), manualRef, timeOrNull(t.PaidAt))
+		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), orNull(protocol.Compact(manualRef)), timeOrNull(t.PaidAt))
 	},
 )
 
 // Transfer returns a deposit or a withdrawal, or nil.
 func (r *Reader) Transfer(id bus.ID) *Transfer {
-	if r.cache != nil {
+	if r.writing {
 		if sending, ok := r.cache.records[cacheKey{"transfers", string(id)}].(*Transfer); ok {
 			return copyOf(sending)
 		}

@@ -32,6 +32,7 @@ func (r *Reader) BookFindings() []string {
 	r.query(report("ledger entry %v is a correction that two operators did not approve"), `
 		SELECT id FROM ledger WHERE kind = 'correction' AND NOT EXISTS (
 			SELECT 1 FROM proposals WHERE proposals.id = ledger.item_id AND proposals.status = 'approved'
+				AND proposals.item LIKE '%"kind":"correction"%'
 		) LIMIT ?`, maxFindings)
 	r.query(report("ledger entry %v (%v) moves %v cents from %v to %v, which its kind never does"), `
 		SELECT id, kind, amount, from_book, to_book FROM ledger WHERE amount <= 0 OR from_book = to_book
@@ -43,6 +44,61 @@ func (r *Reader) BookFindings() []string {
 			SELECT uid, currency FROM ledger WHERE kind IN ('refund', 'correction') AND from_book = 'available'
 		) LIMIT ?`, maxFindings)
 	return findings
+}
+
+// Posting is a ledger entry as it changes a client's available balance.
+type Posting struct {
+	Row      int64
+	UID      bus.UID
+	Currency bus.Currency
+	Amount   bus.Amount
+}
+
+// Same reports whether two postings make the same change.
+func (p Posting) Same(other Posting) bool {
+	other.Row = p.Row
+	return p == other
+}
+
+const postingColumns = `id, uid, currency, CASE WHEN from_book = 'available' THEN -amount ELSE amount END`
+
+func postingOf(values row) Posting {
+	return Posting{values.int(0), bus.UID(values.text(1)), bus.Currency(values.text(2)), bus.Amount(values.int(3))}
+}
+
+// Postings returns a proposal's entries.
+func (r *Reader) Postings(proposal bus.ID) (postings []Posting) {
+	r.query(func(values row) { postings = append(postings, postingOf(values)) },
+		`SELECT `+postingColumns+` FROM ledger WHERE item_id = ? LIMIT ?`, rowOf(proposal), maxFindings)
+	return postings
+}
+
+// Adjustments goes through the ledger's adjustments, and the accepted requests that
+// name an amount and made no record, in the order of their writing. Neither function may query.
+func (r *Reader) Adjustments(entry func(Posting), request func(content string)) {
+	r.query(func(values row) {
+		if content := values.text(4); content != "" {
+			request(content)
+		} else {
+			entry(postingOf(values))
+		}
+	}, `SELECT `+postingColumns+`, '' FROM ledger WHERE kind = 'adjust' UNION ALL
+		SELECT id, '', '', 0, content FROM requests WHERE result = '' AND refusal = '' AND content LIKE '%"amount":%' ORDER BY 1`)
+}
+
+// MissingTriggers names the triggers that no longer keep the ledger, the journal and the audit log append-only.
+func (r *Reader) MissingTriggers() (missing []string) {
+	working, suffixes := r.session.triggers()
+	present := map[string]bool{}
+	r.query(func(values row) { present[values.text(0)] = true }, working)
+	for _, table := range []string{"ledger", "journal", "audit"} {
+		for _, suffix := range suffixes {
+			if !present[table+suffix] {
+				missing = append(missing, table+suffix)
+			}
+		}
+	}
+	return missing
 }
 
 // Columns is what a transfer's row says beside its JSON.

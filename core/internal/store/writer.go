@@ -166,14 +166,14 @@ func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 	if err != nil {
 		return false, unavailable(err)
 	}
-	frame := &Tx{Reader: Reader{session: session, cache: &w.cache}, batch: b}
+	frame := &Tx{Reader: Reader{session: session, cache: &w.cache, writing: true}, batch: b}
 	b.lastID = frame.number(`SELECT last_id FROM meta`)
 	w.cache.keepIfAt(b.lastID)
 
 	txs := make([]Tx, len(ops))
 	for i := 0; i < len(ops) && frame.err == nil; i++ {
 		tx := &txs[i]
-		tx.Reader, tx.batch, tx.Actor = Reader{Now: w.store.now(), session: session, cache: &w.cache}, b, System
+		tx.Reader, tx.batch, tx.Actor = Reader{Now: w.store.now(), session: session, cache: &w.cache, writing: true}, b, System
 		ops[i].err = runGuarded(ops[i].run, tx)
 		frame.wrote = frame.wrote || tx.wrote
 		if tx.err != nil || ops[i].err != nil && tx.wrote {

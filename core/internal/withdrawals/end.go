@@ -4,6 +4,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/accounts"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/orders"
@@ -41,8 +42,12 @@ func (d *Desk) Refused(tx work.Tx, t *store.Transfer) {
 		unfreeze(tx, t, store.Rejected, t.Amount)
 		return
 	}
-	t.Need(bus.AttentionBankRejected, "The bank did not pay. Retry it, by another method if need be, or reject it.")
+	askAfterRefusal(tx, t)
 	t.Due = store.Due{Lane: store.TimerLane, At: tx.Now.Add(tx.Config.Alerts.FreezeAfter.Std())}
+}
+
+func askAfterRefusal(tx work.Tx, t *store.Transfer) {
+	gate.Remind(tx.View(), t, bus.AttentionBankRejected, "The bank did not pay. Retry it, by another method if need be, or reject it.")
 }
 
 // alertIfForgotten raises the alert that [Desk.Refused] set the time for.
@@ -134,4 +139,10 @@ func Reverse(tx work.Tx, t *store.Transfer, reason string) {
 	ledger.Post(tx, t.ID, balance,
 		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: t.Moved, Memo: reason},
 		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: t.Fee, Memo: reason})
+	tx.SaveTransfer(t)
+	if t.ByHand() {
+		breaks.CompareAgain(tx, t)
+	} else {
+		breaks.ReconcileAgain(tx, t)
+	}
 }

@@ -2,6 +2,7 @@ package withdrawals
 
 import (
 	"bytes"
+	"encoding/csv"
 	"fmt"
 	"slices"
 
@@ -15,6 +16,9 @@ import (
 
 // maxPayments keeps a payment file within one NATS reply.
 const maxPayments = 500
+
+// withdrawalColumn is where a payment file has each withdrawal's id.
+const withdrawalColumn = 1
 
 // Export puts a method's confirmed withdrawals that are in no file yet, and that the gate lets go, into a new one.
 func (d *Desk) Export(tx work.Tx, export *bus.ExportPayments) (*bus.File, error) {
@@ -101,4 +105,22 @@ func CheckDownload(v work.View, file *bus.File, operator *store.Operator) error 
 		return bus.ErrForbidden.At("id", "you confirmed payments in this file, so another operator must download it")
 	}
 	return nil
+}
+
+// Outdated returns the withdrawals in a payment file that must no longer be paid from it.
+func Outdated(v work.View, file *bus.File) (outdated []bus.ID, err error) {
+	if file.Kind != bus.FilePayments {
+		return nil, nil
+	}
+	rows, err := csv.NewReader(bytes.NewReader(file.Content)).ReadAll()
+	if err != nil {
+		return nil, fmt.Errorf("reading payment file %s: %w", file.ID, err)
+	}
+	for _, row := range rows[1:] {
+		t := v.Transfer(bus.ID(row[withdrawalColumn]))
+		if t != nil && (t.PaymentFileID != file.ID || t.Order.Phase != store.HandedOut || len(t.Causes) > 0) {
+			outdated = append(outdated, t.ID)
+		}
+	}
+	return outdated, nil
 }

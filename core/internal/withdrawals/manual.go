@@ -17,6 +17,8 @@ func prerequisite(t *store.Transfer) string {
 	switch {
 	case t.Order.Acknowledged:
 		return "" // A statement shows it paid, so it is too late for any.
+	case t.MayBeAtBank() && len(t.Causes) > 0:
+		return "" // The gate would refuse the step, and staff must still be able to say that they have paid.
 	case isFPS(t.Method) && t.Order.Submission == "":
 		return "Submit it to FPS and record the submission, then its Remittance."
 	case t.Method == bus.MethodCHATS && t.PaymentFileID == "":

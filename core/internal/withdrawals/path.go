@@ -70,6 +70,7 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 		return
 	}
 	if t.Order.Phase == store.Refused {
+		askAfterRefusal(tx, t)
 		alertIfForgotten(tx, t)
 		return
 	}
@@ -193,7 +194,7 @@ func followCard(tx work.Tx, t *store.Transfer) {
 	}
 	t.Party.Bank = card.BankDetails
 	t.Notef(store.System, "Took over the card's corrected bank details")
-	asked := t.Screening == store.CheckPassed || t.Screening == store.CheckAwaited
+	asked := t.Screening != "" && t.Screening != store.CheckFailed
 	if asked && (card.BankName != was.BankName || card.BankSWIFT != was.BankSWIFT) {
 		t.Screening, t.ScreenBy = store.CheckAwaited, time.Time{} // That was about another description of the payee.
 	}

@@ -62,7 +62,7 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption has arrived", report.Note))
 		chosen, refusal := checkArrival(v, *t)
 		if refusal != nil {
-			troubled(t, "The redemption arrived, but cannot be withdrawn: "+refusal.Error())
+			troubled(t, "The redemption arrived, but cannot be withdrawn: "+refusal.Error()+". Once that is mended, have it reported again.")
 			break
 		}
 		t.ArrivedAt = tx.Now

@@ -118,9 +118,9 @@ func reroute(v work.View, t *store.Transfer, method bus.Method) (route, error) {
 // Methods returns the methods that an existing withdrawal could be paid by.
 func Methods(v work.View, t *store.Transfer) []bus.MethodOffer {
 	var all []bus.MethodOffer
-	for _, method := range bus.Method("").Values() {
-		if r, err := reroute(v, t, method); err == nil {
-			all = append(all, bus.MethodOffer{Method: method, Fee: r.fee})
+	for _, offer := range offers(v, v.Card(t.CardID), t.Currency) {
+		if r, err := reroute(v, t, offer.Method); err == nil {
+			all = append(all, bus.MethodOffer{Method: offer.Method, Fee: r.fee})
 		}
 	}
 	return all

@@ -74,6 +74,7 @@ func (d *Desk) screened(tx work.Tx, question bus.Screening, result bus.Screening
 		t.Screening = store.CheckPassed
 		t.Notef(store.Service, "Name screening cleared the payee")
 	default:
+		t.Screening = store.CheckHit
 		t.Notef(store.Service, "Name screening did not clear the payee")
 	}
 	d.Advance(tx, t)
@@ -98,12 +99,16 @@ func CheckClearScreening(t *store.Transfer, operator *store.Operator) error {
 	return nil
 }
 
-// ClearScreening takes an operator's word that compliance has cleared the payee.
+// ClearScreening takes an operator's word that compliance has cleared the payee. For a withdrawal whose
+// own screening got no answer it clears only that, since a hit that has come meanwhile may not have been seen.
 func (d *Desk) ClearScreening(tx work.Tx, clearing *bus.Justified, operator *store.Operator) (*store.Transfer, error) {
 	check := func(_ work.View, t *store.Transfer) error { return CheckClearScreening(t, operator) }
 	return tx.Act(bus.Withdrawal, clearing.ID, check, func(t *store.Transfer) {
-		t.Screening = store.CheckPassed
-		setHit(tx, t.UID, false)
+		if t.Screening == store.CheckFailed {
+			t.Screening = store.CheckPassed
+		} else {
+			setHit(tx, t.UID, false)
+		}
 		t.Notef(tx.Actor, "Screening cleared: %s", clearing.Reason)
 		d.Advance(tx, t)
 	})

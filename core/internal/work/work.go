@@ -61,6 +61,11 @@ func (c *Channel) Patience() time.Duration {
 	return c.Config.SendWithin.Std() + c.Config.ReplyTimeout.Std() + busMargin
 }
 
+// BookingMargin is the longest from an attempt's record to its booking, by the bank's clock.
+func (c *Channel) BookingMargin() time.Duration {
+	return c.Config.SendWithin.Std() + c.Config.QuietPeriod.Std()
+}
+
 // Channel returns an enabled channel, or nil.
 func (e *Env) Channel(name bus.Channel) *Channel {
 	for _, channel := range e.Channels {
@@ -129,6 +134,12 @@ func (v View) Holding(name bus.Channel) bool {
 		onlyDebits := channel != nil && channel.Mandate == link.KindDirectDebit
 		return v.Switches(other).Held() && (other == name || !onlyDebits)
 	})
+}
+
+// MayHaveLost reports whether a restore may have lost our record of a payment on a day.
+func (v View) MayHaveLost(day bus.Date) bool {
+	restored := v.LastRestore()
+	return restored != 0 && day <= protocol.DateOf(v.Now.Add(restored.At().Sub(v.Clock.Wall()))) // In business time.
 }
 
 // CheckNotRestoring refuses what must wait until every bank has said what it paid.

@@ -31,6 +31,8 @@ type Books struct {
 	Balances  []bus.Balance
 	Breaks    []bus.Break
 	Proposals []bus.Proposal
+	// Alerted holds the cards about whose mandates an alert has said that the bank does not decide.
+	Alerted map[bus.ID]bool
 }
 
 // Conclude compares the books with each other, and with what was asked.
@@ -55,22 +57,23 @@ func (j *Judge) Conclude(books Books) {
 		made[key] = t
 	}
 	for _, r := range j.asked {
-		j.checkKept(r, made[r.Key])
+		j.checkKept(r, made[r.Key], books.Alerted)
 		j.checkPaidOnce(r, booked[r.Key])
 		j.checkLedger(r, made[r.Key], booked[r.Key], reported)
 	}
 	j.checkBalances(books)
 }
 
-func (j *Judge) checkKept(r *request, t Record) {
+func (j *Judge) checkKept(r *request, t Record, alerted map[bus.ID]bool) {
 	switch {
 	case r.answered != 0 && t.ID == "" || r.id != "" && t.ID != r.id:
 		j.Find(Lost, r.UID, "%s was accepted, and the gateway no longer has it", r.Key)
 	case t.ID == "":
 	case t.UID != r.UID || t.Direction != r.Direction || t.Currency != r.Currency || t.Amount != r.Amount:
 		j.Find(WrongBooks, r.UID, "%s asked for %v, and made a %s of %s %s for %s", r.Key, r.Terms, t.Direction, t.Currency, t.Amount, t.UID)
+	case t.WaitingFor == bus.WaitingMandate && alerted[t.CardID]:
 	case !t.Status.Final() && t.Attention == "":
-		j.Find(Stuck, r.UID, "%s is %s and waits for %q, in nobody's queue", r.Key, t.Status, t.WaitingFor)
+		j.Find(Stuck, r.UID, "%s is %s and waits for %q, in nobody's queue and with no alert", r.Key, t.Status, t.WaitingFor)
 	}
 }
 

@@ -1,0 +1,99 @@
+package audit
+
+import (
+	"fmt"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store"
+)
+
+// checkProposals holds each proposal to what it may have posted, and to its two operators.
+func checkProposals(r *store.Reader, report func(string)) {
+	for p := range store.All(func(page bus.Page) ([]*store.Proposal, bus.More) { return r.Proposals(bus.ListProposals{Page: page}) }) {
+		approved := p.Status == bus.ProposalApproved
+		if approved && (p.DecidedBy == "" || p.DecidedBy == p.ProposedBy) {
+			report(fmt.Sprintf("proposal %s was approved by no second operator", p.ID))
+		}
+		if !approved || p.Kind != bus.ProposeCorrection {
+			continue // The ledger's own check finds any entry that names it.
+		}
+		postings := r.Postings(p.ID)
+		if len(postings) != 1 || !postings[0].Same(store.Posting{UID: p.UID, Currency: p.Currency, Amount: p.Amount}) {
+			report(fmt.Sprintf("correction %s is of %s %s for client %s, and its %d entries are not just that",
+				p.ID, p.Currency, p.Amount, p.UID, len(postings)))
+		}
+	}
+}
+
+// checkReversal says why a withdrawal's reversal does not trace to one decision of that amount.
+func checkReversal(t *store.Transfer, reversals map[bus.ID][]bus.Amount) []string {
+	approved, reversed := reversals[t.ID], t.Status == bus.StatusReversed
+	if reversed && len(approved) == 1 && approved[0] == t.Moved+t.Fee || !reversed && len(approved) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("its state disagrees with the reversals that operators approved, %v", approved)}
+}
+
+func approvedReversals(r *store.Reader) map[bus.ID][]bus.Amount {
+	reversals := map[bus.ID][]bus.Amount{}
+	for p := range store.All(func(page bus.Page) ([]*store.Proposal, bus.More) {
+		return r.Proposals(bus.ListProposals{Status: bus.ProposalApproved, Page: page})
+	}) {
+		if p.Kind == bus.ProposeReversal {
+			reversals[p.TransferID] = append(reversals[p.TransferID], p.Amount)
+		}
+	}
+	return reversals
+}
+
+// asked is what a stored request says of money.
+type asked struct {
+	UID      bus.UID      `json:"uid"`
+	Currency bus.Currency `json:"currency"`
+	Amount   bus.Amount   `json:"amount"`
+}
+
+// checkAdjustments pairs each adjustment in the ledger with the request for it, which is the next that the store recorded.
+func checkAdjustments(r *store.Reader, report func(string)) {
+	var entry *store.Posting
+	unasked := func() {
+		if entry != nil {
+			report(fmt.Sprintf("ledger entry %d adjusts client %s by %s %s, which no request asked for", entry.Row, entry.UID, entry.Currency, entry.Amount))
+		}
+	}
+	r.Adjustments(func(posting store.Posting) {
+		unasked()
+		entry = &posting
+	}, func(content string) {
+		var request asked
+		if json.Unmarshal([]byte(content), &request) != nil || request.UID == "" || request.Amount == 0 {
+			return
+		}
+		if entry == nil || !entry.Same(store.Posting{UID: request.UID, Currency: request.Currency, Amount: request.Amount}) {
+			unasked()
+			report(fmt.Sprintf("a request adjusted client %s by %s %s, and the ledger has no such entry", request.UID, request.Currency, request.Amount))
+		}
+		entry = nil
+	})
+	unasked()
+}
+
+// checkRequest says why a transfer is not the one that its request asked for.
+func checkRequest(r *store.Reader, t *store.Transfer) []string {
+	request := r.Request(t.Digest)
+	if request == nil || bus.ID(request.Result) != t.ID {
+		return []string{"no request made it, so a retry could make it again"}
+	}
+	var terms struct {
+		asked
+		// A bank's request has its terms in one phrase.
+		Phrase string `json:"terms"`
+	}
+	err := json.Unmarshal([]byte(request.Content), &terms)
+	if err != nil || terms.asked != (asked{t.UID, t.Currency, t.Amount}) && (terms.UID != t.UID || terms.Phrase != store.BankTerms(t.Direction, t.Currency, t.Amount)) {
+		return []string{"its request was for another client, currency or amount"}
+	}
+	return nil
+}

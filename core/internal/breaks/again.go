@@ -1,0 +1,49 @@
+package breaks
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/protocol"
+)
+
+const (
+	// afterward puts a run behind the change that asks for it, since a run leaves alone what has changed as it began.
+	afterward = time.Second
+	// maxDaysAgain bounds the days that one transfer has reconciled again.
+	maxDaysAgain = 92
+)
+
+// ReconcileAgain holds operators' word about a transfer's order against the
+// statements. Each day that may show the order, and has been reconciled, is reconciled once more.
+func ReconcileAgain(tx work.Tx, t *store.Transfer) {
+	o, today := t.Order, tx.View().Today()
+	first, last := protocol.DateOf(o.SentAt), today
+	if channel := tx.Channel(o.Channel); channel != nil {
+		// Every attempt lies between the first doubt and the last sending.
+		margin := channel.BookingMargin()
+		first = min(first, protocol.DateOf(cmp.Or(o.DoubtSince, o.SentAt).Add(-channel.Patience()-margin)))
+		last = min(today, protocol.DateOf(o.SentAt.Add(margin)))
+	} else if !t.ByHand() {
+		return // Its bank is no longer enabled.
+	}
+	for day := max(first, last.AddDays(-maxDaysAgain)); day <= last; day = day.AddDays(1) {
+		if latest := tx.LatestRun(store.SourceOf(o.Channel, t.Method, t.Currency), day); latest != nil {
+			RunAgain(tx, latest, afterward)
+		}
+	}
+}
+
+// RunAgain has a reconciliation done once more after a time, excusing no payment.
+func RunAgain(tx work.Tx, done *store.Run, after time.Duration) {
+	due := store.Due{Lane: store.StatementLane(done.Channel), At: tx.Now.Add(after)}
+	tx.SaveRun(&store.Run{
+		Reconciliation: bus.Reconciliation{
+			Channel: done.Channel, Method: done.Method, Currency: done.Currency, Date: done.Date, Status: bus.RunRunning, CreatedAt: tx.Now,
+		},
+		RunState: store.RunState{Copy: done.Copy, Content: done.Content, Strict: true, Due: due},
+	})
+}
