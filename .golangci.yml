@@ -45,7 +45,7 @@ linters:
     - whitespace
 
   settings:
-    # Which folder may import which. Tests, cmd/ and fixtures/ may import anything.
+    # Which folder may import which. Tests, cmd/, fixtures/ and the simulation may import anything.
     # In lax mode the longest matching prefix decides; "$" ends an exact name.
     depguard:
       rules:
@@ -145,7 +145,7 @@ linters:
               desc: a connector keeps no records
         core:
           list-mode: lax
-          files: ["${base-path}/core/**", "!$test"]
+          files: ["${base-path}/core/**", "!${base-path}/core/internal/sim/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol$
             - github.com/bankgate/bankgate/protocol/textfile
@@ -155,6 +155,14 @@ linters:
           deny:
             - pkg: github.com/bankgate/bankgate/
               desc: core imports only bus, conf and protocol's money and text, and knows no wire format
+        judge:
+          list-mode: lax
+          files: ["${base-path}/core/internal/sim/judge/**"]
+          allow:
+            - github.com/bankgate/bankgate/bus$
+          deny:
+            - pkg: github.com/bankgate/bankgate/
+              desc: the simulation's judge shares no rule with core
         client:
           list-mode: lax
           files: ["${base-path}/bus/*.go", "!$test"]

@@ -9,7 +9,7 @@ APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
 RELEASE = 02b2bc3
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench fuzz chaos docs lint compat dist clean
+.PHONY: help run build test bench fuzz chaos sim docs lint compat dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -23,8 +23,11 @@ build: ## Build bin/bankgate
 test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
 	$(if $(RACE),CGO_ENABLED=1 go test -race,CGO_ENABLED=0 go test) -timeout 30m ./...
 
-chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer
+chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer|half-amount
 	CGO_ENABLED=0 go run ./fixtures/chaos $(if $(QUICK),-quick) $(if $(CLUSTER),-cluster) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')
+
+sim: ## Run core against simulated banks, people and crashes; takes QUICK=1 SEED=n SABOTAGE=name|all
+	@CGO_ENABLED=0 go run ./core/internal/sim $(if $(QUICK),-quick) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')
 
 bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two minutes, ONLY=links runs a part
 	cd fixtures/bench/peer && CGO_ENABLED=0 go build -o ../../../bin/peer .

@@ -59,6 +59,8 @@ func main() {
 	quick := flag.Bool("quick", false, "stop at 10,000 transfers")
 	seed := flag.Uint64("seed", 0, "run this seed alone or, with -quick, begin with it")
 	sabotage := flag.String("sabotage", "", "put in this fault, or each of all, and succeed only if it is found")
+	limit := flag.Int("transfers", 0, "stop at this many transfers")
+	withStory := flag.Bool("story", true, "cut a failure down, and tell its story")
 	flag.Parse()
 	g := fullGoal
 	if *quick {
@@ -72,13 +74,16 @@ func main() {
 			}
 		}
 	})
+	if *limit > 0 {
+		g = goal{first: g.first, totals: map[string]int{transfers: *limit}}
+	}
 	debug.SetGCPercent(800) // A run holds little, and makes much garbage.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	var err error
 	if *sabotage != "" {
 		err = trySabotages(ctx, os.Stdout, *sabotage)
 	} else {
-		err = simulate(ctx, os.Stdout, g)
+		err = simulate(ctx, os.Stdout, g, *withStory)
 	}
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "sim:", err)
@@ -94,7 +99,7 @@ func newScratch() (string, error) {
 	return os.MkdirTemp("", "bankgate-sim")
 }
 
-func simulate(ctx context.Context, out io.Writer, g goal) (err error) {
+func simulate(ctx context.Context, out io.Writer, g goal, withStory bool) (err error) {
 	scratch, err := newScratch()
 	if err != nil {
 		return err
@@ -110,7 +115,11 @@ func simulate(ctx context.Context, out io.Writer, g goal) (err error) {
 		sum.merge(r.tally)
 		digest.Write(r.digest)
 		if s.Findings = len(r.findings); s.Findings > 0 {
-			err = errors.Join(errFound, tell(out, newPlan(r.seed), r.findings[0], scratch))
+			fmt.Fprintf(out, "Seed %d: %s: %s\n", r.seed, r.findings[0].Kind, r.findings[0].Detail)
+			err = errFound
+			if withStory {
+				err = errors.Join(err, tell(out, newPlan(r.seed), r.findings[0], scratch))
+			}
 			break
 		}
 		if s.Seeds%100 == 0 {

@@ -111,6 +111,9 @@ func (o booked) paid() bool { return o.bank.Query(o.ref).Outcome == bus.Succeede
 // recoverFrom does what the manual asks for after a restore.
 func (w *world) recoverFrom(lost []*sending) {
 	w.importAll()
+	for _, t := range read(w, bus.OpsTransfersList, bus.ListTransfers{Status: bus.StatusProcessing, Page: bus.Page{Limit: 3}}).Transfers {
+		w.lookAt(t.ID)
+	}
 	for _, h := range slices.Clone(w.office.hindrances) {
 		h.end()
 		h.ended = true

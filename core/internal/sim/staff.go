@@ -52,11 +52,16 @@ type dossier struct {
 }
 
 func (w *world) look(r *request) (dossier, bool) {
-	file, err := do(w, w.someone(), bus.OpsTransfersGet, bus.Get{ID: r.id})
+	file, found := w.lookAt(r.id)
+	return dossier{file, r, w.judge.Now()}, found
+}
+
+func (w *world) lookAt(id bus.ID) (bus.TransferFile, bool) {
+	file, err := do(w, w.someone(), bus.OpsTransfersGet, bus.Get{ID: id})
 	for _, finding := range file.Findings {
 		w.tally.addCause(finding.Cause)
 	}
-	return dossier{file, r, w.judge.Now()}, err == nil
+	return file, err == nil
 }
 
 func (f dossier) shows(causes ...bus.Cause) bool {

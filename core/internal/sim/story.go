@@ -65,7 +65,6 @@ var clutter = regexp.MustCompile(`"(reason|shown|content|wait_ms)":("[^"]*"?|\d+
 
 // tell prints what led to a seed's first finding, cut down to the steps that matter.
 func tell(out io.Writer, p plan, found judge.Finding, scratch string) error {
-	fmt.Fprintf(out, "Seed %d: %s: %s\n", p.seed, found.Kind, found.Detail)
 	short, told := shrink(p, found, scratch), &story{}
 	result, err := run(short, scratch, told)
 	if err != nil {
