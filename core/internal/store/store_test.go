@@ -278,6 +278,21 @@ func TestTheLedgerHistoryAndAuditLogCannotBeEdited(t *testing.T) {
 	})
 }
 
+func TestATriggerThatNoLongerWorksIsMissing(t *testing.T) {
+	onBoth(t, func(t *testing.T, options Options) {
+		s, spoil, want := open(t, options), `DROP TRIGGER ledger_no_delete`, "ledger_no_delete"
+		if s.Shared() {
+			spoil, want = `ALTER TABLE ledger DISABLE TRIGGER ledger_append_only`, "ledger_append_only"
+		}
+		before, err := Get(t.Context(), s, (*Reader).MissingTriggers)
+		err = errors.Join(err, s.Write(t.Context(), func(tx *Tx) error { tx.exec(spoil); return nil }))
+		after, afterErr := Get(t.Context(), s, (*Reader).MissingTriggers)
+		if err != nil || afterErr != nil || len(before) > 0 || !slices.Equal(after, []string{want}) {
+			t.Errorf("missing before: %v, %v; after: %v, %v", before, err, after, afterErr)
+		}
+	})
+}
+
 func TestALeaseHasOneHolder(t *testing.T) {
 	onBoth(t, func(t *testing.T, options Options) {
 		s := open(t, options)
