@@ -115,8 +115,7 @@ func (w *world) linkCardAt(c *client, b *bank) {
 	if w.phase == storm && w.dice().chance(30) {
 		bar := judge.Bar{Cause: bus.CauseThirdParty, UID: c.uid, Number: number}
 		w.judge.Bar(bar) // There is no card for it until the gateway has the agreement.
-		w.sign(&client{uid: c.uid, name: "ANOTHER SAMPLE", nameZH: "另一樣本"}, b, number)
-		w.hinder(func() {
+		w.hinder(func() { w.sign(&client{uid: c.uid, name: "ANOTHER SAMPLE", nameZH: "另一樣本"}, b, number) }, func() {
 			defer w.alone(c)()
 			if card, found := w.cardByNumber(c, number); found {
 				w.judge.Lift(bar)

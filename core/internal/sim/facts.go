@@ -49,10 +49,11 @@ type hindrance struct {
 	ended bool
 }
 
-// hinder has something end in a while. After a restore, which may undo its ending, the staff end it at once.
-func (w *world) hinder(end func()) {
+// hinder begins something, and has it end in a while. After a restore, which may undo its ending, the staff end it at once.
+func (w *world) hinder(begin, end func()) {
 	h := &hindrance{end: end}
 	w.office.hindrances = append(w.office.hindrances, h)
+	begin()
 	w.later(w.dice().within(10*time.Second, 6*time.Hour), func() {
 		h.end()
 		h.ended = true
@@ -61,15 +62,16 @@ func (w *world) hinder(end func()) {
 
 // bar tells the gateway of a bar, and in a while that it has ended.
 func (w *world) bar(c *client, bar judge.Bar, set func(on bool) bool) {
-	defer w.alone(c)()
 	w.hinder(func() {
+		defer w.alone(c)()
+		if set(true) && bar.Cause != "" {
+			w.judge.Bar(bar)
+		}
+	}, func() {
 		defer w.alone(c)()
 		w.judge.Lift(bar)
 		set(false)
 	})
-	if set(true) && bar.Cause != "" {
-		w.judge.Bar(bar)
-	}
 }
 
 func (w *world) list(list bus.RiskList, entry string) func(on bool) bool {
@@ -135,19 +137,19 @@ func (w *world) tightenLimit(*client) {
 	d, by, none := w.dice(), w.someone(), new(bus.Amount(0))
 	key := bus.LimitKey{Channel: pick(d, w.banks...).Channel(), Currency: bus.HKD, Direction: pick(d, bus.Deposit, bus.Withdrawal)}
 	on := func() bus.ActOnLimit { return bus.ActOnLimit{Change: w.change(), LimitKey: key} }
-	w.hinder(func() {
+	loosen := func() {
 		attempt(w, by, bus.OpsLimitsSet, bus.SetLimit{
 			ActOnLimit: on(), Automatic: new(true), Single: none, Alarm: none, Stop: none, FundingOff: key.Direction == bus.Withdrawal,
 		})
 		attempt(w, by, bus.OpsLimitsRestore, on())
 		attempt(w, by, bus.OpsLimitsReset, on())
-	})
+	}
 	low := new(d.amount(1_000_00, 100_000_00))
 	set := pick(d,
 		bus.SetLimit{Automatic: new(false)}, bus.SetLimit{Single: low}, bus.SetLimit{Stop: low, Alarm: low},
 		bus.SetLimit{FundingBalance: low, FundingAlarm: new(*low / 2), FundingStop: new(*low / 4)})
 	set.ActOnLimit = on()
-	attempt(w, by, bus.OpsLimitsSet, set)
+	w.hinder(func() { attempt(w, by, bus.OpsLimitsSet, set) }, loosen)
 }
 
 func (w *world) pauseBank(*client) {
@@ -155,6 +157,5 @@ func (w *world) pauseBank(*client) {
 	pause := func(paused bool) {
 		attempt(w, w.someone(), bus.OpsChannelsPause, bus.PauseChannel{Change: w.change(), Channel: channel, Paused: &paused})
 	}
-	w.hinder(func() { pause(false) })
-	pause(true)
+	w.hinder(func() { pause(true) }, func() { pause(false) })
 }

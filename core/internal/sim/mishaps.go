@@ -51,8 +51,7 @@ func (w *world) reconfigure(*client) {
 			w.note("", "core restarts with %s, and one bank's deposits, offered: %t", name, offered)
 		})
 	}
-	w.hinder(func() { offer(true) })
-	offer(false)
+	w.hinder(func() { offer(false) }, func() { offer(true) })
 }
 
 func (w *world) backUpAndRestore(*client) {

@@ -69,7 +69,7 @@ var sabotages = []sabotage{
 }
 
 // sabotageLimit is how many transfers a run may take to find a sabotage.
-const sabotageLimit = 300_000
+const sabotageLimit = 200_000
 
 // trySabotages runs the simulation with the named sabotage put in, or with each of "all" in turn.
 func trySabotages(ctx context.Context, out io.Writer, name string) error {

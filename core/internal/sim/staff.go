@@ -99,6 +99,14 @@ func (w *world) visit(r *request, work func(*request)) {
 
 func (w *world) seeTo(r *request) {
 	for range actsPerVisit {
+		if d := w.dice(); w.phase == storm && d.chance(3) {
+			// The time between two steps is short, and left to chance the facts would seldom change in it.
+			change, c := pick(d, w.barClient, w.barClient, w.barCard, w.correctCard), w.client(r.UID)
+			if c != nil {
+				w.later(0, func() { change(c) })
+				w.wait(5 * time.Second)
+			}
+		}
 		f, found := w.look(r)
 		if !found || f.Transfer.Attention == "" {
 			return
