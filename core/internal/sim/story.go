@@ -5,6 +5,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -13,8 +14,8 @@ import (
 
 const (
 	// maxTries bounds the runs that cutting a story down may take. It is a count, so that every machine tells the same story.
-	maxTries = 150
-	maxLines = 80
+	maxTries = 300
+	maxLines = 60
 )
 
 // story is what happened in a run, line by line.
@@ -53,15 +54,44 @@ func shrink(p plan, found judge.Finding, scratch string) plan {
 	without(func(s step) bool {
 		return clientUID(s.client) != found.UID && (s.move == &moves[0] || s.move == &moves[1])
 	})
-	for size := len(p.steps) / 2; size > 0 && tries < maxTries; size = min(size, len(p.steps)) / 2 {
-		for end := len(p.steps); end > 0 && tries < maxTries; end -= size {
-			keep(slices.Delete(slices.Clone(p.steps), max(end-size, 0), end))
+	for before := 0; before != len(p.steps); {
+		before = len(p.steps)
+		for size := len(p.steps) / 2; size > 0; size = min(size, len(p.steps)) / 2 {
+			for end := len(p.steps); end > 0 && tries < maxTries; end -= size {
+				keep(slices.Delete(slices.Clone(p.steps), max(end-size, 0), end))
+			}
 		}
 	}
 	return p
 }
 
-var clutter = regexp.MustCompile(`"(reason|shown|content|wait_ms)":("[^"]*"?|\d+),?|"`)
+var (
+	// transferName matches the id of a transfer or a proposal, and a bank's reference. requestName matches a request's key too.
+	transferName = regexp.MustCompile(`\b((wd|dp|pp)_\w+|[WD][A-Z2-7]{17}|BK\d+)`)
+	requestName  = regexp.MustCompile(`\b(s\d+\.[v\d.]*\d|(wd|dp|pp)_\w+|[WD][A-Z2-7]{17}|BK\d+)`)
+	// ownID is the request id of a call that makes no transfer.
+	ownID   = regexp.MustCompile(`"request_id":"[^"]*",("(id|list|channel|method)")`)
+	clutter = regexp.MustCompile(`,"(reason|shown|content|wait_ms|card_id)":("[^"]*"?|\d+)|"`)
+)
+
+// about returns the lines that bear on a finding: those of the requests that it names, and what else befell their client or everyone.
+func (s *story) about(found judge.Finding) (lines []line) {
+	named := requestName.FindAllString(found.Detail, -1)
+	isNamed := func(name string) bool { return slices.Contains(named, name) }
+	for _, l := range s.lines {
+		l.text = clutter.ReplaceAllString(ownID.ReplaceAllString(l.text, "$1"), "")
+		others := transferName.FindAllString(l.text, -1)
+		switch {
+		case strings.Contains(l.text, "refused, forbidden"):
+		case slices.ContainsFunc(requestName.FindAllString(l.text, -1), isNamed):
+			named, lines = append(named, others...), append(lines, l)
+		case len(named) > 0 && (len(others) > 0 || strings.HasPrefix(l.text, "staff ")):
+		case l.uid == "" || found.UID == "" || l.uid == found.UID:
+			lines = append(lines, l)
+		}
+	}
+	return lines
+}
 
 // tell prints what led to a seed's first finding, cut down to the steps that matter.
 func tell(out io.Writer, p plan, found judge.Finding, scratch string) error {
@@ -74,14 +104,14 @@ func tell(out io.Writer, p plan, found judge.Finding, scratch string) error {
 		return fmt.Errorf("seed %d does not fail again, so the run is not deterministic", p.seed)
 	}
 	found = result.findings[0]
-	lines := slices.DeleteFunc(told.lines, func(l line) bool { return l.uid != "" && found.UID != "" && l.uid != found.UID })
+	lines := told.about(found)
 	fmt.Fprintf(out, "\nCut down from %d steps to %d:\n", len(p.steps), len(short.steps))
 	if hidden := len(lines) - maxLines; hidden > 0 {
 		fmt.Fprintf(out, "  (%d earlier lines)\n", hidden)
 		lines = lines[hidden:]
 	}
 	for _, l := range lines {
-		fmt.Fprintf(out, "  %s  %s\n", l.at.Format("Mon 02 15:04:05"), clutter.ReplaceAllString(l.text, ""))
+		fmt.Fprintf(out, "  %s  %s\n", l.at.Format("Mon 02 15:04:05"), l.text)
 	}
 	fmt.Fprintf(out, "  => %s: %s\n\nReplay it with: make sim SEED=%d\n", found.Kind, found.Detail, p.seed)
 	return nil

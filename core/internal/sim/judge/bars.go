@@ -73,7 +73,11 @@ func (j *Judge) checkUnbarred(r *request, number string, decided Span) {
 	for _, b := range j.bars[r.UID] {
 		stood := b.from < decided.From && (b.to == 0 || b.to > decided.To)
 		if stood && b.covers(r, number) && r.accepted[b.Cause]+r.accepted[alsoShownAs[b.Cause]] == 0 {
-			j.Find(Barred, r.UID, "%s left in spite of %s, which no operator was shown and approved", r.Key, b.Cause)
+			cause := string(b.Cause)
+			if b.Over != "" {
+				cause += " over " + string(b.Over)
+			}
+			j.Find(Barred, r.UID, "%s left in spite of %s, which no operator was shown and approved", r.Key, cause)
 		}
 	}
 }

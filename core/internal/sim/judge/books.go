@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -17,6 +18,8 @@ type Booking struct {
 	Ref  string
 	Terms
 }
+
+func (b Booking) String() string { return fmt.Sprintf("%s at %s under %s", b.Terms, b.Bank, b.Ref) }
 
 // Record is a transfer as the gateway has it at the end.
 type Record struct {
@@ -87,7 +90,7 @@ func (j *Judge) checkPaidOnce(r *request, bookings []Booking) {
 		}
 	}
 	if paid > 1 && r.excuse < Misled {
-		j.Find(PaidTwice, r.UID, "the banks have %v", bookings)
+		j.Find(PaidTwice, r.UID, "for %s the banks have %v", r.Key, bookings)
 	}
 }
 

@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
@@ -15,6 +16,10 @@ type Terms struct {
 	Number    string
 	Currency  bus.Currency
 	Amount    bus.Amount
+}
+
+func (t Terms) String() string {
+	return fmt.Sprintf("a %s of %s %s for account %s", t.Direction, t.Currency, t.Amount, t.Number)
 }
 
 // Request is a transfer that somebody asked for.
