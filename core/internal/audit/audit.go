@@ -32,10 +32,10 @@ func Run(r *store.Reader) Result {
 	}
 	checkProposals(r, report)
 	checkAdjustments(r, report)
-	reversals := approvedReversals(r)
+	decisions := approvedDecisions(r)
 	for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return r.Transfers(bus.ListTransfers{Page: page}) }) {
 		result.Transfers++
-		for _, finding := range slices.Concat(checkRecord(r, t), checkRequest(r, t), checkReversal(t, reversals), checkEntries(t, r.Entries(t.ID))) {
+		for _, finding := range slices.Concat(checkRecord(r, t), checkRequest(r, t), checkDecisions(t, decisions[t.ID]), checkEntries(t, r.Entries(t.ID))) {
 			report(fmt.Sprintf("%s %s (%s): %s", t.Direction, t.ID, t.Status, finding))
 		}
 	}
@@ -43,7 +43,7 @@ func Run(r *store.Reader) Result {
 }
 
 func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
-	columns := r.Columns(t.ID)
+	columns, told := r.Columns(t.ID), store.LastEvent[bus.Transfer](r, t.ID)
 	paid := t.Status == bus.StatusDone || t.Status == bus.StatusReversed || t.Status == bus.StatusFinished ||
 		t.Status == bus.StatusDeducted || t.Status == bus.StatusRefunded || t.Refund != ""
 	for _, rule := range []struct {
@@ -51,7 +51,9 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 		finding string
 	}{
 		{columns.Amount != t.Amount || columns.Status != t.Status, "its columns disagree with its record"},
-		{columns.LastEvent != t.Status, "its state has no event"},
+		{told.Status != t.Status, "its state has no event"},
+		{told.CardID != t.CardID || told.Account != t.Account || paid && (told.Fee != t.Fee || told.BankAmount != t.BankAmount),
+			"its payee, fee or amount is not what its last event told"},
 		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
 		{paid != (t.Moved > 0), "its state disagrees with the money that moved"},
 		{paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
@@ -70,7 +72,7 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 	net, kinds := map[store.Book]bus.Amount{}, map[string]int{}
 	for _, entry := range entries {
-		if amount, possible := amountOf(t, entry); !possible || amount != entry.Amount {
+		if amount, possible := amountOf(t, entry); !possible || amount != entry.Amount || !movesAsItsKindDoes(t, entry) {
 			findings = append(findings, fmt.Sprintf("nothing in its record causes its %s of %s %s", entry.Kind, t.Currency, entry.Amount))
 		}
 		net[store.Book(entry.From)] -= entry.Amount
@@ -119,6 +121,24 @@ func amountOf(t *store.Transfer, entry bus.Entry) (amount bus.Amount, possible b
 	default:
 		return 0, false
 	}
+}
+
+// movesAsItsKindDoes reports whether an entry of a transfer is between books that its kind joins.
+func movesAsItsKindDoes(t *store.Transfer, entry bus.Entry) bool {
+	type books []store.Book
+	bank, available, frozen := store.BankBook(t.Route()), store.Available, store.Frozen
+	allowed := map[store.EntryKind]struct{ from, to books }{
+		store.EntryFreeze:  {books{available}, books{frozen}},
+		store.EntryRelease: {books{frozen}, books{available}},
+		store.EntrySettle:  {books{frozen}, books{bank}},
+		store.EntryFee:     {books{frozen}, books{store.Fees}},
+		store.EntryReverse: {books{bank, store.Fees}, books{available}},
+		store.EntryDeduct:  {books{bank}, books{store.Suspense}},
+		store.EntryCredit:  {books{bank, store.Suspense}, books{available, frozen}},
+		store.EntryUnhold:  {books{frozen}, books{available}},
+		store.EntryRefund:  {books{available, frozen, store.Suspense}, books{bank}},
+	}[store.EntryKind(entry.Kind)]
+	return slices.Contains(allowed.from, store.Book(entry.From)) && slices.Contains(allowed.to, store.Book(entry.To))
 }
 
 func expected(t *store.Transfer) map[store.Book]bus.Amount {

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/go-json-experiment/json"
 
@@ -13,8 +14,13 @@ import (
 func checkProposals(r *store.Reader, report func(string)) {
 	for p := range store.All(func(page bus.Page) ([]*store.Proposal, bus.More) { return r.Proposals(bus.ListProposals{Page: page}) }) {
 		approved := p.Status == bus.ProposalApproved
-		if approved && (p.DecidedBy == "" || p.DecidedBy == p.ProposedBy) {
+		if approved && (p.ProposedBy == "" || p.DecidedBy == "" || p.DecidedBy == p.ProposedBy) {
 			report(fmt.Sprintf("proposal %s was approved by no second operator", p.ID))
+		}
+		told := store.LastEvent[bus.Proposal](r, p.ID)
+		told.CreatedAt = p.CreatedAt // Equal times need not be equal values.
+		if told != p.Proposal {
+			report(fmt.Sprintf("proposal %s is not what its last event told", p.ID))
 		}
 		if !approved || p.Kind != bus.ProposeCorrection {
 			continue // The ledger's own check finds any entry that names it.
@@ -27,25 +33,40 @@ func checkProposals(r *store.Reader, report func(string)) {
 	}
 }
 
-// checkReversal says why a withdrawal's reversal does not trace to one decision of that amount.
-func checkReversal(t *store.Transfer, reversals map[bus.ID][]bus.Amount) []string {
-	approved, reversed := reversals[t.ID], t.Status == bus.StatusReversed
-	if reversed && len(approved) == 1 && approved[0] == t.Moved+t.Fee || !reversed && len(approved) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("its state disagrees with the reversals that operators approved, %v", approved)}
-}
+// decided is what operators have approved about one transfer: the amounts of its reversals, and of its resolutions as paid.
+type decided struct{ reversed, settled []bus.Amount }
 
-func approvedReversals(r *store.Reader) map[bus.ID][]bus.Amount {
-	reversals := map[bus.ID][]bus.Amount{}
+func approvedDecisions(r *store.Reader) map[bus.ID]decided {
+	decisions := map[bus.ID]decided{}
 	for p := range store.All(func(page bus.Page) ([]*store.Proposal, bus.More) {
 		return r.Proposals(bus.ListProposals{Status: bus.ProposalApproved, Page: page})
 	}) {
+		d := decisions[p.TransferID]
 		if p.Kind == bus.ProposeReversal {
-			reversals[p.TransferID] = append(reversals[p.TransferID], p.Amount)
+			d.reversed = append(d.reversed, p.Amount)
+		} else if p.Kind == bus.ProposeResolution && p.Amount > 0 {
+			d.settled = append(d.settled, p.Amount)
 		}
+		decisions[p.TransferID] = d
 	}
-	return reversals
+	return decisions
+}
+
+// checkDecisions says where a transfer's reversal, or its settling for another amount, does not trace to one decision of that amount.
+func checkDecisions(t *store.Transfer, d decided) (findings []string) {
+	var reversed []bus.Amount
+	if t.Status == bus.StatusReversed {
+		reversed = []bus.Amount{t.Moved + t.Fee}
+	}
+	if !slices.Equal(d.reversed, reversed) {
+		findings = append(findings, fmt.Sprintf("its state disagrees with the reversals that operators approved, %v", d.reversed))
+	}
+	// A part that the bank has taken back comes to nothing, and needs no operators.
+	unusual := t.Moved > 0 && t.Moved != t.Payable() && !t.Order.Refunded
+	if (unusual || len(d.settled) > 0) && !slices.Equal(d.settled, []bus.Amount{t.Moved}) {
+		findings = append(findings, fmt.Sprintf("%s moved, and operators settled %v", t.Moved, d.settled))
+	}
+	return findings
 }
 
 // asked is what a stored request says of money.
@@ -66,9 +87,12 @@ func checkAdjustments(r *store.Reader, report func(string)) {
 	r.Adjustments(func(posting store.Posting) {
 		unasked()
 		entry = &posting
-	}, func(content string) {
-		var request asked
-		if json.Unmarshal([]byte(content), &request) != nil || request.UID == "" || request.Amount == 0 {
+	}, func(digest store.Digest, content string) {
+		var request struct {
+			asked
+			bus.Change
+		}
+		if json.Unmarshal([]byte(content), &request) != nil || digest != store.DigestOf(bus.AccountsAdjust.Name(), request.RequestID) {
 			return
 		}
 		if entry == nil || !entry.Same(store.Posting{UID: request.UID, Currency: request.Currency, Amount: request.Amount}) {

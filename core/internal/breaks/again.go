@@ -31,19 +31,37 @@ func ReconcileAgain(tx work.Tx, t *store.Transfer) {
 		return // Its bank is no longer enabled.
 	}
 	for day := max(first, last.AddDays(-maxDaysAgain)); day <= last; day = day.AddDays(1) {
-		if latest := tx.LatestRun(store.SourceOf(o.Channel, t.Method, t.Currency), day); latest != nil {
-			RunAgain(tx, latest, afterward)
+		if latest := tx.LatestRun(store.SourceOf(o.Channel, t.Method, t.Currency), day); latest != nil && !beginsSoon(tx, latest) {
+			RunAgain(tx, latest, afterward, false)
 		}
 	}
 }
 
-// RunAgain has a reconciliation done once more after a time, excusing no payment.
-func RunAgain(tx work.Tx, done *store.Run, after time.Duration) {
+func beginsSoon(tx work.Tx, run *store.Run) bool {
+	return run.Tries == 0 && !run.Due.At.After(tx.Now.Add(afterward))
+}
+
+// Reversed holds a withdrawal that has just been reversed, and saved, against the statements. One that they lacked now agrees with them.
+func Reversed(tx work.Tx, t *store.Transfer) {
+	for _, found := range tx.BreaksByRef(store.SourceOf(t.Channel, t.Method, t.Currency), RecordedRef(t)) {
+		if found.Status == bus.BreakOpen && found.Kind == bus.OnlyWithUs && found.TransferID == t.ID {
+			Close(tx, found, store.System, "Its withdrawal has been reversed.")
+		}
+	}
+	if t.ByHand() {
+		CompareAgain(tx, t)
+	} else {
+		ReconcileAgain(tx, t)
+	}
+}
+
+// RunAgain has a reconciliation done once more after a time. A strict one excuses no payment.
+func RunAgain(tx work.Tx, done *store.Run, after time.Duration, strict bool) {
 	due := store.Due{Lane: store.StatementLane(done.Channel), At: tx.Now.Add(after)}
 	tx.SaveRun(&store.Run{
 		Reconciliation: bus.Reconciliation{
 			Channel: done.Channel, Method: done.Method, Currency: done.Currency, Date: done.Date, Status: bus.RunRunning, CreatedAt: tx.Now,
 		},
-		RunState: store.RunState{Copy: done.Copy, Content: done.Content, Strict: true, Due: due},
+		RunState: store.RunState{Copy: done.Copy, Content: done.Content, Strict: strict, Due: due},
 	})
 }

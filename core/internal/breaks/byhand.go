@@ -86,8 +86,8 @@ func (p Payment) Difference() Difference {
 		found.Kind = bus.OtherState
 		found.Detail = fmt.Sprintf("%s came back under this reference, and our withdrawal is %s.", p.Returned.Grouped(), t.Status)
 	case p.Debits > 0 && p.Returned < reversed:
-		found.Kind, found.Detail = bus.OtherState, "Our withdrawal is reversed, and no statement shows that its payment came back."
-		found.Ours -= reversed
+		found.Kind, found.Detail = bus.OtherState, "Our withdrawal is reversed, and the statements do not show all of its payment come back."
+		found.Ours, found.Theirs = found.Ours-reversed, p.Paid-p.Returned
 	}
 	return found
 }

@@ -75,7 +75,7 @@ func (d *decision) restore() {
 	}
 	if len(d.Stray) > 0 {
 		d.find(bus.CauseStrayPayment,
-			"a bank has a payment that the restore has lost, so any client's balance may be too high: %s", describe(d.Stray[0]))
+			"a bank has a payment that the restore may have lost, so any client's balance may be too high: %s", describe(d.Stray[0]))
 	}
 }
 

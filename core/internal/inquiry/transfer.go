@@ -33,7 +33,7 @@ func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.Tran
 	if t.Direction == bus.Withdrawal {
 		allow(bus.OpsWithdrawalsApprove, t.Step != "" && withdrawals.CheckApprove(v, t, operator, t.Step) == nil)
 		allow(bus.OpsWithdrawalsRecordSubmission, withdrawals.CheckRecordSubmission(v, t) == nil)
-		allow(bus.OpsWithdrawalsClearScreening, withdrawals.CheckClearScreening(t, operator) == nil)
+		allow(bus.OpsWithdrawalsClearScreening, withdrawals.CheckClearScreening(v, t, operator) == nil)
 		allow(bus.OpsWithdrawalsRetry, withdrawals.CheckRetry(v, t) == nil)
 		allow(bus.OpsWithdrawalsReject, withdrawals.CheckInHand(v, t) == nil)
 		allow(bus.OpsWithdrawalsReverse, withdrawals.CheckReverse(v, t) == nil && t.ProposalID == "")

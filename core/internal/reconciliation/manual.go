@@ -23,7 +23,7 @@ func (j *job) compareManual(tx work.Tx, run *store.Run, ref link.Ref) (*store.Tr
 		return payment.Transfers[0], payment.Difference()
 	case payment.Debits == 0:
 		return nil, breaks.Difference{} // Money that comes in is matched by another system.
-	case payment.Returned == 0 && !store.IsOwnRef(ref) && !run.Strict && !tx.View().MayHaveLost(run.Date) && j.awaitsRemittance(tx, payment.Paid):
+	case payment.Returned == 0 && !store.IsOwnRef(ref) && !run.Strict && !tx.MayHaveLost(run.Date) && j.awaitsRemittance(tx, payment.Paid):
 		run.Excused = true
 		return nil, breaks.Difference{}
 	}

@@ -73,7 +73,9 @@ func (j *job) changedSince(t *store.Transfer) bool {
 		return false
 	}
 	ruled := func(o store.Order) bool { return o.Ruling != "" }
-	j.overtaken = j.overtaken || j.channel != nil && (ruled(t.Order) || slices.ContainsFunc(t.Past, ruled))
+	if t.Status == bus.StatusReversed || ruled(t.Order) || slices.ContainsFunc(t.Past, ruled) {
+		j.overtaken = true
+	}
 	return true
 }
 
@@ -183,9 +185,9 @@ func (j *job) finish(tx work.Tx, run *store.Run, err error) {
 			Raise(tx, "new breaks on the statement of %s for %s: %d", run.Source(), run.Date, run.Fresh)
 	}
 	if run.Excused {
-		breaks.RunAgain(tx, run, secondLook)
+		breaks.RunAgain(tx, run, secondLook, true)
 	} else if j.overtaken {
-		breaks.RunAgain(tx, run, time.Minute)
+		breaks.RunAgain(tx, run, time.Minute, false)
 	}
 	if run.LiftsHold {
 		switches := tx.Switches(run.Channel)

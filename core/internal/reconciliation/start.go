@@ -77,6 +77,10 @@ func StartDaily(tx work.Tx, channel bus.Channel) {
 // that has been disabled meanwhile stays held until it is enabled again.
 func HoldIfRestored(tx work.Tx) {
 	backup, restored := tx.TakeRestore()
+	if restored {
+		backup = tx.Now.Add(backup.Sub(tx.Clock.Wall())) // In business time.
+		tx.AddLostDays(protocol.DateOf(backup), tx.View().Today())
+	}
 	switch everRestored := slices.ContainsFunc(bus.Channel("").Values(), func(name bus.Channel) bool { return tx.Switches(name).Restored }); {
 	case restored || tx.LastRestore() == 0 && tx.View().Restoring():
 		tx.BeginRestoration()
@@ -88,7 +92,7 @@ func HoldIfRestored(tx work.Tx) {
 		channel, before := tx.Channel(name), tx.Switches(name)
 		switches := before
 		if restored && (switches.Enabled || channel != nil) {
-			switches.Backup = cmp.Or(switches.Backup, tx.Now.Add(backup.Sub(tx.Clock.Wall()))) // In business time.
+			switches.Backup = cmp.Or(switches.Backup, backup)
 			alerts.Cause{Kind: bus.AlertRestored, Channel: name}.Raise(tx, "the store was restored to %s; no order goes to %s, which must be enabled, until its "+
 				"statements since then have been reconciled; import the manual methods' statements before paying anything by hand", switches.Backup.Format(time.DateTime), name)
 		}

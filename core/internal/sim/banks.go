@@ -280,6 +280,10 @@ func (w *world) bankErrs(c *client) {
 	if err != nil {
 		panic(err)
 	}
-	w.judge.Excuse(r.Key, judge.Misled)
+	if how == "doubles" {
+		w.judge.Excuse(r.Key, judge.Misled)
+	} else {
+		w.judge.Excuse(r.Key, judge.Slip)
+	}
 	w.note(c.uid, "%s %s its booking of %s", b.Channel(), how, r.Key)
 }

@@ -61,7 +61,10 @@ func main() {
 	sabotage := flag.String("sabotage", "", "put in this fault, or each of all, and succeed only if it is found")
 	limit := flag.Int("transfers", 0, "stop at this many transfers")
 	withStory := flag.Bool("story", true, "cut a failure down, and tell its story")
-	flag.Parse()
+	if flag.Parse(); flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
 	g := fullGoal
 	if *quick {
 		g = quickGoal
@@ -81,7 +84,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	var err error
 	if *sabotage != "" {
-		err = trySabotages(ctx, os.Stdout, *sabotage)
+		err = trySabotages(ctx, os.Stdout, *sabotage, g.first)
 	} else {
 		err = simulate(ctx, os.Stdout, g, *withStory)
 	}
@@ -107,7 +110,11 @@ func simulate(ctx context.Context, out io.Writer, g goal, withStory bool) (err e
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	var s summary
 	sum, digest, began := tally{}, sha256.New(), time.Now()
-	for r := range runSeeds(g.first, scratch) {
+	ahead := runtime.GOMAXPROCS(0)
+	if len(g.totals) == 0 {
+		ahead = 0
+	}
+	for r := range runSeeds(g.first, ahead, scratch) {
 		if err := errors.Join(r.err, ctx.Err()); err != nil {
 			return err
 		}
@@ -146,8 +153,8 @@ type seedResult struct {
 	err  error
 }
 
-// runSeeds yields the results of one seed after another, while it runs the next few on the other processors.
-func runSeeds(first uint64, scratch string) func(yield func(seedResult) bool) {
+// runSeeds yields the results of one seed after another, while it runs some seeds ahead on the other processors.
+func runSeeds(first uint64, ahead int, scratch string) func(yield func(seedResult) bool) {
 	return func(yield func(seedResult) bool) {
 		var running []chan seedResult
 		defer func() {
@@ -161,7 +168,7 @@ func runSeeds(first uint64, scratch string) func(yield func(seedResult) bool) {
 				o, err := run(newPlan(seed), scratch, nil)
 				result <- seedResult{o, seed, err}
 			}()
-			if running = append(running, result); len(running) <= runtime.GOMAXPROCS(0) {
+			if running = append(running, result); len(running) <= ahead {
 				continue
 			}
 			next := <-running[0]

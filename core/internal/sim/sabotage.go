@@ -64,15 +64,15 @@ var sabotages = []sabotage{
 		"case a.Outcome == bus.NotSent || a.Outcome == bus.Unknown:\n\t\to.Written--")),
 	sabotaged("maker-remits", patch("withdrawals/approve.go", "case operator.Name == t.Creator:", "case false:")),
 	sabotaged("push-answered-uncommitted", patch("notices/notices.go", "return link.Answer{}, err", "return link.Answer{}, nil")),
-	sabotaged("operators-word-unchecked", patch("breaks/again.go", "latest != nil {", "latest != nil && false {")),
+	sabotaged("operators-word-unchecked", patch("breaks/again.go", "latest != nil &&", "false &&")),
 	sabotaged("timer-forgotten", patch("gate/hold.go", "if !finding.Until.IsZero() {", "if false {")),
 }
 
 // sabotageLimit is how many transfers a run may take to find a sabotage.
 const sabotageLimit = 200_000
 
-// trySabotages runs the simulation with the named sabotage put in, or with each of "all" in turn.
-func trySabotages(ctx context.Context, out io.Writer, name string) error {
+// trySabotages runs the simulation, from a seed on, with the named sabotage put in, or with each of "all" in turn.
+func trySabotages(ctx context.Context, out io.Writer, name string, seed uint64) error {
 	chosen := slices.DeleteFunc(slices.Clone(sabotages), func(s sabotage) bool { return name != "all" && name != s.name })
 	if len(chosen) == 0 {
 		var names []string
@@ -83,14 +83,14 @@ func trySabotages(ctx context.Context, out io.Writer, name string) error {
 	}
 	var errs []error
 	for _, s := range chosen {
-		if err := s.try(ctx, out, name != "all"); err != nil {
+		if err := s.try(ctx, out, seed, name != "all"); err != nil {
 			errs = append(errs, fmt.Errorf("%s: %w", s.name, err))
 		}
 	}
 	return errors.Join(errs...)
 }
 
-func (s sabotage) try(ctx context.Context, out io.Writer, withStory bool) (err error) {
+func (s sabotage) try(ctx context.Context, out io.Writer, seed uint64, withStory bool) (err error) {
 	dir, err := os.MkdirTemp("", "bankgate-sabotage")
 	if err != nil {
 		return err
@@ -105,7 +105,8 @@ func (s sabotage) try(ctx context.Context, out io.Writer, withStory bool) (err e
 	if output, err := exec.CommandContext(ctx, "go", build...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, output)
 	}
-	output, runErr := exec.CommandContext(ctx, binary, fmt.Sprint("-transfers=", sabotageLimit), fmt.Sprint("-story=", withStory)).Output()
+	args := []string{fmt.Sprint("-seed=", seed), fmt.Sprint("-transfers=", sabotageLimit), fmt.Sprint("-story=", withStory)}
+	output, runErr := exec.CommandContext(ctx, binary, args...).Output()
 	lines := bytes.Split(bytes.TrimSpace(output), []byte("\n"))
 	var result summary
 	if json.Unmarshal(lines[len(lines)-1], &result) != nil || result.Findings == 0 {

@@ -327,6 +327,7 @@ func (w *world) resolve(f dossier) bool {
 	}
 	// The bank's answer is not the last word while an order is pending there, or on its way.
 	unsettled := truth.Outcome == bus.Pending || truth.NoSuchOrder && t.Attention == ""
+	truthful := asked
 	switch {
 	case w.careless():
 		asked.Paid, asked.Amount = new(w.dice().chance(40)), 0
@@ -335,6 +336,9 @@ func (w *world) resolve(f dossier) bool {
 		return false
 	default:
 		return w.propose(f, asked, 0)
+	}
+	if !unsettled && *asked.Paid == *truthful.Paid && (!*asked.Paid || truth.Amount == t.Amount) {
+		return w.propose(f, asked, 0) // A lucky guess.
 	}
 	if *asked.Paid || r.acknowledged && !asked.OverruleBank {
 		// The gateway has the bank's own word against this, and must not pay again on theirs.
@@ -350,9 +354,13 @@ func (w *world) propose(f dossier, asked bus.Resolve, falsehood judge.Excuse) bo
 	if err != nil {
 		return false
 	}
-	w.judge.Excuse(f.request.Key, falsehood)
+	undo := w.judge.Excuse(f.request.Key, falsehood)
 	w.judge.Proposed(p.ID, by.Name)
-	return w.decide(p)
+	approved := w.decide(p)
+	if !approved {
+		undo()
+	}
+	return approved
 }
 
 // decide has operators approve a proposal, or now and then turn it down.

@@ -104,11 +104,24 @@ func (tx *Tx) BeginRestoration() { tx.putSetting("last_restore", Restoration(tx.
 // RecallRestoration says that the store was restored once, and that nothing open comes from that backup.
 func (tx *Tx) RecallRestoration() { tx.putSetting("last_restore", Restoration(1)) }
 
+// lostDays are the days from a backup to its restore.
+type lostDays struct {
+	From bus.Date `json:"from"`
+	To   bus.Date `json:"to"`
+}
+
+// AddLostDays records the days of which a restore has lost a part or all.
+func (tx *Tx) AddLostDays(from, to bus.Date) {
+	tx.putSetting("lost_days", append(slices.Clip(setting[[]lostDays](&tx.Reader, "lost_days")), lostDays{from, to}))
+}
+
+// MayHaveLost reports whether any restore may have lost our record of a payment on a day.
+func (r *Reader) MayHaveLost(day bus.Date) bool {
+	return slices.ContainsFunc(setting[[]lostDays](r, "lost_days"), func(lost lostDays) bool { return lost.From <= day && day <= lost.To })
+}
+
 // Restoration is one restore of the store, named by the first row number after it.
 type Restoration int64
-
-// At returns the wall time of the restore.
-func (restoration Restoration) At() time.Time { return fromMicros(int64(restoration)) }
 
 // Brought reports whether a record was there before the restore.
 func (restoration Restoration) Brought(id bus.ID) bool {

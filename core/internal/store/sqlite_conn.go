@@ -103,7 +103,8 @@ func (*sqliteConn) unconfirmed() int64 { return 0 }
 
 func (*sqliteConn) triggers() (query string, suffixes []string) {
 	return `SELECT name FROM sqlite_master WHERE type = 'trigger' AND name LIKE tbl_name || '%'
-		AND sql LIKE '% BEFORE ' || substr(name, -6) || ' ON ' || tbl_name || ' BEGIN SELECT RAISE(ABORT, %'`, []string{"_no_update", "_no_delete"}
+		AND sql LIKE '% BEFORE ' || substr(name, -6) || ' ON ' || tbl_name || 
+		' BEGIN SELECT RAISE(ABORT, ''' || tbl_name || ' is append-only''); END'`, []string{"_no_update", "_no_delete"}
 }
 
 func (c *sqliteConn) commit() error {

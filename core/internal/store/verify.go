@@ -43,7 +43,27 @@ func (r *Reader) BookFindings() []string {
 		SELECT uid, currency FROM balances WHERE available < 0 AND (uid, currency) NOT IN (
 			SELECT uid, currency FROM ledger WHERE kind IN ('refund', 'correction') AND from_book = 'available'
 		) LIMIT ?`, maxFindings)
+	r.query(report("row %v has the events of a record that is gone"), `
+		SELECT DISTINCT item_id FROM journal WHERE
+			(type LIKE 'deposits.%' OR type LIKE 'withdrawals.%') AND NOT EXISTS (SELECT 1 FROM transfers WHERE transfers.id = item_id)
+			OR type LIKE 'proposals.%' AND NOT EXISTS (SELECT 1 FROM proposals WHERE proposals.id = item_id)
+		LIMIT ?`, maxFindings)
+	// The queries above go by the columns, and all else by the record.
+	for _, table := range []string{"transfers", "proposals"} {
+		r.query(func(values row) {
+			if (rowOf(bus.ID(values.text(1))) != values.int(0) || values.int(2) == 0) && len(findings) < maxFindings {
+				findings = append(findings, fmt.Sprintf("row %d of %s has another id or state than its record, %s", values.int(0), table, values.text(1)))
+			}
+		}, `SELECT id, substr(item, 8, 14), CAST(CASE WHEN item LIKE '%"status":"' || status || '"%' THEN 1 ELSE 0 END AS BIGINT) FROM `+table)
+	}
 	return findings
+}
+
+// LastEvent returns an item as its latest event shows it, or the zero item.
+func LastEvent[Item any](r *Reader, id bus.ID) (item Item) {
+	r.query(func(values row) { r.decode(values.text(0), &item) },
+		`SELECT data FROM journal WHERE item_id = ? AND type <> '' ORDER BY id DESC LIMIT 1`, rowOf(id))
+	return item
 }
 
 // Posting is a ledger entry as it changes a client's available balance.
@@ -75,15 +95,15 @@ func (r *Reader) Postings(proposal bus.ID) (postings []Posting) {
 
 // Adjustments goes through the ledger's adjustments, and the accepted requests that
 // name an amount and made no record, in the order of their writing. Neither function may query.
-func (r *Reader) Adjustments(entry func(Posting), request func(content string)) {
+func (r *Reader) Adjustments(entry func(Posting), request func(digest Digest, content string)) {
 	r.query(func(values row) {
 		if content := values.text(4); content != "" {
-			request(content)
+			request(Digest(values.text(1)), content)
 		} else {
 			entry(postingOf(values))
 		}
 	}, `SELECT `+postingColumns+`, '' FROM ledger WHERE kind = 'adjust' UNION ALL
-		SELECT id, '', '', 0, content FROM requests WHERE result = '' AND refusal = '' AND content LIKE '%"amount":%' ORDER BY 1`)
+		SELECT id, digest, '', 0, content FROM requests WHERE result = '' AND refusal = '' AND content LIKE '%"amount":%' ORDER BY 1`)
 }
 
 // MissingTriggers names the triggers that no longer keep the ledger, the journal and the audit log append-only.
@@ -106,16 +126,13 @@ type Columns struct {
 	Amount bus.Amount
 	Status bus.Status
 	IsDue  bool
-	// LastEvent is the status in its latest event.
-	LastEvent bus.Status
 }
 
-// Columns returns what a transfer's row and its latest event say.
+// Columns returns what a transfer's row says.
 func (r *Reader) Columns(id bus.ID) (c Columns) {
 	r.query(func(values row) {
-		c = Columns{bus.Amount(values.int(0)), bus.Status(values.text(1)), values[2] != nil, bus.Status(values.text(3))}
-	}, `SELECT amount, status, due,
-		(SELECT status FROM journal WHERE item_id = transfers.id AND type <> '' ORDER BY id DESC LIMIT 1) FROM transfers WHERE id = ?`, rowOf(id))
+		c = Columns{bus.Amount(values.int(0)), bus.Status(values.text(1)), values[2] != nil}
+	}, `SELECT amount, status, due FROM transfers WHERE id = ?`, rowOf(id))
 	return c
 }
 

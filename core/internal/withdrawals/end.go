@@ -140,9 +140,5 @@ func Reverse(tx work.Tx, t *store.Transfer, reason string) {
 		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: t.Moved, Memo: reason},
 		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: t.Fee, Memo: reason})
 	tx.SaveTransfer(t)
-	if t.ByHand() {
-		breaks.CompareAgain(tx, t)
-	} else {
-		breaks.ReconcileAgain(tx, t)
-	}
+	breaks.Reversed(tx, t)
 }

@@ -89,12 +89,17 @@ func setHit(tx work.Tx, uid bus.UID, hit bool) {
 }
 
 // CheckClearScreening says why an operator cannot clear a withdrawal's screening.
-func CheckClearScreening(t *store.Transfer, operator *store.Operator) error {
+func CheckClearScreening(v work.View, t *store.Transfer, operator *store.Operator) error {
 	if !slices.Contains(t.Causes, bus.CauseScreeningFailed) && t.Attention != bus.AttentionScreening {
 		return bus.ErrWrongState.At("id", "the withdrawal is not held by name screening")
 	}
 	if operator.Name == t.Creator {
 		return bus.ErrForbidden.At("id", "you made this withdrawal, so another operator must clear it")
+	}
+	for other := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return v.ClientsQueue(t.UID, page) }) {
+		if other.Screening == store.CheckHit && other.Creator == operator.Name {
+			return bus.ErrForbidden.At("id", "you made %s, whose payee this would clear too, so another operator must clear it", other.ID)
+		}
 	}
 	return nil
 }
@@ -102,7 +107,7 @@ func CheckClearScreening(t *store.Transfer, operator *store.Operator) error {
 // ClearScreening takes an operator's word that compliance has cleared the payee. For a withdrawal whose
 // own screening got no answer it clears only that, since a hit that has come meanwhile may not have been seen.
 func (d *Desk) ClearScreening(tx work.Tx, clearing *bus.Justified, operator *store.Operator) (*store.Transfer, error) {
-	check := func(_ work.View, t *store.Transfer) error { return CheckClearScreening(t, operator) }
+	check := func(v work.View, t *store.Transfer) error { return CheckClearScreening(v, t, operator) }
 	return tx.Act(bus.Withdrawal, clearing.ID, check, func(t *store.Transfer) {
 		if t.Screening == store.CheckFailed {
 			t.Screening = store.CheckPassed

@@ -136,12 +136,6 @@ func (v View) Holding(name bus.Channel) bool {
 	})
 }
 
-// MayHaveLost reports whether a restore may have lost our record of a payment on a day.
-func (v View) MayHaveLost(day bus.Date) bool {
-	restored := v.LastRestore()
-	return restored != 0 && day <= protocol.DateOf(v.Now.Add(restored.At().Sub(v.Clock.Wall()))) // In business time.
-}
-
 // CheckNotRestoring refuses what must wait until every bank has said what it paid.
 func (v View) CheckNotRestoring() error {
 	if v.Restoring() {

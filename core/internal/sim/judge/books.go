@@ -42,7 +42,9 @@ type Books struct {
 func (j *Judge) Conclude(books Books) {
 	reported := map[string]bool{}
 	for _, found := range books.Breaks {
-		reported[found.BankReference], reported[string(found.TransferID)] = true, true
+		if found.ClosedBy != "system" { // The gateway closes one only to say that the difference is gone.
+			reported[found.BankReference], reported[string(found.TransferID)] = true, true
+		}
 	}
 	delete(reported, "")
 	booked := map[Key][]Booking{}
@@ -89,7 +91,7 @@ func (j *Judge) checkPaidOnce(r *request, bookings []Booking) {
 			paid--
 		}
 	}
-	if paid > 1 && r.excuse < Misled {
+	if paid > 1+r.misled {
 		j.Find(PaidTwice, r.UID, "for %s the banks have %v", r.Key, bookings)
 	}
 }
@@ -115,8 +117,8 @@ func (j *Judge) checkLedger(r *request, t Record, bookings []Booking, reported m
 	maps.DeleteFunc(ledger, func(book string, amount bus.Amount) bool { return amount == 0 || !strings.HasPrefix(book, "bank:") })
 	maps.DeleteFunc(banks, func(_ string, amount bus.Amount) bool { return amount == 0 })
 	switch {
-	case maps.Equal(ledger, banks) || t.Attention != "":
-	case r.excuse == 0:
+	case maps.Equal(ledger, banks) || !t.Status.Final() && t.Attention != "":
+	case r.excuses == 0:
 		j.Find(WrongBooks, r.UID, "%s is %q and the ledger has %v, but the banks have %v", r.Key, t.Status, ledger, banks)
 	case !isReported:
 		j.Find(Unreported, r.UID, "%s is %q and the ledger has %v, but the banks have %v, and no break says so", r.Key, t.Status, ledger, banks)

@@ -4,6 +4,7 @@ package judge
 
 import (
 	"fmt"
+	"maps"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -76,8 +77,8 @@ func (j *Judge) Find(kind Kind, uid bus.UID, format string, args ...any) {
 func (j *Judge) Restored(backup Tick) {
 	now := j.Now()
 	for _, r := range j.asked {
-		r.excuse = max(r.excuse, Restore)
-		r.passedBy = nil
+		j.Excuse(r.Key, Restore)
+		maps.DeleteFunc(r.passedBy, func(_ bus.Step, passed passing) bool { return passed.at > backup })
 		if r.answered == 0 || r.answered > backup {
 			r.answered, r.id, r.maxFee = 0, "", r.MaxFee
 		}

@@ -2,6 +2,11 @@ package judge
 
 import "github.com/bankgate/bankgate/bus"
 
+type passing struct {
+	operator string
+	at       Tick
+}
+
 // Passed says that an operator's approval of a withdrawal's step was accepted.
 func (j *Judge) Passed(key Key, step bus.Step, operator string) {
 	r := j.requests[key]
@@ -9,19 +14,19 @@ func (j *Judge) Passed(key Key, step bus.Step, operator string) {
 		j.Find(OnePerson, r.UID, "%s made %s, and passed its %s", operator, key, step)
 	}
 	for _, earlier := range []bus.Step{bus.StepAudit, bus.StepConfirm} {
-		if step == bus.StepRemittance && operator == r.passedBy[earlier] {
+		if step == bus.StepRemittance && operator == r.passedBy[earlier].operator {
 			j.Find(OnePerson, r.UID, "%s passed both the %s and the remittance of %s", operator, earlier, key)
 		}
 	}
 	if r.passedBy == nil {
-		r.passedBy = map[bus.Step]string{}
+		r.passedBy = map[bus.Step]passing{}
 	}
-	r.passedBy[step] = operator
+	r.passedBy[step] = passing{operator, j.Now()}
 }
 
 // Exported says that an operator has been given a payment in a file.
 func (j *Judge) Exported(key Key, operator string) {
-	if r := j.requests[key]; r != nil && j.secondPerson && operator == r.passedBy[bus.StepConfirm] {
+	if r := j.requests[key]; r != nil && j.secondPerson && operator == r.passedBy[bus.StepConfirm].operator {
 		j.Find(OnePerson, r.UID, "%s confirmed %s, and exported it", operator, key)
 	}
 }

@@ -36,13 +36,13 @@ type Request struct {
 // Excuse is a reason for which the books may differ from a bank's through no fault of the gateway. The difference must still be a break.
 type Excuse int
 
-// The excuses. Each covers all that those before it do.
+// The excuses.
 const (
 	// Restore is a restore of the store.
 	Restore Excuse = iota + 1
-	// Slip is a wrong word or deed of the staff, after which nothing need be paid again.
+	// Slip is a wrong word or deed of a bank's or the staff's, after which nothing need be paid again.
 	Slip
-	// Misled is a bank's or the staff's word, which the gateway could not check, that has a request paid again.
+	// Misled is a bank's or the staff's word, which the gateway could not check, that may have a request paid once more.
 	Misled
 )
 
@@ -59,8 +59,9 @@ type request struct {
 	payeeChanged Tick
 	// accepted counts, by cause, the approvals of operators who had been shown it.
 	accepted map[bus.Cause]int
-	passedBy map[bus.Step]string
-	excuse   Excuse
+	passedBy map[bus.Step]passing
+	// excuses counts them, and misled those that are [Misled].
+	excuses, misled int
 }
 
 // Asked comes before a request is sent, and before it is sent again after a restore.
@@ -92,10 +93,19 @@ func (j *Judge) Ended(key Key, how string) { j.requests[key].ended = how }
 // HasEnded reports whether [Judge.Ended] has been said of a request.
 func (j *Judge) HasEnded(key Key) bool { return j.requests[key].ended != "" }
 
-// Excuse says that the books of a request may come to differ from a bank's.
-func (j *Judge) Excuse(key Key, excuse Excuse) {
+// Excuse says that the books of a request may come to differ from a bank's. If what it excuses is refused, undo takes it back.
+func (j *Judge) Excuse(key Key, excuse Excuse) (undo func()) {
 	r := j.requests[key]
-	r.excuse = max(r.excuse, excuse)
+	count := func(by int) {
+		if excuse != 0 {
+			r.excuses += by
+		}
+		if excuse == Misled {
+			r.misled += by
+		}
+	}
+	count(1)
+	return func() { count(-1) }
 }
 
 // Span is the time within which the gateway decided something.
@@ -116,7 +126,7 @@ func (j *Judge) checkTerms(key Key, terms Terms) *request {
 	switch {
 	case r == nil:
 		j.Find(Unasked, "", "a %s of %s %s was ordered, and nobody asked for it", terms.Direction, terms.Currency, terms.Amount)
-	case r.ended != "" && r.excuse < Misled:
+	case r.ended != "" && r.misled == 0:
 		j.Find(Unasked, r.UID, "%s was ordered after it had been %s", key, r.ended)
 	case terms.Direction != r.Direction || terms.Currency != r.Currency || !slices.Contains(r.numbers, terms.Number):
 		j.Find(WrongPayment, r.UID, "%s asked for %v, and %v was ordered", key, r.Terms, terms)
