@@ -35,7 +35,8 @@ func Run(r *store.Reader) Result {
 	decisions := approvedDecisions(r)
 	for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return r.Transfers(bus.ListTransfers{Page: page}) }) {
 		result.Transfers++
-		for _, finding := range slices.Concat(checkRecord(r, t), checkRequest(r, t), checkDecisions(t, decisions[t.ID]), checkEntries(t, r.Entries(t.ID))) {
+		findings := slices.Concat(checkRecord(r, t), checkRequest(r, t), checkDecisions(t, decisions[t.ID]), checkEntries(t, r.Entries(t.ID)))
+		for _, finding := range findings {
 			report(fmt.Sprintf("%s %s (%s): %s", t.Direction, t.ID, t.Status, finding))
 		}
 	}

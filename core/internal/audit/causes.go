@@ -116,7 +116,9 @@ func checkRequest(r *store.Reader, t *store.Transfer) []string {
 		Phrase string `json:"terms"`
 	}
 	err := json.Unmarshal([]byte(request.Content), &terms)
-	if err != nil || terms.asked != (asked{t.UID, t.Currency, t.Amount}) && (terms.UID != t.UID || terms.Phrase != store.BankTerms(t.Direction, t.Currency, t.Amount)) {
+	byService := terms.asked == asked{t.UID, t.Currency, t.Amount}
+	byBank := terms.UID == t.UID && terms.Phrase == store.BankTerms(t.Direction, t.Currency, t.Amount)
+	if err != nil || !byService && !byBank {
 		return []string{"its request was for another client, currency or amount"}
 	}
 	return nil

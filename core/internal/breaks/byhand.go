@@ -25,7 +25,9 @@ type Payment struct {
 // FindPayment gathers the withdrawals that a reference names, be it the bank's or ours, and the lines under any of their references.
 func FindPayment(v work.View, method bus.Method, currency bus.Currency, ref link.Ref) Payment {
 	p := Payment{route: store.ManualRoute(method), currency: currency}
-	p.Transfers = slices.DeleteFunc(v.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool { return !p.carries(t) && !p.onceSubmitted(t, ref) })
+	p.Transfers = slices.DeleteFunc(v.TransfersByManualRef(string(ref)), func(t *store.Transfer) bool {
+		return !p.carries(t) && !p.onceSubmitted(t, ref)
+	})
 	refs := []link.Ref{ref}
 	if own := v.TransferByOwnRef(ref); len(p.Transfers) == 0 && own != nil {
 		p.Transfers = append(p.Transfers, own)

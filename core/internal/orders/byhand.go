@@ -50,7 +50,8 @@ func stopPayment(t *store.Transfer) alerts.Cause {
 // It then goes to no bank again, and can only be recorded as paid, or resolved.
 func SeenOnStatement(tx work.Tx, t *store.Transfer) {
 	if t.Order.Phase == store.HandedOut && slices.ContainsFunc(t.Past, func(o store.Order) bool { return o.Channel == "" }) {
-		stopPayment(t).Raise(tx, "stop withdrawal %s, %s %s, unless this is its only payment: it was handed out again, and a statement of %s shows it paid",
+		stopPayment(t).Raise(tx,
+			"stop withdrawal %s, %s %s, unless this is its only payment: it was handed out again, and a statement of %s shows it paid",
 			t.ID, t.Currency, t.Payable().Grouped(), t.Method)
 	}
 	VoidProposal(tx, t)

@@ -64,7 +64,8 @@ func (w *world) pay(r *request, method bus.Method, ref string, terms judge.Terms
 
 func (w *world) book(r *request, method bus.Method, ref string, terms judge.Terms) *payment {
 	w.moment()
-	p := &payment{judge.Booking{Key: r.Key, Bank: "manual:" + string(method), Ref: ref, Terms: terms}, w.now, w.useAccount(method, terms.Currency, w.now)}
+	booking := judge.Booking{Key: r.Key, Bank: "manual:" + string(method), Ref: ref, Terms: terms}
+	p := &payment{booking, w.now, w.useAccount(method, terms.Currency, w.now)}
 	r.payments, w.office.payments = append(r.payments, p), append(w.office.payments, p)
 	return p
 }

@@ -47,7 +47,8 @@ func (w *world) gather() judge.Books {
 		return reply.Proposals, reply.More
 	})
 	for _, cleared := range []bool{false, true} {
-		for _, alert := range read(w, bus.OpsAlertsList, bus.ListAlerts{Kind: bus.AlertMandateTimeout, Cleared: cleared, Page: bus.Page{Limit: 500}}).Alerts {
+		list := bus.ListAlerts{Kind: bus.AlertMandateTimeout, Cleared: cleared, Page: bus.Page{Limit: 500}}
+		for _, alert := range read(w, bus.OpsAlertsList, list).Alerts {
 			books.Alerted[read(w, bus.MandatesGet, bus.Get{ID: bus.ID(alert.Subject)}).CardID] = true
 		}
 	}

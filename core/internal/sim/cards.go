@@ -170,7 +170,8 @@ func (w *world) giveCode(mandate bus.ID) {
 	if w.dice().chance(70) {
 		attempt(w, service, bus.MandatesResendOTP, w.act(mandate))
 	}
-	attempt(w, service, bus.MandatesConfirmOTP, bus.ConfirmOTP{Change: w.change(), ID: mandate, OTP: pick(w.dice(), fakebank.OTP, fakebank.OTP, "000000")})
+	code := pick(w.dice(), fakebank.OTP, fakebank.OTP, "000000")
+	attempt(w, service, bus.MandatesConfirmOTP, bus.ConfirmOTP{Change: w.change(), ID: mandate, OTP: code})
 }
 
 // openOnline binds a pending card, whose first deposit comes by a mandate, by another way, or is waived.

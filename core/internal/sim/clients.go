@@ -56,7 +56,8 @@ type sending struct {
 func (w *world) openAccounts() {
 	for i := range w.plan.clients {
 		c := &client{
-			uid: clientUID(i), name: fmt.Sprintf("SAMPLE CLIENT %c", 'A'+i), nameZH: "樣本客戶" + string([]rune("甲乙丙丁戊己庚辛壬癸子丑")[i]),
+			uid: clientUID(i), name: fmt.Sprintf("SAMPLE CLIENT %c", 'A'+i),
+			nameZH: "樣本客戶" + string([]rune("甲乙丙丁戊己庚辛壬癸子丑")[i]),
 		}
 		w.clients = append(w.clients, c)
 		w.put(c, goodStanding(c))

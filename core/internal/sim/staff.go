@@ -261,7 +261,8 @@ func (w *world) someMethod(f dossier) bus.Method {
 }
 
 func (w *world) retry(f dossier) bool {
-	return attempt(w, w.someone(), bus.OpsWithdrawalsRetry, bus.Retry{Act: w.act(f.Transfer.ID), Method: w.someMethod(f)}) || w.phase == calm && w.reject(f)
+	retried := attempt(w, w.someone(), bus.OpsWithdrawalsRetry, bus.Retry{Act: w.act(f.Transfer.ID), Method: w.someMethod(f)})
+	return retried || w.phase == calm && w.reject(f)
 }
 
 // approve passes the step that a withdrawal awaits, but for the Remittance of a payment by hand.
