@@ -48,12 +48,10 @@ type Options struct {
 
 // Core is one core. Any number may share a PostgreSQL store.
 type Core struct {
-	env    *work.Env
-	conn   *nats.Conn
-	engine *engine.Engine
-	jobs   *dispatch.Goroutines
-	// remotes are in the order of env.Channels.
-	remotes []*link.Remote
+	env     *work.Env
+	conn    *nats.Conn
+	engine  *engine.Engine
+	jobs    *dispatch.Goroutines
 	outbox  *outbox.Outbox
 	console http.Handler
 	serving atomic.Bool
@@ -82,7 +80,6 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 		if err != nil {
 			return err
 		}
-		c.remotes = append(c.remotes, remote)
 		env.Channels = append(env.Channels, &work.Channel{Traits: traits, Config: env.Config.Channels()[string(traits.Channel)], Remote: remote})
 	}
 	if c.outbox, err = outbox.New(env, options.API); err != nil {
@@ -100,6 +97,12 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	return options.Metrics.Register(monitor.Gauges{Env: env})
 }
 
+// remoteOf returns the way to a connector that wire gave a channel.
+func remoteOf(channel *work.Channel) *link.Remote {
+	remote, _ := channel.Remote.(*link.Remote)
+	return remote
+}
+
 // Run works until ctx ends. It then answers the requests in hand, waits a few
 // seconds for the banks' answers to the orders in flight, and publishes the last events.
 func (c *Core) Run(ctx context.Context) error {
@@ -112,9 +115,9 @@ func (c *Core) Run(ctx context.Context) error {
 	defer c.serving.Store(false)
 
 	group, ctx := errgroup.WithContext(ctx)
-	for i, channel := range c.env.Channels {
+	for _, channel := range c.env.Channels {
 		group.Go(func() error {
-			return c.remotes[i].Serve(ctx, c.engine.Inbox(channel).Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
+			return remoteOf(channel).Serve(ctx, c.engine.Inbox(channel).Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
 				return c.env.Store.Lease(ctx, "connector/"+string(channel.Channel), lease.Holder, lease.TTL)
 			})
 		})
@@ -152,8 +155,8 @@ func (c *Core) Console() http.Handler { return c.console }
 
 // Close closes the store, after [Core.Run] has returned.
 func (c *Core) Close() error {
-	for _, remote := range c.remotes {
-		remote.Close()
+	for _, channel := range c.env.Channels {
+		remoteOf(channel).Close()
 	}
 	return c.env.Store.Close()
 }

@@ -10,8 +10,8 @@ import (
 //
 // An order's deadline is always wall time, because the bank checks it.
 type Clock struct {
-	// wall is nil for the host's time.
-	wall func() time.Time
+	// wall is nil for the host's time. It is a pointer so that clocks stay comparable.
+	wall *func() time.Time
 
 	mu     sync.RWMutex
 	offset time.Duration
@@ -19,14 +19,14 @@ type Clock struct {
 }
 
 // NewClock returns a clock whose wall time is not the host's, but what a function says.
-func NewClock(wall func() time.Time) *Clock { return &Clock{wall: wall} }
+func NewClock(wall func() time.Time) *Clock { return &Clock{wall: &wall} }
 
 // Wall returns the wall time, which moving the clock does not change.
 func (c *Clock) Wall() time.Time {
 	if c == nil || c.wall == nil {
 		return time.Now()
 	}
-	return c.wall()
+	return (*c.wall)()
 }
 
 // Now returns the time in Hong Kong.
