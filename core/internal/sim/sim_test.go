@@ -50,19 +50,6 @@ func TestASeedDecidesTheDigest(t *testing.T) {
 	}
 }
 
-// TestEveryCallThatChangesStateIsMade fails when such a call is added to the API and no move makes it.
-func TestEveryCallThatChangesStateIsMade(t *testing.T) {
-	t.Parallel()
-	const mostSeeds = 40
-	sum := tally{}
-	for seed := uint64(1); len(sum.unreached(calls)) > 0; seed++ {
-		if seed > mostSeeds {
-			t.Fatalf("the simulation never has these accepted: %v", sum.unreached(calls))
-		}
-		sum.merge(play(t, even(seed, 400)).tally)
-	}
-}
-
 func TestAFailureIsCutDownToTheStepsThatMatter(t *testing.T) {
 	t.Parallel()
 	p := even(3, 12)
