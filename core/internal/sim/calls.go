@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -100,11 +101,6 @@ func attempt[Request, Reply any](w *world, by *store.Operator, call bus.Call[Req
 }
 
 // all reads every page of a list.
-func all[Item any](list func(bus.Page) ([]Item, bus.More)) (items []Item) {
-	for page := (bus.Page{Limit: 500}); ; {
-		found, more := list(page)
-		if items, page.Cursor = append(items, found...), more.NextCursor; page.Cursor == "" {
-			return items
-		}
-	}
+func all[Item any](list func(bus.Page) ([]Item, bus.More)) []Item {
+	return slices.Collect(store.All(list))
 }
