@@ -54,14 +54,25 @@ linters:
           files: ["${base-path}/protocol/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
           deny:
             - pkg: github.com/bankgate/bankgate/
-              desc: protocol imports nothing of ours
+              desc: protocol imports nothing of ours but internal/
+        internal:
+          list-mode: lax
+          files: ["${base-path}/internal/**", "!$test"]
+          allow:
+            - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
+          deny:
+            - pkg: github.com/bankgate/bankgate/
+              desc: internal/ imports only protocol
         bus:
           list-mode: lax
           files: ["${base-path}/bus/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
           deny:
             - pkg: github.com/bankgate/bankgate/
@@ -73,6 +84,7 @@ linters:
           files: ["${base-path}/conf/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/conf
           deny:
             - pkg: github.com/bankgate/bankgate/
@@ -82,6 +94,7 @@ linters:
           files: ["${base-path}/cmb/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/cmb$
@@ -96,6 +109,7 @@ linters:
           files: ["${base-path}/cmbc/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/cmbc
@@ -109,6 +123,7 @@ linters:
           files: ["${base-path}/airstar/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/airstar
@@ -122,6 +137,7 @@ linters:
           files: ["${base-path}/hsbc/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/hsbc
@@ -135,6 +151,7 @@ linters:
           files: ["${base-path}/hase/**", "!$test"]
           allow:
             - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/hase

@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/go-json-experiment/json"
 
 	"github.com/bankgate/bankgate/airstar/wire"
+	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -32,10 +35,15 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 	if how.once {
 		post = c.sender.Order
 	}
-	var exchange wire.Exchange
+	var (
+		codec    *wire.Codec
+		exchange wire.Exchange
+		asked    time.Time
+	)
 	response, err := post(ctx, web.Request{Path: string(how.path), Deadline: how.deadline, Build: func() (http.Header, []byte, error) {
 		c.wireLog.Write("sent", string(how.path), plaintext)
-		message, try, err := c.codec.SealRequest(how.path, plaintext, time.Now())
+		codec, asked = c.keys.Load().codec, time.Now()
+		message, try, err := codec.SealRequest(how.path, plaintext, asked)
 		exchange = try
 		return message.Header, message.Body, err
 	}})
@@ -43,14 +51,17 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 	case err != nil:
 		return reply, err
 	case response.Status == http.StatusUnauthorized:
+		c.clock.ObserveDate(asked, response.Header) // The clocks may be the cause.
 		return reply, errors.New("the bank answered HTTP 401: check airstar.broker_id, the keys, the OAEP settings and our clock")
-	case response.Status != http.StatusOK:
+	case !response.OK():
 		return reply, fmt.Errorf("the bank answered HTTP %d", response.Status)
 	}
-	answer, err := c.codec.OpenReply(exchange, wire.Message{Header: response.Header, Body: response.Body})
+	message := wire.Message{Header: response.Header, Body: response.Body}
+	answer, err := codec.OpenReply(exchange, message)
 	if err != nil {
 		return reply, fmt.Errorf("opening the bank's reply: %w", err)
 	}
+	c.clock.Observe(asked, message.SignedAt(), time.Millisecond)
 	c.wireLog.Write("received", string(how.path), answer)
 	return wire.Unmarshal[Reply](answer)
 }
@@ -61,4 +72,22 @@ func refusal(code wire.Code) error {
 		return nil
 	}
 	return fmt.Errorf("the bank answered with code %.32q", code)
+}
+
+// meansNoRefusal reports whether the wire has its own use for a code.
+func meansNoRefusal(text string) bool {
+	own := []wire.Code{wire.OK, wire.NoSuchMandate, wire.AlreadyEnded, wire.NoSuchOrder, wire.BadQuery}
+	code := lenient.Code(wire.Code(text), own...)
+	return slices.Contains(own, code) || code.IsLater()
+}
+
+// explain returns a code as the config spells it, with its reason if it is one of refusal.
+// ofFamily is true if that is a refusal of a call in the family; the config's codes are so in each.
+func (c *connector) explain(code wire.Code, family wire.Family) (spelt string, reason bus.Reason, ofFamily bool) {
+	spelt = fmt.Sprintf("%.32s", code)
+	reason, listed := code.Reason("")
+	if added, meaning := c.added.Find(string(code)); added != "" {
+		return added, meaning, !listed || code.In(family)
+	}
+	return spelt, reason, listed && code.In(family)
 }

@@ -20,10 +20,9 @@ func (c *connector) Listen(ctx context.Context) error {
 	defer c.sender.CloseIdle() // On a standby nothing else would.
 	routes := http.NewServeMux()
 	routes.HandleFunc("POST "+string(wire.PathCallback), c.callback)
-	server, err := web.Listen(c.callbackAddress, routes, web.ServerOptions{
-		Certificates: c.callbackCert, ClientCA: c.callbackClientCA, MaxBodyBytes: wire.MaxRequestBytes,
-		Log: c.env.Log,
-	})
+	options := web.ServerOptions{Renewed: c.callbackTLS, MaxBodyBytes: wire.MaxRequestBytes, Log: c.env.Log}
+	options.Certificates, options.ClientCA = c.callbackTLS()
+	server, err := web.Listen(c.callbackAddress, routes, options)
 	if err != nil {
 		return fmt.Errorf("airstar.callback_listen: %w", err)
 	}
@@ -31,7 +30,8 @@ func (c *connector) Listen(ctx context.Context) error {
 }
 
 func (c *connector) callback(w http.ResponseWriter, r *http.Request) {
-	plaintext, exchange, err := c.codec.Receive(w, r, wire.PathCallback)
+	codec := c.keys.Load().codec
+	plaintext, exchange, err := codec.Receive(w, r, wire.PathCallback)
 	if err != nil {
 		c.seldom.Do(func() { c.env.Log.Warn("callback refused", zap.String("peer", r.RemoteAddr), zap.Error(err)) })
 		return
@@ -49,7 +49,7 @@ func (c *connector) callback(w http.ResponseWriter, r *http.Request) {
 	}
 	var message wire.Message
 	if plaintext, err = json.Marshal(answer); err == nil {
-		message, err = c.codec.SealReply(exchange, plaintext)
+		message, err = codec.SealReply(exchange, plaintext)
 	}
 	if err != nil {
 		c.env.Log.Error("cannot answer a callback", zap.Error(err))

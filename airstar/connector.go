@@ -10,9 +10,8 @@ package airstar
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -21,7 +20,9 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/skew"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
@@ -33,8 +34,8 @@ const window = 32
 // Traits says what the channel can do.
 func Traits(conf.Airstar) link.Traits {
 	return link.Traits{
-		Channel: bus.Airstar, ClearingCode: "395", Currencies: []bus.Currency{bus.HKD, bus.USD, bus.CNH},
-		Mandate: link.KindMandate, CardMethod: bus.CardBSTAirstar, Refunds: true, Window: window, CheckParty: checkParty,
+		Channel: bus.Airstar, ClearingCode: wire.ClearingCode, Currencies: []bus.Currency{bus.HKD, bus.USD, bus.CNH},
+		Mandate: link.KindMandate, CardMethod: bus.CardBSTAirstar, Refunds: true, Window: window, MaxRef: wire.MaxRef, CheckParty: checkParty,
 	}
 }
 
@@ -46,15 +47,14 @@ func checkParty(party link.Party) error {
 }
 
 type connector struct {
-	env          link.Env
-	codec        *wire.Codec
-	sender       *web.Sender
-	certificates []link.Certificate
-	wireLog      jsonfields.Log
+	env     link.Env
+	added   relay.AddedCodes
+	keys    atomic.Pointer[keyring]
+	sender  *web.Sender
+	wireLog jsonfields.Log
+	clock   skew.Gauge
 
-	callbackAddress  string
-	callbackCert     []tls.Certificate
-	callbackClientCA *x509.CertPool
+	callbackAddress string
 	// seldom keeps a stranger who knocks on the callback port from filling the log.
 	seldom rate.Sometimes
 }
@@ -64,6 +64,7 @@ var (
 	_ link.Puller   = (*connector)(nil)
 	_ link.Decliner = (*connector)(nil)
 	_ link.Mandater = (*connector)(nil)
+	_ link.Rekeyer  = (*connector)(nil)
 )
 
 // New loads the keys and touches no network. Its error lists every problem, each under its config key.
@@ -71,35 +72,19 @@ func New(cfg conf.Airstar, env link.Env) (link.Connector, error) {
 	var files keys.Loader
 	env.Log = cmp.Or(env.Log, zap.NewNop())
 	c := &connector{
-		env: env, codec: loadCodec(cfg, &files), wireLog: newWireLog(env.Wire),
-		callbackAddress:  cfg.CallbackListen,
-		callbackCert:     files.TLS("airstar.callback_cert", string(cfg.CallbackCert), "airstar.callback_key", string(cfg.CallbackKey)),
-		callbackClientCA: files.CA("airstar.callback_client_ca", string(cfg.CallbackClientCA)),
-		seldom:           rate.Sometimes{First: 10, Interval: time.Second},
+		env: env, wireLog: wire.NewLog(env.Wire), callbackAddress: cfg.CallbackListen, seldom: rate.Sometimes{First: 10, Interval: time.Second},
 	}
-	if cfg.CallbackCert == "" && cfg.CallbackKey == "" {
-		files.Check("airstar.callback_cert", errors.New("must be set: callbacks come over TLS"))
-	}
+	options := cfg.LoadSender(&files)
+	options.MaxConns = 2 * window
 	var err error
-	c.sender, err = web.NewSender(web.Options{
-		URL: cfg.URL, ReplyTimeout: cfg.ReplyTimeout.Std(), MaxConns: 2 * window,
-		CA:           files.CA("airstar.ca", string(cfg.CA)),
-		Certificates: files.TLS("airstar.client_cert", string(cfg.ClientCert), "airstar.client_key", string(cfg.ClientKey)),
-	})
-	if files.Check("airstar.url", err); files.Err() != nil {
-		return nil, files.Err()
-	}
-	for _, expiry := range files.Expiries {
-		c.certificates = append(c.certificates, link.Certificate(expiry))
+	c.sender, err = web.NewSender(options)
+	files.Check("airstar.url", err)
+	c.keys.Store(loadKeyring(cfg, &files))
+	c.added, err = relay.ReadCodes("airstar", cfg.Reasons(), meansNoRefusal)
+	if err := errors.Join(files.Err(), err); err != nil {
+		return nil, err
 	}
 	return c, nil
-}
-
-func newWireLog(logger *zap.Logger) jsonfields.Log {
-	return jsonfields.Log{Logger: logger, Accounts: []string{"account"}, Plain: []string{
-		"code", "ref", "direction", "uid", "currency", "amount", "mandateId", "quotes", "expireAt",
-		"status", "date", "cursor", "next", "at", "noticeId", "kind", "reason",
-	}}
 }
 
 // Run has no connection to hold. It watches for a bank that is down to come back.
@@ -109,6 +94,7 @@ func (c *connector) Run(ctx context.Context) error {
 }
 
 func (c *connector) State() link.State {
-	health := c.sender.Health()
-	return link.State{Up: health.Up, Server: health.Server, Problem: health.Problem, Certificates: c.certificates}
+	health, state := c.sender.Health(), c.keys.Load().state
+	state.Up, state.Server, state.Problem, state.ClockAheadMillis = health.Up, health.Server, health.Problem, c.clock.Millis()
+	return state
 }

@@ -12,7 +12,7 @@ import (
 
 func (c *connector) Decline(ctx context.Context, decline link.Decline) link.Result {
 	reply, err := send[wire.Head](ctx, c, call{path: wire.PathDecline}, wire.Lookup{Ref: decline.Ref})
-	reason, listed := reply.Code.Reason("")
+	code, reason, _ := c.explain(reply.Code, wire.FamilyTransfer)
 	switch {
 	case err != nil:
 		return relay.Failed(decline.Ref, err)
@@ -20,8 +20,8 @@ func (c *connector) Decline(ctx context.Context, decline link.Decline) link.Resu
 		return relay.Failed(decline.Ref, errors.New("the reply is about another request"))
 	case reply.Code == wire.OK:
 		return link.Result{Ref: decline.Ref, Outcome: bus.Succeeded}
-	case listed:
-		return link.Result{Ref: decline.Ref, Outcome: bus.Rejected, Code: string(reply.Code), Reason: reason}
+	case reason != "":
+		return link.Result{Ref: decline.Ref, Outcome: bus.Rejected, Code: code, Reason: reason}
 	}
 	return relay.Failed(decline.Ref, refusal(reply.Code))
 }

@@ -1,22 +1,19 @@
 package airstar
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/rsa"
 	"errors"
 	"fmt"
-	"net/http"
-	"strings"
 	"time"
-
-	"github.com/go-json-experiment/json"
 
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
-	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
 // Decode takes apart a captured message of either direction: a whole HTTP
@@ -35,11 +32,11 @@ func decode(codec *wire.Codec, captured []byte) (protocol.Report, error) {
 	message, ok := readCapture(captured)
 	var envelope wire.Envelope
 	switch {
-	case ok && json.Unmarshal(message.Body, &envelope) == nil && len(envelope.MessageBody) > 0:
+	case ok && lenient.Envelope(message.Body, &envelope) == nil && len(envelope.MessageBody) > 0:
 	case !ok && len(captured) > 0 && len(captured)%codec.Key.Size() == 0:
 		envelope.MessageBody = captured
 	default:
-		return protocol.Report{}, errors.New(`not an Airstar message: it has no {"messageBody": "<Base64>"} and is not a whole number of RSA blocks`)
+		return protocol.Report{}, errors.New(`not an Airstar message: it has no JSON envelope with sound Base64, and is not a whole number of RSA blocks`)
 	}
 	for _, name := range []string{wire.HeaderBroker, wire.HeaderTimestamp, wire.HeaderNonce} {
 		if value := message.Header.Get(name); value != "" {
@@ -56,21 +53,16 @@ func decode(codec *wire.Codec, captured []byte) (protocol.Report, error) {
 
 // readCapture is lenient, because a capture has been through a terminal or an editor.
 func readCapture(captured []byte) (wire.Message, bool) {
-	text := string(captured) // The signature covers the body's own line ends, so only UTF-16 is converted.
-	if strings.Contains(text, "\x00") {
-		text, _ = textfile.Decode(captured)
-	}
-	start, end := strings.Index(text, "{"), strings.LastIndex(text, "}")
-	if start < 0 || end < start || !strings.Contains(text, "messageBody") {
+	header, body := lenient.Capture(captured)
+	start, end := bytes.IndexByte(body, '{'), bytes.LastIndexByte(body, '}')
+	var envelope wire.Envelope
+	if start < 0 || end < start || lenient.Envelope(body[start:end+1], &envelope) != nil {
 		return wire.Message{}, false
 	}
-	message := wire.Message{Header: http.Header{}, Body: []byte(text[start : end+1])}
-	for line := range strings.Lines(text[:start]) {
-		if name, value, ok := strings.Cut(strings.TrimLeft(protocol.Trim(line), "<> "), ":"); ok {
-			message.Header.Set(name, protocol.Trim(value))
-		}
+	if bytes.HasSuffix(body[:start], []byte(lenient.BOM)) {
+		start -= len(lenient.BOM)
 	}
-	return message, true
+	return wire.Message{Header: header, Body: body[start : end+1]}, true
 }
 
 // explainSignature reports whether the message is one that we signed. A reply does not name its path, so each is tried.
@@ -107,6 +99,9 @@ func explainSignature(report *protocol.Report, codec wire.Codec, message wire.Me
 
 func explainBody(report *protocol.Report, codec *wire.Codec, ciphertext []byte) {
 	plaintext, err := codec.OAEP.Decrypt(codec.Key, ciphertext)
+	if err != nil && codec.SecondKey != nil {
+		plaintext, err = codec.OAEP.Decrypt(codec.SecondKey, ciphertext)
+	}
 	if err != nil {
 		var problem string
 		plaintext, problem = tryOtherHashes(codec.Key, ciphertext)

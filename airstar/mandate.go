@@ -41,9 +41,9 @@ func (c *connector) mandateCall(ctx context.Context, how call, family wire.Famil
 		result.Detail = "the reply is about another mandate"
 		return result
 	}
-	result.Ref, result.BankID, result.Code = reply.Ref, cmp.Or(reply.MandateID, request.MandateID), fmt.Sprintf("%.32s", reply.Code)
+	code, reason, refuses := c.explain(reply.Code, family)
+	result.Ref, result.BankID, result.Code = reply.Ref, cmp.Or(reply.MandateID, request.MandateID), code
 
-	reason, listed := reply.Code.Reason("")
 	switch state, own := reply.Status.Mandate(), reply.Code.In(family); {
 	case state == link.MandateFailed:
 		result.Outcome, result.State, result.Reason = bus.Succeeded, state, cmp.Or(reason, bus.ReasonMandateRefused)
@@ -56,7 +56,7 @@ func (c *connector) mandateCall(ctx context.Context, how call, family wire.Famil
 		}
 	case own && reply.Code == wire.NoSuchMandate:
 		result.Outcome, result.State = bus.Succeeded, link.MandateAbsent
-	case own && listed:
+	case refuses:
 		result.Outcome, result.Reason = bus.Rejected, reason
 	default:
 		result.Detail = fmt.Sprintf("the bank answered with code %.32q and status %.20q, which settle nothing", reply.Code, reply.Status)

@@ -25,5 +25,5 @@ func (c *connector) query(ctx context.Context, ref link.Ref) (link.Result, wire.
 	case reply.Code.In(wire.FamilyQueryTransfer):
 		return link.Result{Ref: ref, Outcome: bus.Unknown, Code: fmt.Sprintf("%.32s", reply.Code), Detail: "the bank refused the query"}, ""
 	}
-	return resultOf(ref, reply), reply.Status
+	return c.resultOf(ref, reply), reply.Status
 }

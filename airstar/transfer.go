@@ -1,6 +1,7 @@
 package airstar
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -27,21 +28,21 @@ func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result 
 		return relay.Failed(order.Ref, err)
 	}
 	// A listed code refuses an order by itself. In the reply to a query it would only refuse the query.
-	if _, listed := reply.Code.Reason(""); listed && reply.Code.In(wire.FamilyTransfer) && reply.Status == "" {
+	if _, _, refuses := c.explain(reply.Code, wire.FamilyTransfer); refuses && reply.Status == "" {
 		reply.Status = wire.Failed
 	}
-	return resultOf(order.Ref, reply)
+	return c.resultOf(order.Ref, reply)
 }
 
 // resultOf reads a reply about ref. Whatever is not plain is Unknown.
-func resultOf(ref link.Ref, reply wire.TransferReply) link.Result {
-	result := link.Result{Ref: ref, Outcome: bus.Unknown, Code: fmt.Sprintf("%.32s", reply.Code)}
+func (c *connector) resultOf(ref link.Ref, reply wire.TransferReply) link.Result {
+	code, reason, _ := c.explain(reply.Code, wire.FamilyTransfer)
+	result := link.Result{Ref: ref, Outcome: bus.Unknown, Code: code}
 	switch status := reply.Status.Line(); {
 	case reply.Ref != ref:
 		return link.Result{Ref: ref, Outcome: bus.Unknown, Detail: "the reply is about another order"}
 	case status == link.LineRejected:
-		result.Outcome = bus.Rejected
-		result.Reason, _ = reply.Code.Reason(bus.ReasonOther)
+		result.Outcome, result.Reason = bus.Rejected, cmp.Or(reason, bus.ReasonOther)
 	case reply.Code != wire.OK || status == "":
 		result.Detail = fmt.Sprintf("the bank answered with code %.32q and status %.20q, which settle nothing", reply.Code, reply.Status)
 		return result

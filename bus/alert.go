@@ -34,6 +34,7 @@ const (
 	AlertCalendarEnding       AlertKind = "calendar_ending"
 	AlertInternalFault        AlertKind = "internal_fault"
 	AlertStopPayment          AlertKind = "stop_payment"
+	AlertClockSkew            AlertKind = "clock_skew"
 )
 
 // Values lists every cause.
@@ -45,7 +46,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertUnknownOutcome, AlertLinkDown, AlertAmountMismatch, AlertContradiction,
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
-		AlertStopPayment,
+		AlertStopPayment, AlertClockSkew,
 	}
 }
 

@@ -90,6 +90,10 @@ type ChannelStatus struct {
 	Problem string `json:"problem,omitzero"`
 	// Failovers counts the connector's moves from one server to another.
 	Failovers int `json:"failovers"`
+	// ClockAheadMillis is how far the bank's clock is ahead of ours at least, or behind if negative. It is absent until a reply has shown it.
+	ClockAheadMillis *int `json:"clock_ahead_ms,omitzero"`
+	// ClockProblem is set while that is enough to do harm.
+	ClockProblem string `json:"clock_problem,omitzero"`
 	// Paused is true while an operator holds its orders back.
 	Paused bool `json:"paused"`
 	// Held is true after a restore, until the bank's statements have been reconciled.

@@ -59,6 +59,10 @@ type Mandate struct {
 	ConfirmURL string `json:"confirm_url,omitzero"`
 	// NeedsOTP is true while it waits for mandates.confirm_otp.
 	NeedsOTP bool `json:"needs_otp,omitzero"`
+	// OTPIdentifier is shown in the bank's text message, so that the client can pick the right one.
+	OTPIdentifier string `json:"otp_identifier,omitzero"`
+	// OTPPhone is the number that the message went to, masked.
+	OTPPhone string `json:"otp_phone,omitzero"`
 	// Cancelling is true until the bank has confirmed a cancellation.
 	Cancelling bool `json:"cancelling,omitzero"`
 	// LimitAmount is the most that may be debited in each span.

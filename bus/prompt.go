@@ -1,5 +1,10 @@
 package bus
 
+import (
+	"maps"
+	"slices"
+)
+
 var prompts = map[Reason]Prompt{
 	ReasonOther:             {"The bank declined. Please ask your bank why.", "銀行未有接納，請向銀行查詢原因。"},
 	ReasonOrderExpired:      {"The instruction reached the bank too late. Please try again.", "指示未能及時送達銀行，請重試。"},
@@ -30,6 +35,9 @@ var prompts = map[Reason]Prompt{
 	ReasonMandateLimit:      {"The amount is above your authorisation's limit. Lower it, or ask your bank to raise the limit.", "金額超出授權限額，請調低金額或聯絡銀行調整限額。"},
 	ReasonRejectedByBroker:  {"We could not accept this deposit. Any money taken will be returned to your bank account.", "我們未能接納此筆存款，已扣除的款項將退回你的銀行戶口。"},
 }
+
+// Reasons lists every reason, in alphabetical order.
+func Reasons() []Reason { return slices.Sorted(maps.Keys(prompts)) }
 
 // Prompt returns what to tell the client about a refusal.
 func (r Reason) Prompt() Prompt {

@@ -145,7 +145,8 @@ func TestConfigProblems(t *testing.T) {
 	config := conf.Default()
 	config.CMB.Enabled, config.CMB.BrokerID = true, "NINE-LONG"
 	config.CMB.Servers, config.CMB.EntrySources = []string{"a.invalid:1", "a.invalid:1", "a.invalid"}, []conf.Network{anyone}
-	err := errors.Join(config.Check(), ambiguous.UnmarshalText([]byte("192.0.2.7/24")))
+	_, tooLong := cmb.New(config.CMB, link.Env{})
+	err := errors.Join(config.Check(), tooLong, ambiguous.UnmarshalText([]byte("192.0.2.7/24")))
 	for _, want := range []string{"cmb.broker_id", "listed twice", "not a host and port", "admits every address", "ambiguous"} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q is not in %v", want, err)

@@ -11,5 +11,5 @@ import (
 func (c *connector) Decline(ctx context.Context, decline link.Decline) link.Result {
 	var reply wire.Result
 	err := c.call(ctx, time.Time{}, wire.Decline, &wire.Reference{Ref: decline.Ref}, &reply)
-	return resultOf(decline.Ref, &reply, err)
+	return c.resultOf(decline.Ref, &reply, err)
 }

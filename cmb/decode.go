@@ -3,6 +3,7 @@ package cmb
 import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 // Decode takes apart a captured frame of either direction. Where a signature
@@ -10,7 +11,9 @@ import (
 func Decode(config conf.CMB, captured []byte) (protocol.Report, error) {
 	codec := newCodec(config)
 	// The keys are loaded with SM2 off too: that the frame needs it on is one thing to find out.
-	_, keysErr := loadKeys(config, codec)
+	var loader keys.Loader
+	loadKeys(&loader, config, codec)
+	keysErr := loader.Err()
 	if keysErr != nil {
 		codec.Key = nil
 	}

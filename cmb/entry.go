@@ -46,7 +46,8 @@ func (c *connector) Listen(ctx context.Context) error {
 }
 
 func (c *connector) serveEntry(ctx context.Context, conn *socket.Conn, frame []byte) error {
-	message, err := c.codec.Open(frame)
+	codec := c.keys.Load().codec
+	message, err := codec.Open(frame)
 	if err != nil {
 		// Forged, altered and stale frames all look alike to their sender.
 		conn.Reset()
@@ -54,7 +55,7 @@ func (c *connector) serveEntry(ctx context.Context, conn *socket.Conn, frame []b
 	}
 	var reply wire.Body
 	switch message.Command {
-	case wire.EntryHeartbeat:
+	case wire.EntryHeartbeat, wire.ExitHeartbeat:
 		reply, err = &wire.Empty{}, message.Read(&wire.Empty{})
 	case wire.Push:
 		var notice wire.Notice
@@ -67,7 +68,7 @@ func (c *connector) serveEntry(ctx context.Context, conn *socket.Conn, frame []b
 	default:
 		return fmt.Errorf("the entry server does not take %s", message.Command)
 	}
-	frame, sendErr := c.codec.Append(nil, message.Reply(), reply)
+	frame, sendErr := codec.Append(nil, message.Reply(), reply)
 	if sendErr == nil {
 		sendErr = conn.Send(frame)
 	}

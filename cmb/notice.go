@@ -16,7 +16,7 @@ func (c *connector) answer(ctx context.Context, notice wire.Notice) (wire.Answer
 	var verdict link.Answer
 	err := notice.Err
 	if err == nil {
-		verdict, err = c.notify(ctx, noticeOf(&notice))
+		verdict, err = c.notify(ctx, c.noticeOf(&notice))
 	}
 	switch {
 	case err != nil:
@@ -38,7 +38,7 @@ func (c *connector) notify(ctx context.Context, notice link.Notice) (link.Answer
 	return c.gateway.Notify(ctx, notice)
 }
 
-func noticeOf(n *wire.Notice) link.Notice {
+func (c *connector) noticeOf(n *wire.Notice) link.Notice {
 	switch n.Kind {
 	case wire.AgreementSigned, wire.AgreementCancelled:
 		return link.Notice{Agreement: &link.Agreement{
@@ -49,6 +49,6 @@ func noticeOf(n *wire.Notice) link.Notice {
 			Ref: n.Ref, Direction: n.Direction, UID: n.UID, Number: n.Number, Currency: n.Currency, Amount: n.Amount,
 		}}
 	default:
-		return link.Notice{Result: new(relay.Complete(stated(&n.Result)))}
+		return link.Notice{Result: new(relay.Complete(c.stated(&n.Result)))}
 	}
 }

@@ -14,18 +14,18 @@ import (
 func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
 	var reply wire.Result
 	err := c.call(ctx, order.Deadline, wire.Transfer, (*wire.Order)(&order), &reply)
-	return relay.Complete(resultOf(order.Ref, &reply, err))
+	return relay.Complete(c.resultOf(order.Ref, &reply, err))
 }
 
 // lateReply passes on the answer to an order whose call has ended. The late
 // answer to a query is dropped: its "no such order" may no longer be true.
-func (c *connector) lateReply(ctx context.Context, frame []byte, _ bankKey) {
+func (c *connector) lateReply(ctx context.Context, frame []byte, s *session) {
 	var reply wire.Result
-	if _, err := c.codec.OpenReply(frame, wire.Transfer, &reply); err != nil {
+	if _, err := s.codec.OpenReply(frame, wire.Transfer, &reply); err != nil {
 		c.log.Debug("a late reply was dropped", zap.Error(err))
 		return
 	}
-	result := relay.Complete(stated(&reply))
+	result := relay.Complete(c.stated(&reply))
 	if result.Outcome == bus.Unknown || result.Ref == "" {
 		return
 	}

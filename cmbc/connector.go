@@ -8,6 +8,9 @@ package cmbc
 import (
 	"cmp"
 	"context"
+	"errors"
+	"net/url"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -15,8 +18,11 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmbc/wire"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/skew"
+	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
@@ -26,18 +32,19 @@ const window = 256
 // Traits says what the channel can do.
 func Traits(conf.CMBC) link.Traits {
 	return link.Traits{
-		Channel: bus.CMBC, ClearingCode: "353", Currencies: []bus.Currency{bus.HKD, bus.USD},
-		Mandate: link.KindAgreement, CardMethod: bus.CardBSTCMBC, Window: window, CheckParty: wire.CheckParty,
+		Channel: bus.CMBC, ClearingCode: wire.ClearingCode, Currencies: []bus.Currency{bus.HKD, bus.USD},
+		Mandate: link.KindAgreement, CardMethod: bus.CardBSTCMBC, Window: window, MaxRef: wire.MaxRef, CheckParty: wire.CheckParty,
 	}
 }
 
 type connector struct {
-	config       conf.CMBC
-	gateway      link.Gateway
-	log          *zap.Logger
-	codec        *wire.Codec
-	link         *socket.Link[wire.Session]
-	certificates []link.Certificate
+	config  conf.CMBC
+	gateway link.Gateway
+	log     *zap.Logger
+	added   relay.AddedCodes
+	keys    atomic.Pointer[keyring]
+	link    *socket.Link[session]
+	clock   skew.Gauge
 	// seldom keeps a flood of bad pushes from filling the log.
 	seldom rate.Sometimes
 }
@@ -46,26 +53,27 @@ var _ interface {
 	link.Connector
 	link.Puller
 	link.Decliner
+	link.Rekeyer
 } = (*connector)(nil)
 
 // New returns the connector. It loads the keys and touches no network; its
 // error joins every problem, each starting with its config key.
 func New(config conf.CMBC, env link.Env) (link.Connector, error) {
-	codec, certificates, err := loadCodec(config)
-	if err != nil {
+	var loader keys.Loader
+	c := &connector{config: config, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop()), seldom: rate.Sometimes{First: 10, Interval: time.Second}}
+	c.keys.Store(loadKeyring(&loader, config, env.Wire))
+	var codesErr error
+	c.added, codesErr = relay.ReadCodes("cmbc", config.Reasons(), func(code string) bool { return wire.Code(code).Listed() })
+	if err := errors.Join(loader.Err(), codesErr); err != nil {
 		return nil, err
 	}
-	codec.Log = env.Wire
-	c := &connector{
-		config: config, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop()), codec: codec, certificates: certificates,
-		seldom: rate.Sometimes{First: 10, Interval: time.Second},
-	}
-	c.link = socket.NewLink(socket.Config[wire.Session]{
+	c.link = socket.NewLink(socket.Config[session]{
 		Servers: config.Servers, Framing: wire.Framing(), ReplyTimeout: config.ReplyTimeout.Std(),
 		HeartbeatInterval: config.HeartbeatInterval.Std(), ReconnectMax: config.ReconnectMax.Std(),
 		SignOn: c.signOn, Heartbeat: c.heartbeat, Push: c.push, Late: c.lateReply,
-		Up:  func() { c.gateway.Reconnected() },
-		Log: c.log,
+		Proxy: func() *url.URL { return c.keys.Load().proxy },
+		Up:    func() { c.gateway.Reconnected() },
+		Log:   c.log,
 	})
 	return c, nil
 }
@@ -78,18 +86,8 @@ func (c *connector) Run(ctx context.Context) error {
 func (c *connector) Probe(ctx context.Context) error { return c.link.Probe(ctx) }
 
 func (c *connector) State() link.State {
-	s := c.link.State()
-	return link.State{Up: s.Up, Server: s.Server, Failovers: s.Failovers, Problem: s.Problem, Certificates: c.certificates}
-}
-
-// call makes one round trip. The deadline may be zero. It signs and verifies on the caller's goroutine.
-func (c *connector) call(ctx context.Context, deadline time.Time, instruction wire.Instruction, request, reply wire.Body) error {
-	return c.link.Call(ctx, deadline,
-		func(dst []byte, serial uint64, session wire.Session) ([]byte, error) {
-			return c.codec.Append(dst, session, wire.Envelope{Instruction: instruction, Serial: serial}, request)
-		},
-		func(frame []byte, session wire.Session) error {
-			_, err := c.codec.OpenReply(frame, session, instruction, reply)
-			return err
-		})
+	line, state := c.link.State(), c.keys.Load().state
+	state.Up, state.Server, state.Failovers, state.Problem = line.Up, line.Server, line.Failovers, line.Problem
+	state.ClockAheadMillis = c.clock.Millis()
+	return state
 }

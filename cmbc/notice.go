@@ -16,7 +16,7 @@ import (
 // which a refusal would lose.
 func (c *connector) answer(ctx context.Context, notice wire.Notice) (wire.Answer, error) {
 	var verdict link.Answer
-	news, err := noticeOf(notice)
+	news, err := c.noticeOf(notice)
 	if err == nil {
 		verdict, err = c.notify(ctx, news)
 	}
@@ -40,12 +40,12 @@ func (c *connector) notify(ctx context.Context, notice link.Notice) (link.Answer
 	return c.gateway.Notify(ctx, notice)
 }
 
-func noticeOf(n wire.Notice) (link.Notice, error) {
+func (c *connector) noticeOf(n wire.Notice) (link.Notice, error) {
 	switch {
 	case n.Err != nil:
 		return link.Notice{}, n.Err
 	case n.Instruction == wire.Finished:
-		result := relay.Complete(stated(&n.Result))
+		result := relay.Complete(c.stated(&n.Result))
 		if result.Outcome == bus.Unknown {
 			return link.Notice{}, errors.New(result.Detail)
 		}

@@ -2,7 +2,6 @@ package cmbc
 
 import (
 	"context"
-	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
@@ -12,9 +11,10 @@ import (
 
 func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 	var reply wire.Result
-	err := c.call(ctx, time.Time{}, wire.Query, &wire.Reference{Ref: query.Ref}, &reply)
+	encode, decode := c.exchange(wire.Query, &wire.Reference{Ref: query.Ref}, &reply)
+	err := c.link.Ask(ctx, encode, decode)
 	if err == nil && reply.Ref == query.Ref && reply.Code == wire.NoSuchOrder {
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
 	}
-	return relay.Complete(resultOf(query.Ref, &reply, err))
+	return relay.Complete(c.resultOf(query.Ref, &reply, err))
 }

@@ -9,38 +9,75 @@ import (
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
-func (c *connector) signOn(ctx context.Context, conn *socket.Conn) (session wire.Session, err error) {
+// session is one connection. It keeps the keys that it signed on with.
+type session struct {
+	wire.Session
+	codec *wire.Codec
+}
+
+type (
+	encoder = func(dst []byte, serial uint64, s session) ([]byte, error)
+	decoder = func(frame []byte, s session) error
+)
+
+// exchange returns the two halves of one round trip. They sign and verify on the caller's goroutine.
+func (c *connector) exchange(instruction wire.Instruction, request, reply wire.Body) (encoder, decoder) {
+	asked := time.Now()
+	encode := func(dst []byte, serial uint64, s session) ([]byte, error) {
+		return s.codec.Append(dst, s.Session, wire.Envelope{Instruction: instruction, Serial: serial}, request)
+	}
+	decode := func(frame []byte, s session) error {
+		message, err := s.codec.OpenReply(frame, s.Session, instruction, reply)
+		if err != nil {
+			return err
+		}
+		c.clock.Observe(asked, message.At, time.Second)
+		if result, ok := reply.(*wire.Result); ok && result.Code == wire.TimedOut {
+			return socket.ErrAiling
+		}
+		return nil
+	}
+	return encode, decode
+}
+
+// call makes one round trip. The deadline may be zero.
+func (c *connector) call(ctx context.Context, deadline time.Time, instruction wire.Instruction, request, reply wire.Body) error {
+	encode, decode := c.exchange(instruction, request, reply)
+	return c.link.Call(ctx, deadline, encode, decode)
+}
+
+func (c *connector) signOn(ctx context.Context, conn *socket.Conn) (session, error) {
 	var secret *wire.Secret
-	greeting := wire.NewSession()
-	err = conn.Call(ctx, time.Time{}, c.encoder(greeting, wire.Greet, &wire.Empty{}), func(frame []byte) (err error) {
-		session, secret, err = c.codec.Respond(frame, greeting)
-		return err
-	})
+	s := session{Session: wire.NewSession(), codec: c.keys.Load().codec}
+	err := conn.Call(ctx, time.Time{},
+		func(dst []byte, serial uint64) ([]byte, error) {
+			return s.codec.Append(dst, s.Session, wire.Envelope{Instruction: wire.Greet, Serial: serial}, &wire.Empty{})
+		},
+		func(frame []byte) (err error) {
+			s.Session, secret, err = s.codec.Respond(frame, s.Session)
+			return err
+		})
 	if err == nil {
 		// The receipt comes under the new key, which proves that the bank has it.
-		err = conn.Call(ctx, time.Time{}, c.encoder(session.Plain(), wire.SignOn, secret), c.receipt(session, wire.SignOn))
+		err = c.callFor(ctx, conn, session{s.Plain(), s.codec}, s, wire.SignOn, secret)
 	}
 	if err != nil && conn.Err() != nil && ctx.Err() == nil {
 		// The bank does not say why it hangs up on a frame that it will not accept.
 		err = fmt.Errorf("%w (if this lasts, check cmbc.broker_id, the keys, the sm2 settings and the clock)", err)
 	}
-	return session, err
+	return s, err
 }
 
-func (c *connector) heartbeat(ctx context.Context, conn *socket.Conn, session wire.Session) error {
-	return conn.Call(ctx, time.Time{}, c.encoder(session, wire.Heartbeat, &wire.Empty{}), c.receipt(session, wire.Heartbeat))
+func (c *connector) heartbeat(ctx context.Context, conn *socket.Conn, s session) error {
+	return c.callFor(ctx, conn, s, s, wire.Heartbeat, &wire.Empty{})
 }
 
-func (c *connector) encoder(session wire.Session, instruction wire.Instruction, body wire.Body) func([]byte, uint64) ([]byte, error) {
-	return func(dst []byte, serial uint64) ([]byte, error) {
-		return c.codec.Append(dst, session, wire.Envelope{Instruction: instruction, Serial: serial}, body)
-	}
-}
-
-func (c *connector) receipt(session wire.Session, instruction wire.Instruction) func([]byte) error {
-	return func(frame []byte) error {
-		var receipt wire.Receipt
-		_, err := c.codec.OpenReply(frame, session, instruction, &receipt)
-		return expectSuccess(err, receipt.Code)
-	}
+// callFor makes a call on one connection, which goes out in one state of its session and gets its receipt in another.
+func (c *connector) callFor(ctx context.Context, conn *socket.Conn, out, back session, instruction wire.Instruction, body wire.Body) error {
+	var receipt wire.Receipt
+	encode, decode := c.exchange(instruction, body, &receipt)
+	err := conn.Call(ctx, time.Time{},
+		func(dst []byte, serial uint64) ([]byte, error) { return encode(dst, serial, out) },
+		func(frame []byte) error { return decode(frame, back) })
+	return expectSuccess(err, receipt.Code)
 }

@@ -14,18 +14,20 @@ type Airstar struct {
 	// URL is the bank's https address.
 	URL string `toml:"url"`
 	// CA holds the roots that the bank's certificate must chain to. Empty means the system's.
-	CA Path `toml:"ca"`
+	CA Path `toml:"ca" reload:"yes"`
 	// ClientCert and ClientKey are set if the bank asks for a client certificate.
-	ClientCert Path `toml:"client_cert"`
-	ClientKey  Path `toml:"client_key"`
+	ClientCert        Path   `toml:"client_cert" reload:"yes"`
+	ClientKey         Path   `toml:"client_key" reload:"yes"`
+	ClientKeyPassword Secret `toml:"client_key_password" reload:"yes"`
 
 	// BrokerID is the bank's name for us. Every signature covers it.
 	BrokerID string `toml:"broker_id"`
 	// Key is our RSA key, which signs and decrypts.
-	Key         Path   `toml:"key"`
-	KeyPassword Secret `toml:"key_password"`
+	Key         Path   `toml:"key" reload:"yes"`
+	KeyPassword Secret `toml:"key_password" reload:"yes"`
+	Decryption
 	// BankKeys are the bank's RSA public keys. Any of them may sign; requests are encrypted to the first.
-	BankKeys []Path `toml:"bank_keys"`
+	BankKeys []Path `toml:"bank_keys" reload:"yes"`
 	// BlockBytes is how much plaintext goes into each RSA block.
 	BlockBytes int `toml:"block_bytes"`
 	// OAEPHash and MGF1Hash are each sha1, sha256, sha384 or sha512.
@@ -36,10 +38,10 @@ type Airstar struct {
 
 	// CallbackListen is where the bank calls us, over TLS.
 	CallbackListen string `toml:"callback_listen"`
-	CallbackCert   Path   `toml:"callback_cert"`
-	CallbackKey    Path   `toml:"callback_key"`
+	CallbackCert   Path   `toml:"callback_cert" reload:"yes"`
+	CallbackKey    Path   `toml:"callback_key" reload:"yes"`
 	// CallbackClientCA, if set, admits only callers with a certificate that chains to it.
-	CallbackClientCA Path `toml:"callback_client_ca"`
+	CallbackClientCA Path `toml:"callback_client_ca" reload:"yes"`
 }
 
 // Hash names a hash function: sha1, sha256, sha384 or sha512.
@@ -75,12 +77,7 @@ func defaultAirstar() Airstar {
 }
 
 func (c *Airstar) check(p *problems) {
-	if !isURL(c.URL, "https") {
-		p.add("airstar.url", "must start with https://")
-	}
-	if (c.ClientCert == "") != (c.ClientKey == "") {
-		p.add("airstar.client_cert", "airstar.client_cert and airstar.client_key go together")
-	}
+	c.https().check(p)
 	p.brokerID("airstar.broker_id", c.BrokerID)
 	p.mustBeSet("airstar.key", string(c.Key))
 	if len(c.BankKeys) == 0 {

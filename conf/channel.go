@@ -1,10 +1,21 @@
 package conf
 
-import "github.com/bankgate/bankgate/protocol"
+import (
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/bankgate/bankgate/protocol"
+)
 
 // Channel holds the settings that every bank has. Each bank's section embeds it.
 type Channel struct {
 	Enabled bool `toml:"enabled"`
+
+	// Proxy is an HTTP proxy, as "http://user:password@host:3128", through which the bank is reached. Empty means none.
+	Proxy Secret `toml:"proxy" reload:"yes"`
 
 	// SendWithin sets an order's deadline, counted from its attempt.
 	SendWithin Duration `toml:"send_within"`
@@ -43,6 +54,46 @@ type Channel struct {
 	Limits map[protocol.Currency]Tiers `toml:"limits"`
 	// Payers are the clearing codes of the banks that a direct-debit channel serves.
 	Payers []string `toml:"payers"`
+	// ResultCodes are the bank's codes of refusal that bankgate does not list, or is to explain differently.
+	ResultCodes map[string]ResultCode `toml:"result_codes"`
+}
+
+// ResultCode explains one of a bank's codes of refusal.
+type ResultCode struct {
+	// Reason is one of the words that all banks share, such as insufficient_funds.
+	Reason string `toml:"reason"`
+	Prompt Prompt `toml:"prompt"`
+}
+
+// Prompt is what a client is told. A language that is left out has the reason's own prompt.
+type Prompt struct {
+	English string `toml:"en"`
+	Chinese string `toml:"zh_hant"`
+}
+
+// Reasons yields each of ResultCodes with its reason, in the order of the codes.
+func (c *Channel) Reasons() iter.Seq2[string, string] {
+	return func(yield func(code, reason string) bool) {
+		for _, code := range slices.Sorted(maps.Keys(c.ResultCodes)) {
+			if !yield(code, c.ResultCodes[code].Reason) {
+				return
+			}
+		}
+	}
+}
+
+// ClockProblem says what harm it does that the bank's clock is so far ahead of ours, or returns "" if none.
+func (c *Channel) ClockProblem(ahead time.Duration) string {
+	by := ahead.Abs().Round(100 * time.Millisecond)
+	switch {
+	case ahead >= c.SendWithin.Std()/2:
+		return fmt.Sprintf("the bank's clock is %s ahead of ours, so it takes orders for expired (send_within is %s): "+
+			"check both clocks", by, c.SendWithin)
+	case -ahead >= c.QuietPeriod.Std()/2:
+		return fmt.Sprintf("the bank's clock is %s behind ours, so it may book an order that we hold to be lost (quiet_period is %s): "+
+			"check both clocks", by, c.QuietPeriod)
+	}
+	return ""
 }
 
 // Polls is a schedule: Fast polls FastInterval apart, then an alert and polls

@@ -164,6 +164,10 @@ func (c *Channel) checkShared(p *problems, name string) {
 		p.notBelowZero(key+".alarm", int64(tiers.Alarm))
 		p.notBelowZero(key+".stop", int64(tiers.Stop))
 	}
+	p.proxy(name+".proxy", c.Proxy)
+	for code, reason := range c.Reasons() {
+		p.mustBeSet(name+".result_codes."+code+".reason", reason)
+	}
 	for _, code := range c.Payers {
 		if !isClearingCode(code) {
 			p.add(name+".payers", `%.20q is not a clearing code such as "004"`, code)

@@ -3,7 +3,6 @@ package conf
 import (
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"time"
 
@@ -29,6 +28,7 @@ type CMB struct {
 	// SM2 has every frame signed and encrypted. Without it the keys are not read.
 	SM2 bool `toml:"sm2"`
 	SM2Keys
+	Decryption
 }
 
 // Network is an IP address, or a range such as "192.0.2.0/24".
@@ -64,12 +64,8 @@ func defaultCMB() CMB {
 	return c
 }
 
-var cmbBrokerID = regexp.MustCompile(`^[\w.-]{1,8}$`)
-
 func (c *CMB) check(p *problems) {
-	if !cmbBrokerID.MatchString(c.BrokerID) {
-		p.add("cmb.broker_id", "must be 1 to 8 letters, digits, dots, dashes or underscores")
-	}
+	p.brokerID("cmb.broker_id", c.BrokerID)
 	c.checkSocket(p, "cmb")
 	p.listenAddress("cmb.entry_listen", c.EntryListen)
 	p.aboveZero("cmb.entry_idle", int64(c.EntryIdle))

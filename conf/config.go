@@ -42,7 +42,7 @@ func channelNames() []string { return []string{"cmb", "cmbc", "airstar", "hsbc",
 // Log configures the daemon's log.
 type Log struct {
 	// Level is debug, info, warn or error.
-	Level string `toml:"level"`
+	Level string `toml:"level" reload:"yes"`
 	// Format is json or text.
 	Format string `toml:"format"`
 	// Wire logs each bank message, masked.
@@ -53,8 +53,8 @@ type Log struct {
 type HTTP struct {
 	Listen string `toml:"listen"`
 	// Cert and Key are required for any address beyond loopback.
-	Cert Path `toml:"cert"`
-	Key  Path `toml:"key"`
+	Cert Path `toml:"cert" reload:"if-set"`
+	Key  Path `toml:"key" reload:"if-set"`
 	// SessionIdle and SessionMax end a console session.
 	SessionIdle Duration `toml:"session_idle"`
 	SessionMax  Duration `toml:"session_max"`

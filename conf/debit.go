@@ -20,10 +20,7 @@ func defaultDirectDebit(maintenance string, payers ...string) Channel {
 	return channel
 }
 
-func (c *Channel) checkDirectDebit(p *problems, name, url string) {
-	if !isURL(url, "https") {
-		p.add(name+".url", "must start with https://")
-	}
+func (c *Channel) checkDirectDebit(p *problems, name string) {
 	if len(c.Payers) == 0 {
 		p.add(name+".payers", "must list the banks whose customers this channel debits")
 	}

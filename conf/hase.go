@@ -13,14 +13,18 @@ type HASE struct {
 	// URL is the bank's https address, to which each call's path is added.
 	URL string `toml:"url"`
 	// CA holds the roots that the bank's TLS certificate must chain to. Empty means the system's.
-	CA Path `toml:"ca"`
+	CA Path `toml:"ca" reload:"yes"`
+	// ClientCert and ClientKey are set if the bank asks for a client certificate.
+	ClientCert        Path   `toml:"client_cert" reload:"yes"`
+	ClientKey         Path   `toml:"client_key" reload:"yes"`
+	ClientKeyPassword Secret `toml:"client_key_password" reload:"yes"`
 	// MerchantID is the bank's name for the broker.
 	MerchantID string `toml:"merchant_id"`
 	// Key is the broker's P12 file. An SM2 key signs with SM2, an RSA key with SHA256-RSA.
-	Key         Path   `toml:"key"`
-	KeyPassword Secret `toml:"key_password"`
+	Key         Path   `toml:"key" reload:"yes"`
+	KeyPassword Secret `toml:"key_password" reload:"yes"`
 	// BankKeys are the certificates or public keys that may sign a reply.
-	BankKeys     []Path               `toml:"bank_keys"`
+	BankKeys     []Path               `toml:"bank_keys" reload:"yes"`
 	SM2Signature sm.SignatureEncoding `toml:"sm2_signature"`
 	SM2UserID    sm.UserID            `toml:"sm2_user_id"`
 	// LateReplyWait is how long past ReplyTimeout an unanswered request keeps
@@ -38,7 +42,8 @@ func defaultHASE() HASE {
 }
 
 func (c *HASE) check(p *problems) {
-	c.checkDirectDebit(p, "hase", c.URL)
+	c.checkDirectDebit(p, "hase")
+	c.https().check(p)
 	p.mustBeSet("hase.merchant_id", c.MerchantID)
 	p.mustBeSet("hase.key", string(c.Key))
 	if len(c.BankKeys) == 0 {

@@ -15,11 +15,15 @@ type HSBC struct {
 	// URL is the bank's https address, up to but not including /v1/direct-debits.
 	URL string `toml:"url"`
 	// CA holds the roots that the bank's TLS certificate must chain to. Empty means the system's.
-	CA Path `toml:"ca"`
+	CA Path `toml:"ca" reload:"yes"`
+	// ClientCert and ClientKey are set if the bank asks for a client certificate.
+	ClientCert        Path   `toml:"client_cert" reload:"yes"`
+	ClientKey         Path   `toml:"client_key" reload:"yes"`
+	ClientKeyPassword Secret `toml:"client_key_password" reload:"yes"`
 	// These go in the headers of every request.
-	ClientID     string `toml:"client_id"`
-	ClientSecret Secret `toml:"client_secret"`
-	ProfileID    string `toml:"profile_id"`
+	ClientID     string `toml:"client_id" reload:"yes"`
+	ClientSecret Secret `toml:"client_secret" reload:"yes"`
+	ProfileID    string `toml:"profile_id" reload:"yes"`
 	CountryCode  string `toml:"country_code"`
 	// Rate is how many requests the bank takes in any one second.
 	Rate int `toml:"rate"`
@@ -29,22 +33,27 @@ type HSBC struct {
 	CreditorAccount string `toml:"creditor_account"`
 	// SMSLanguage is the bank's code for the language of its text messages.
 	SMSLanguage string `toml:"sms_language"`
+	// OTPHoldIndicator is sent in the applications of payers at HSBC. Those of other payers say false.
+	OTPHoldIndicator bool `toml:"otp_hold_indicator"`
 
 	// Envelope signs and encrypts each body with PGP. Without it only TLS protects them.
 	Envelope bool `toml:"envelope"`
-	// Key is the broker's PGP secret key.
-	Key         Path   `toml:"key"`
-	KeyPassword Secret `toml:"key_password"`
-	// BankKeys are the bank's PGP public keys. Any may sign, and each can decrypt.
-	BankKeys []Path `toml:"bank_keys"`
+	// Key is the broker's PGP secret key. The file may hold one key that signs and another that decrypts.
+	Key         Path   `toml:"key" reload:"yes"`
+	KeyPassword Secret `toml:"key_password" reload:"yes"`
+	Decryption
+	// BankKeys are the bank's PGP public keys. Any that can sign may, and requests are encrypted for each that can decrypt.
+	BankKeys []Path `toml:"bank_keys" reload:"yes"`
 
 	// SFTPAddress is the host and port of the mandate reports. Empty fetches none.
 	SFTPAddress     string `toml:"sftp_address"`
-	SFTPUser        string `toml:"sftp_user"`
-	SFTPKey         Path   `toml:"sftp_key"`
-	SFTPKeyPassword Secret `toml:"sftp_key_password"`
+	SFTPUser        string `toml:"sftp_user" reload:"yes"`
+	SFTPKey         Path   `toml:"sftp_key" reload:"yes"`
+	SFTPKeyPassword Secret `toml:"sftp_key_password" reload:"yes"`
 	// SFTPHostKeys are the only keys that the server may have.
-	SFTPHostKeys []Path `toml:"sftp_host_keys"`
+	SFTPHostKeys []Path `toml:"sftp_host_keys" reload:"yes"`
+	// SFTPProxy is the proxy for the reports, or "none". Empty means the same as Proxy.
+	SFTPProxy Secret `toml:"sftp_proxy" reload:"yes"`
 	// SFTPDir is the server's folder of reports.
 	SFTPDir string `toml:"sftp_dir"`
 }
@@ -58,7 +67,9 @@ func defaultHSBC() HSBC {
 }
 
 func (c *HSBC) check(p *problems) {
-	c.checkDirectDebit(p, "hsbc", c.URL)
+	c.checkDirectDebit(p, "hsbc")
+	c.https().check(p)
+	p.proxy("hsbc.sftp_proxy", c.SFTPProxy)
 	for _, header := range [][2]string{{"client_id", c.ClientID}, {"profile_id", c.ProfileID}, {"country_code", c.CountryCode}} {
 		p.mustBeSet("hsbc."+header[0], header[1])
 		if strings.ContainsFunc(header[1], func(r rune) bool { return r > unicode.MaxASCII || unicode.IsControl(r) }) {

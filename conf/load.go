@@ -55,6 +55,12 @@ func (c *Config) foldCase() {
 			method.Areas[i] = strings.ToLower(protocol.Clean(area))
 		}
 	}
+	for _, channel := range c.Channels() {
+		for code, meaning := range channel.ResultCodes {
+			meaning.Reason = strings.ToLower(protocol.Clean(meaning.Reason))
+			channel.ResultCodes[code] = meaning
+		}
+	}
 	for code, bank := range c.Banks {
 		bank.BIC = protocol.Compact(bank.BIC)
 		c.Banks[code] = bank

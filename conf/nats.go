@@ -17,10 +17,10 @@ type NATS struct {
 	// URLs are the servers of an outside cluster. With any, no server is embedded.
 	URLs []string `toml:"urls"`
 	// CA signs the outside servers' certificates; without it the host's roots are used.
-	CA Path `toml:"ca"`
+	CA Path `toml:"ca" reload:"if-set"`
 	// Cert and Key are ours, for servers that ask for one.
-	Cert Path `toml:"cert"`
-	Key  Path `toml:"key"`
+	Cert Path `toml:"cert" reload:"if-set"`
+	Key  Path `toml:"key" reload:"if-set"`
 	// Logins are by part: service, core, link (core's connection to the
 	// connectors) and each channel. The file's entries are laid over the shipped ones.
 	Logins map[string]Login `toml:"logins"`

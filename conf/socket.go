@@ -40,10 +40,10 @@ func (s *Socket) checkSocket(p *problems, section string) {
 // SM2Keys holds the keys and conventions of a link under SM2. A bank's section embeds it.
 type SM2Keys struct {
 	sm.Settings
-	Key         Path   `toml:"key"`
-	KeyPassword Secret `toml:"key_password"`
+	Key         Path   `toml:"key" reload:"yes"`
+	KeyPassword Secret `toml:"key_password" reload:"yes"`
 	// BankKeys are the bank's public keys. Any of them may sign, and what we send is encrypted for the one that did.
-	BankKeys []Path `toml:"bank_keys"`
+	BankKeys []Path `toml:"bank_keys" reload:"yes"`
 }
 
 func defaultSM2Keys(section Path) SM2Keys {

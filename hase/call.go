@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/hase/wire"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/turns"
@@ -30,7 +31,7 @@ func (c *connector) call(ctx context.Context, operation wire.Operation, request 
 	request.Header = wire.Header{Operation: operation, MerchantID: c.cfg.MerchantID, MessageID: rand.Text()}
 	x := newExchange(web.Request{Path: operation.Path(), Deadline: how.writeBy, Build: func() (http.Header, []byte, error) {
 		request.SentAt = time.Now().In(protocol.HongKong()).Truncate(time.Millisecond)
-		envelope, err := wire.Seal(c.keys, request)
+		envelope, err := wire.Seal(c.keys.Load().Keys, request)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -58,12 +59,12 @@ func (c *connector) open(asked wire.Header, answer web.Reply) (wire.Reply, error
 	switch {
 	case answer.Status == http.StatusUnauthorized:
 		return wire.Reply{}, errors.New("the bank answered HTTP 401: check hase.merchant_id, hase.key, the SM2 settings and this host's clock")
-	case answer.Status != http.StatusOK:
+	case !answer.OK():
 		return wire.Reply{}, fmt.Errorf("the bank answered HTTP %d", answer.Status)
 	case err != nil:
 		return wire.Reply{}, fmt.Errorf("reading the bank's reply: %w", err)
 	}
-	reply, err := wire.Open[wire.Reply](c.keys, envelope)
+	reply, err := wire.Open[wire.Reply](c.keys.Load().Keys, envelope)
 	switch {
 	case err != nil:
 		return wire.Reply{}, fmt.Errorf("reading the bank's reply with hase.bank_keys: %w", err)
@@ -76,7 +77,7 @@ func (c *connector) open(asked wire.Header, answer web.Reply) (wire.Reply, error
 }
 
 // codeOf joins a reply's code and sub-code, unless only the code alone is listed.
-func codeOf(reply wire.Reply) string {
+func codeOf(codes edda.Codes, reply wire.Reply) string {
 	code := fmt.Sprintf("%.32s", reply.Code)
 	if reply.SubCode == "" {
 		return code

@@ -7,8 +7,10 @@ package hase
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -16,6 +18,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hase/wire"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
@@ -30,10 +33,17 @@ const (
 	maxWindow    = 16
 )
 
-var codes, mandateStatuses = wire.Codes(), wire.MandateStatuses()
+var mandateStatuses = wire.MandateStatuses()
+
+// readCodes returns the bank's codes, with those that the config adds.
+func readCodes(cfg conf.HASE) (edda.Codes, error) {
+	added, err := relay.ReadCodes("hase", cfg.Reasons(), func(string) bool { return false })
+	return wire.Codes().With(added), err
+}
 
 // Traits says what the channel can do.
 func Traits(cfg conf.HASE) link.Traits {
+	codes, _ := readCodes(cfg) // New reports what is wrong with them.
 	return link.Traits{
 		Channel:      bus.HASE,
 		ClearingCode: wire.ClearingCode,
@@ -42,46 +52,43 @@ func Traits(cfg conf.HASE) link.Traits {
 		CardMethod:   bus.CardEDDAHASE,
 		RecheckAfter: append(codes.For(bus.ReasonInsufficientFunds), codes.Gone()...),
 		Window:       min(max(int(cfg.SendWithin.Std()/timePerOrder), 1), maxWindow),
+		MaxRef:       wire.MaxRef,
 		CheckParty:   edda.CheckParty,
 	}
 }
 
 type connector struct {
-	cfg          conf.HASE
-	gateway      link.Gateway
-	log          *zap.Logger
-	wireLog      jsonfields.Log
-	keys         wire.Keys
-	certificates []link.Certificate
-	sender       *web.Sender
-	line         *turns.Queue[*exchange]
+	cfg     conf.HASE
+	gateway link.Gateway
+	log     *zap.Logger
+	wireLog jsonfields.Log
+	codes   edda.Codes
+	keys    atomic.Pointer[keyring]
+	sender  *web.Sender
+	line    *turns.Queue[*exchange]
 }
 
-var _ link.Mandater = (*connector)(nil)
+var _ interface {
+	link.Mandater
+	link.Rekeyer
+} = (*connector)(nil)
 
 // New loads the keys and touches no network. Its error lists every problem, each under its config key.
 func New(cfg conf.HASE, env link.Env) (link.Connector, error) {
 	var loader keys.Loader
 	c := &connector{
-		cfg: cfg, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop()), keys: loadKeys(&loader, cfg), line: turns.New[*exchange](),
-		wireLog: jsonfields.Log{
-			Logger: env.Wire, Accounts: []string{"account"},
-			Plain: []string{
-				"operation", "merchantId", "messageId", "sentAt", "ref", "mandateId", "bankCode", "idType", "currency", "amount", "expiresAt",
-				"limit", "period", "expiryDate", "date", "cursor", "next", "result", "code", "subCode", "status", "receivedAt",
-			},
-		},
+		cfg: cfg, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop()), wireLog: wire.NewLog(env.Wire), line: turns.New[*exchange](),
 	}
+	options := cfg.LoadSender(&loader)
+	options.MaxConns, options.ReplyTimeout = 1, (cfg.ReplyTimeout + cfg.LateReplyWait).Std()
 	var err error
-	c.sender, err = web.NewSender(web.Options{
-		URL: cfg.URL, CA: loader.CA("hase.ca", string(cfg.CA)), MaxConns: 1,
-		ReplyTimeout: (cfg.ReplyTimeout + cfg.LateReplyWait).Std(),
-	})
-	if loader.Check("hase.url", err); loader.Err() != nil {
-		return nil, loader.Err()
-	}
-	for _, expiry := range loader.Expiries {
-		c.certificates = append(c.certificates, link.Certificate(expiry))
+	c.sender, err = web.NewSender(options)
+	loader.Check("hase.url", err)
+	signing := loadKeys(&loader, cfg)
+	c.keys.Store(&keyring{Keys: signing, state: relay.KeyState(&loader)})
+	c.codes, err = readCodes(cfg)
+	if err := errors.Join(loader.Err(), err); err != nil {
+		return nil, err
 	}
 	return c, nil
 }
@@ -112,6 +119,7 @@ func (c *connector) ask(ctx context.Context, operation wire.Operation, request w
 }
 
 func (c *connector) State() link.State {
-	health := c.sender.Health()
-	return link.State{Up: health.Up, Server: health.Server, Problem: health.Problem, Certificates: c.certificates}
+	health, state := c.sender.Health(), c.keys.Load().state
+	state.Up, state.Server, state.Problem, state.ClockAheadMillis = health.Up, health.Server, health.Problem, c.sender.ClockAheadMillis()
+	return state
 }

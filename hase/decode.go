@@ -7,10 +7,9 @@ import (
 	"crypto/rsa"
 	"fmt"
 
-	"github.com/go-json-experiment/json"
-
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hase/wire"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
@@ -35,7 +34,7 @@ func Decode(cfg conf.HASE, captured []byte) (protocol.Report, error) {
 	signers, signer := loadKeys(&loader, cfg), "hase.bank_keys"
 
 	var reply wire.Reply
-	if err := json.Unmarshal(envelope.Message, &reply); err != nil {
+	if err := lenient.Message(envelope.Message, &reply); err != nil {
 		report.Problems = append(report.Problems, err.Error())
 	}
 	report.Title = fmt.Sprintf("Hang Seng reply to %s", reply.Operation)
@@ -45,7 +44,8 @@ func Decode(cfg conf.HASE, captured []byte) (protocol.Report, error) {
 			signers.Peers = []crypto.PublicKey{signers.Own.Public()}
 		}
 	}
-	if code := codeOf(reply); code != "" {
+	codes, _ := readCodes(cfg) // Those that are sound will do.
+	if code := codeOf(codes, reply); code != "" {
 		reason, _ := codes.Reason(code)
 		report.Notes = append(report.Notes, fmt.Sprintf("the code %s means %s", code, reason))
 	}

@@ -4,10 +4,10 @@ import (
 	"crypto"
 	"crypto/rand"
 	"crypto/rsa"
-	"errors"
 	"fmt"
 	"path/filepath"
 
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hase/wire"
 	"github.com/bankgate/bankgate/protocol/keys"
@@ -31,23 +31,30 @@ func WriteKeys(dir string) error {
 	return keys.WriteP12(keys.SM2, "bankgate", filepath.Join(dir, "broker.p12"), password, filepath.Join(dir, "broker.crt"))
 }
 
+// keyring is what a reload replaces, besides the sender's route.
+type keyring struct {
+	wire.Keys
+	state link.State
+}
+
+func (c *connector) TakeKeys(from link.Connector) {
+	next := from.(*connector)
+	c.keys.Store(next.keys.Load())
+	c.sender.TakeRoute(next.sender)
+}
+
 func loadKeys(loader *keys.Loader, cfg conf.HASE) wire.Keys {
 	loaded := wire.Keys{SM2: sm.Settings{Signature: cfg.SM2Signature, UserID: cfg.SM2UserID}}
-	password, err := cfg.KeyPassword.Read()
-	if loader.Check("hase.key_password", err); err == nil {
+	if password, ok := cfg.KeyPassword.Load(loader, "hase.key_password"); ok {
 		if loaded.Own = loader.Private("hase.key", string(cfg.Key), password); loaded.Own != nil {
 			loader.Check("hase.key", checkKind(cfg.Key, loaded.Own.Public()))
 		}
 	}
-	if len(cfg.BankKeys) == 0 {
-		loader.Check("hase.bank_keys", errors.New("name at least one public key or certificate"))
-	}
-	for _, path := range cfg.BankKeys {
-		if key := loader.Public("hase.bank_keys", string(path)); key != nil {
-			loader.Check("hase.bank_keys", checkKind(path, key))
-			loaded.Peers = append(loaded.Peers, key)
-		}
-	}
+	loaded.Peers = keys.Publics(loader, "hase.bank_keys", cfg.BankKeys, func(path string, key crypto.PublicKey) bool {
+		err := checkKind(conf.Path(path), key)
+		loader.Check("hase.bank_keys", err)
+		return err == nil
+	})
 	return loaded
 }
 

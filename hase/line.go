@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/bankgate/bankgate/internal/recall"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/turns"
 	"github.com/bankgate/bankgate/protocol/web"
@@ -88,20 +89,33 @@ func (x *exchange) leave(why error) (web.Reply, error) {
 	return web.Reply{}, protocol.AfterWrite(why)
 }
 
+// withdraw gives up on the exchange if nothing of it has been written, and reports whether it has.
+func (x *exchange) withdraw() bool {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	x.gone = !x.written
+	return x.gone
+}
+
 // await puts an exchange in the line and waits for its end, or for the reply time-out.
 func (c *connector) await(ctx context.Context, class turns.Class, x *exchange) (web.Reply, error) {
-	queueing := ctx
+	queueing, stopQueueing := recall.Waiting(ctx)
+	defer stopQueueing()
 	if !x.request.Deadline.IsZero() {
 		var cancel context.CancelFunc
-		queueing, cancel = context.WithDeadlineCause(ctx, x.request.Deadline, errors.New("its deadline came first"))
+		queueing, cancel = context.WithDeadlineCause(queueing, x.request.Deadline, errors.New("its deadline came first"))
 		defer cancel()
 	}
 	if err := c.line.Put(queueing, class, x); err != nil {
 		return x.leave(fmt.Errorf("waiting for a turn: %w", err))
 	}
 	var timeout <-chan time.Time
-	for {
+	for recalled := recall.Done(ctx); ; {
 		select {
+		case <-recalled:
+			if recalled = nil; x.withdraw() {
+				return x.leave(recall.ErrRecalled)
+			}
 		case <-x.writing:
 			timeout = time.After(c.cfg.ReplyTimeout.Std())
 		case end := <-x.ended:

@@ -21,31 +21,31 @@ func (c *connector) CreateMandate(ctx context.Context, m link.Mandate) link.Mand
 		},
 		Currency: bus.HKD, Limit: m.Limit, Period: m.Periodicity, ExpiryDate: m.Expiry,
 	}, manner{class: turns.Urgent})
-	return mandateResult(m, reply, err)
+	return c.mandateResult(m, reply, err)
 }
 
 func (c *connector) QueryMandate(ctx context.Context, m link.Mandate) link.MandateResult {
 	reply, err := c.ask(ctx, wire.QueryMandate, wire.Request{Ref: m.Ref, MandateID: m.BankID})
-	return mandateResult(m, reply, err)
+	return c.mandateResult(m, reply, err)
 }
 
 func (c *connector) CancelMandate(ctx context.Context, m link.Mandate) link.MandateResult {
 	reply, err := c.call(ctx, wire.CancelMandate, wire.Request{Ref: m.Ref, MandateID: m.BankID}, manner{class: turns.Urgent, repeatable: true})
-	return edda.Cancelled(mandateResult(m, reply, err))
+	return edda.Cancelled(c.mandateResult(m, reply, err))
 }
 
-func mandateResult(m link.Mandate, reply wire.Reply, err error) link.MandateResult {
+func (c *connector) mandateResult(m link.Mandate, reply wire.Reply, err error) link.MandateResult {
 	if err != nil {
 		return edda.UnansweredMandate(m.Ref, err)
 	}
-	result := link.MandateResult{Ref: m.Ref, BankID: cmp.Or(m.BankID, reply.Mandate.MandateID), Code: codeOf(reply)}
+	result := link.MandateResult{Ref: m.Ref, BankID: cmp.Or(m.BankID, reply.Mandate.MandateID), Code: codeOf(c.codes, reply)}
 	if reply.Result == wire.Refused {
 		result.Outcome = bus.Rejected
-		result.Reason, _ = codes.Reason(result.Code)
+		result.Reason, _ = c.codes.Reason(result.Code)
 		return result
 	}
 	if !edda.About(m, reply.Mandate.Ref, reply.Mandate.MandateID) {
 		return edda.UnansweredMandate(m.Ref, errors.New("the reply names another mandate"))
 	}
-	return mandateStatuses.Read(reply.Mandate.Status, codes, result)
+	return mandateStatuses.Read(reply.Mandate.Status, c.codes, result)
 }

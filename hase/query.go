@@ -17,7 +17,7 @@ func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 	case reply.Debit.Ref == query.Ref && reply.Debit.Status == wire.NoSuchDebit:
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
 	case reply.Result == wire.Refused:
-		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, Code: codeOf(reply), Detail: "the bank refused the query"}
+		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, Code: codeOf(c.codes, reply), Detail: "the bank refused the query"}
 	}
-	return debitResult(query.Ref, reply)
+	return c.debitResult(query.Ref, reply)
 }

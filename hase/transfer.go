@@ -26,26 +26,26 @@ func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result 
 		Currency: order.Currency, Amount: order.Amount, ExpiresAt: order.Deadline.In(protocol.HongKong()).Truncate(time.Millisecond),
 	}, manner{
 		class: turns.Urgent, writeBy: edda.WriteBy(order, c.cfg.SendWithin.Std()),
-		late: func(ctx context.Context, reply wire.Reply) { c.passOn(ctx, order, transferResult(order.Ref, reply)) },
+		late: func(ctx context.Context, reply wire.Reply) { c.passOn(ctx, order, c.transferResult(order.Ref, reply)) },
 	})
 	if err != nil {
 		return edda.Unanswered(order.Ref, err)
 	}
-	return transferResult(order.Ref, reply)
+	return c.transferResult(order.Ref, reply)
 }
 
-func transferResult(ref link.Ref, reply wire.Reply) link.Result {
+func (c *connector) transferResult(ref link.Ref, reply wire.Reply) link.Result {
 	if reply.Result == wire.Refused && reply.Debit == (wire.Debit{}) {
 		reply.Debit = wire.Debit{Ref: ref, Status: wire.Failure}
 	}
-	return debitResult(ref, reply)
+	return c.debitResult(ref, reply)
 }
 
 // debitResult reads what a reply says of a debit.
-func debitResult(ref link.Ref, reply wire.Reply) link.Result {
+func (c *connector) debitResult(ref link.Ref, reply wire.Reply) link.Result {
 	return edda.Debit{
-		Line: lineOf(reply.Debit), Word: string(reply.Debit.Status), Code: codeOf(reply), Refused: reply.Result == wire.Refused,
-	}.Result(ref, codes)
+		Line: lineOf(reply.Debit), Word: string(reply.Debit.Status), Code: codeOf(c.codes, reply), Refused: reply.Result == wire.Refused,
+	}.Result(ref, c.codes)
 }
 
 func lineOf(debit wire.Debit) link.Line {

@@ -1,6 +1,7 @@
 package hsbc
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/hsbc/wire"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/turns"
@@ -29,7 +31,6 @@ var manners = map[wire.Path]struct {
 	wire.DebitEnquiry:   {turns.Routine, true},
 	wire.MandateEnquiry: {turns.Routine, true},
 	wire.Statement:      {turns.Routine, true},
-	wire.Status:         {turns.Routine, true},
 }
 
 // call sends a request, unless writeBy is set and comes first, and returns the bank's authentic answer to it.
@@ -45,30 +46,32 @@ func (c *connector) call(ctx context.Context, path wire.Path, request wire.Reque
 	if manners[path].repeatable {
 		send = c.sender.Query
 	}
+	var ring *keyring
 	answer, err := send(ctx, web.Request{
 		Path: string(path), Deadline: writeBy, Priority: web.Priority(manners[path].class),
 		Build: func() (http.Header, []byte, error) {
 			c.wireLog.Write("sent", string(path), message)
-			body, err := c.envelope.SealRequest(message)
-			return c.header, body, err
+			ring = c.keys.Load()
+			body, err := ring.envelope.SealRequest(message)
+			return ring.header, body, err
 		},
 	})
 	if err != nil {
 		return wire.Reply{}, err
 	}
-	if answer.Status != http.StatusOK {
+	if plain := c.readPlainError(answer, request); plain != nil {
 		c.wireLog.Write("received", string(path), answer.Body)
-		return wire.Reply{}, readPlainError(answer)
+		return wire.Reply{}, plain
 	}
-	opened, err := c.envelope.OpenReply(answer.Body)
+	opened, err := ring.envelope.OpenReply(answer.Body)
 	if c.wireLog.Write("received", string(path), opened); err != nil {
 		return wire.Reply{}, fmt.Errorf("opening the bank's reply: %w", err)
 	}
-	var reply wire.Reply
+	reply, err := wire.ReadReply(opened)
 	switch {
-	case json.Unmarshal(opened, &reply) != nil:
-		return wire.Reply{}, errors.New("the bank's reply is not JSON, or has a malformed field")
-	case path.Identified() && reply.MessageIdentification != request.MessageIdentification:
+	case err != nil:
+		return wire.Reply{}, err
+	case path.Identified() && !answers(reply, path, request):
 		return wire.Reply{}, errors.New("the bank's reply answers another request")
 	case reply.ProcessResult.ResponseCode != wire.Accepted && reply.ProcessResult.ResponseCode != wire.Refused:
 		return wire.Reply{}, fmt.Errorf("the response code %.12q is not one that we know", reply.ProcessResult.ResponseCode)
@@ -76,21 +79,35 @@ func (c *connector) call(ctx context.Context, path wire.Path, request wire.Reque
 	return reply, nil
 }
 
+// answers reports whether a reply is to this very request, or is such that an old one could do no harm.
+//
+// Our reference alone will do for a debit: core sends that again only when in doubt, and then
+// believes no refusal without an enquiry. An enquiry's "refused" or "no such debit" may be out of date.
+func answers(reply wire.Reply, path wire.Path, request wire.Request) bool {
+	if reply.MessageIdentification != "" {
+		return reply.MessageIdentification == request.MessageIdentification
+	}
+	status := lineStatuses[reply.Transaction.TransactionStatus]
+	lasting := path == wire.DebitEnquiry && (status == link.LineBooked || status == link.LinePending)
+	named := cmp.Or(reply.Transaction.MerchantRequestIdentification, reply.MerchantRequestIdentification)
+	return named == request.MerchantRequestIdentification && (path == wire.Debit || lasting)
+}
+
 func refused(reply wire.Reply) bool { return reply.ProcessResult.ResponseCode == wire.Refused }
 
 // refusalOf returns the refusal of a call that has nothing to refuse, or nil.
-func refusalOf(reply wire.Reply) error {
+func (c *connector) refusalOf(reply wire.Reply) error {
 	if !refused(reply) {
 		return nil
 	}
-	return fmt.Errorf("the bank refused the call with the code %q", codeOf(reply))
+	return fmt.Errorf("the bank refused the call with the code %q", c.codeOf(reply))
 }
 
 // codeOf returns the first code of a reply that we know, or else its first.
-func codeOf(reply wire.Reply) string {
+func (c *connector) codeOf(reply wire.Reply) string {
 	var first string
 	for i, reason := range reply.ProcessResult.RejectReasonList {
-		if _, listed := codes.Reason(reason.RejectReasonCode); listed {
+		if _, listed := c.codes.Reason(reason.RejectReasonCode); listed {
 			return reason.RejectReasonCode
 		}
 		if i == 0 {

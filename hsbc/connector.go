@@ -8,17 +8,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"net/http"
-	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
-	"unicode"
 
 	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc/wire"
 	"github.com/bankgate/bankgate/protocol"
@@ -33,10 +32,18 @@ const (
 	maxConns = 2 * maxWindow
 )
 
-var codes, mandateStatuses = wire.Codes(), wire.MandateStatuses()
+var mandateStatuses = wire.MandateStatuses()
+
+// readCodes returns the bank's codes, with those that the config adds.
+func readCodes(cfg conf.HSBC) (edda.Codes, error) {
+	reserved := func(code string) bool { return code == wire.NoSuchItem || code == wire.RejectedRequest }
+	added, err := relay.ReadCodes("hsbc", cfg.Reasons(), reserved)
+	return wire.Codes().With(added), err
+}
 
 // Traits says what the channel can do.
 func Traits(cfg conf.HSBC) link.Traits {
+	codes, _ := readCodes(cfg) // New reports what is wrong with them.
 	// Polls take a quarter of the tokens, and slow replies hold some back.
 	window := int(time.Duration(cfg.Rate) * cfg.SendWithin.Std() / time.Second / 2)
 	return link.Traits{
@@ -48,19 +55,19 @@ func Traits(cfg conf.HSBC) link.Traits {
 		EarlyDeposits: true,
 		RecheckAfter:  codes.Gone(),
 		Window:        min(max(window, 1), maxWindow),
+		MaxRef:        wire.MaxRef,
 		CheckParty:    edda.CheckParty,
 	}
 }
 
 type connector struct {
-	cfg          conf.HSBC
-	header       http.Header
-	creditor     wire.Account
-	envelope     *wire.Envelope
-	wireLog      jsonfields.Log
-	certificates []link.Certificate
-	bucket       *bucket
-	sender       *web.Sender
+	cfg      conf.HSBC
+	creditor wire.Account
+	codes    edda.Codes
+	keys     atomic.Pointer[keyring]
+	wireLog  jsonfields.Log
+	bucket   *bucket
+	sender   *web.Sender
 	// reports is nil if there is no SFTP server.
 	reports *reports
 }
@@ -69,75 +76,42 @@ var _ interface {
 	link.Mandater
 	link.OTPConfirmer
 	link.Puller
+	link.Rekeyer
 } = (*connector)(nil)
 
 // New loads the keys and touches no network. Its error lists every problem, each under its config key.
 func New(cfg conf.HSBC, env link.Env) (link.Connector, error) {
 	var loader keys.Loader
-	secret, err := cfg.ClientSecret.Read()
-	if strings.ContainsFunc(secret, unicode.IsControl) {
-		err = errors.New("must be one line")
-	}
-	loader.Check("hsbc.client_secret", err)
 	c := &connector{
-		cfg: cfg, header: http.Header{}, creditor: wire.NewAccount(wire.ClearingCode, protocol.Compact(cfg.CreditorAccount)),
-		envelope: loadEnvelope(&loader, cfg), bucket: newBucket(cfg.Rate), wireLog: newWireLog(env.Wire),
+		cfg: cfg, creditor: wire.NewAccount(wire.ClearingCode, protocol.Compact(cfg.CreditorAccount)),
+		bucket: newBucket(cfg.Rate), wireLog: wire.NewLog(env.Wire),
 	}
-	for name, value := range map[string]string{
-		"Content-Type": "application/json", wire.HeaderClientID: cfg.ClientID, wire.HeaderClientSecret: secret,
-		wire.HeaderProfileID: cfg.ProfileID, wire.HeaderCountryCode: cfg.CountryCode,
-	} {
-		c.header.Set(name, value)
+	options := cfg.LoadSender(&loader)
+	options.MaxConns, options.Gate = maxConns, c.bucket.admit
+	var err error
+	c.sender, err = web.NewSender(options)
+	loader.Check("hsbc.url", err)
+	c.keys.Store(loadKeyring(&loader, cfg))
+	c.codes, err = readCodes(cfg)
+	if err := errors.Join(loader.Err(), err); err != nil {
+		return nil, err
 	}
 	if cfg.SFTPAddress != "" {
-		c.reports = &reports{server: loadReportServer(&loader, cfg), gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop())}
-	}
-	c.sender, err = web.NewSender(web.Options{
-		URL: cfg.URL, CA: loader.CA("hsbc.ca", string(cfg.CA)), ReplyTimeout: cfg.ReplyTimeout.Std(), MaxConns: maxConns, Gate: c.bucket.admit,
-	})
-	if loader.Check("hsbc.url", err); loader.Err() != nil {
-		return nil, loader.Err()
-	}
-	for _, expiry := range loader.Expiries {
-		c.certificates = append(c.certificates, link.Certificate(expiry))
+		c.reports = &reports{codes: c.codes, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop())}
 	}
 	return c, nil
 }
 
-func newWireLog(logger *zap.Logger) jsonfields.Log {
-	return jsonfields.Log{Logger: logger, Accounts: []string{"AccountIdentification"}, Plain: []string{
-		"MessageIdentification", "MerchantRequestIdentification", "MandateIdentification", "MandateStatus", "BankCode", "Currency", "Amount",
-		"AccountSchemeName", "DebtorPrivateIdentificationSchemeName", "MaximumAmountCurrency", "MaximumAmount", "FrequencyType", "DurationToDate",
-		"OtpHoldIndicator", "SmsLanguageCode", "InstructedAmountCurrency", "InstructedAmount", "ExpiryDateTime", "StatementDate", "Cursor",
-		"NextCursor", "ResponseCode", "RejectReasonCode", "TransactionStatus", "ReceivedDateTime", "Id", "Code", "ErrorCode",
-	}}
-}
-
 func (c *connector) Run(ctx context.Context) error {
 	var watching sync.WaitGroup
-	watching.Go(func() { c.sender.Watch(ctx, c.status, nil) })
+	watching.Go(func() { c.sender.Watch(ctx, c.knock, nil) })
 	c.bucket.run(ctx)
 	watching.Wait()
 	return nil
 }
 
-// Probe also signs on to the SFTP server, so that a wrong key there shows before the first report is due.
-func (c *connector) Probe(ctx context.Context) error {
-	if err := edda.AwaitLink(ctx, c.status); err != nil || c.reports == nil {
-		return err
-	}
-	return c.reports.server.visit(ctx, func(s *session) error {
-		_, err := s.list()
-		return err
-	})
-}
-
-func (c *connector) status(ctx context.Context) error {
-	reply, err := c.call(ctx, wire.Status, wire.Request{}, time.Time{})
-	return cmp.Or(err, refusalOf(reply))
-}
-
 func (c *connector) State() link.State {
-	health := c.sender.Health()
-	return link.State{Up: health.Up, Server: health.Server, Problem: health.Problem, Certificates: c.certificates}
+	health, state := c.sender.Health(), c.keys.Load().state
+	state.Up, state.Server, state.Problem, state.ClockAheadMillis = health.Up, health.Server, health.Problem, c.sender.ClockAheadMillis()
+	return state
 }

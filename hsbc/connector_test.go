@@ -157,7 +157,7 @@ func TestKnownCallsHaveTheKnownFields(t *testing.T) {
 		`"DebtorAccount":{"BankCode":"004","AccountIdentification":"621700558812","Currency":"HKD","AccountSchemeName":"BBAN"},`+
 		`"CreditorName":"SAMPLE SECURITIES LIMITED",`+creditor+`,"DebtorPrivateIdentification":"A1234563","DebtorPrivateIdentificationSchemeName":"NIDN",`+
 		`"DebtorMobileNumber":"+852-91234567","MaximumAmountCurrency":"HKD","MaximumAmount":"50000.00",`+
-		`"Occurrences":{"FrequencyType":"MNTH","DurationToDate":"9999-12-31"},"OtpHoldIndicator":true,"SmsLanguageCode":"eng"}`)
+		`"Occurrences":{"FrequencyType":"MNTH","DurationToDate":"9999-12-31"},"OtpHoldIndicator":false,"SmsLanguageCode":"eng"}`)
 	m.BankID, m.OTPID, m.OTP = "B1", "7", "123456"
 	expect(confirmer.ConfirmOTP(t.Context(), m), "authorisations/otp-confirmation", `{"MandateIdentification":"B1",`+creditor+`,"OtpIdentificationNumber":"7","OtpPassword":"123456"}`)
 	expect(confirmer.ResendOTP(t.Context(), m), "authorisations/otp-regeneration", `{"MandateIdentification":"B1",`+creditor+`,"SmsLanguageCode":"eng"}`)

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/ProtonMail/go-crypto/openpgp"
-	"github.com/go-json-experiment/json"
 
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
@@ -31,7 +31,7 @@ func Decode(cfg conf.HSBC, captured []byte) (protocol.Report, error) {
 	switch begin := bytes.Index(captured, []byte("-----BEGIN PGP MESSAGE")); {
 	case begin >= 0:
 		armoured = captured[begin:]
-	case json.Unmarshal(message, &body) != nil:
+	case lenient.Envelope(message, &body) != nil:
 		return protocol.Report{}, errors.New("not an HSBC message: it is neither JSON with sound Base64, nor a PGP message, nor a mandate report")
 	case len(body.RequestBase64) > 0:
 		report.Title, armoured = "HSBC request", body.RequestBase64
@@ -45,7 +45,7 @@ func Decode(cfg conf.HSBC, captured []byte) (protocol.Report, error) {
 		if message = openCapture(&report, cfg, armoured); message == nil {
 			return report, nil
 		}
-	case json.Unmarshal(message, &plain) == nil && (plain.Code != "" || plain.Errors != nil):
+	case lenient.Message(message, &plain) == nil && (plain.Code != "" || plain.Errors != nil):
 		report.Title, report.Notes = "HSBC error", []string{"an error is never signed: only TLS vouches for it"}
 	case cfg.Envelope:
 		report.Problems = append(report.Problems, "the message has no PGP envelope, and would fit hsbc.envelope = false")
@@ -54,13 +54,28 @@ func Decode(cfg conf.HSBC, captured []byte) (protocol.Report, error) {
 	if report.Fields, err = jsonfields.List(message); err != nil {
 		report.Problems = append(report.Problems, "the message is not JSON: "+err.Error())
 	}
-	for _, field := range report.Fields {
-		if strings.HasSuffix(field.Name, "RejectReasonCode") || strings.HasSuffix(field.Name, "ErrorCode") {
-			reason, _ := codes.Reason(field.Value)
-			report.Notes = append(report.Notes, fmt.Sprintf("the code %s means %s", field.Value, reason))
+	codes, _ := readCodes(cfg) // Those that are sound will do.
+	for _, code := range codesIn(message) {
+		if code != wire.RejectedRequest {
+			reason, _ := codes.Reason(code)
+			report.Notes = append(report.Notes, fmt.Sprintf("the code %s means %s", code, reason))
 		}
 	}
 	return report, nil
+}
+
+// codesIn lists the result codes of a reply or an error.
+func codesIn(message []byte) (codes []string) {
+	reply, _ := wire.ReadReply(message)
+	for _, reason := range reply.ProcessResult.RejectReasonList {
+		codes = append(codes, reason.RejectReasonCode)
+	}
+	var plain wire.Error
+	_ = lenient.Message(message, &plain) // What is no error has no such codes.
+	for _, item := range plain.Errors {
+		codes = append(codes, item.ErrorCode)
+	}
+	return codes
 }
 
 // openCapture returns what it can of a PGP message, or nil.
@@ -68,7 +83,6 @@ func openCapture(report *protocol.Report, cfg conf.HSBC, armoured []byte) []byte
 	if !cfg.Envelope {
 		report.Problems = append(report.Problems, "the message has a PGP envelope, and would fit hsbc.envelope = true")
 	}
-	cfg.Envelope = true
 	var loader keys.Loader
 	envelope := loadEnvelope(&loader, cfg)
 	if envelope.Own == nil {
@@ -78,7 +92,7 @@ func openCapture(report *protocol.Report, cfg conf.HSBC, armoured []byte) []byte
 	signer := "hsbc.bank_keys"
 	message, err := envelope.Decrypt(armoured)
 	if errors.Is(err, wire.ErrSigner) && report.Title != "HSBC reply" {
-		if _, notOurs := (&wire.Envelope{Own: envelope.Own, Peers: openpgp.EntityList{envelope.Own}}).Decrypt(armoured); notOurs == nil {
+		if _, notOurs := (&wire.Envelope{Own: envelope.Own, Others: envelope.Others, Peers: openpgp.EntityList{envelope.Own}}).Decrypt(armoured); notOurs == nil {
 			signer, err = "hsbc.key", nil
 		}
 	}

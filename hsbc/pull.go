@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/hsbc/wire"
 )
@@ -30,7 +31,7 @@ const (
 // reports follows the bank's folder of mandate reports. It remembers only to
 // save work: core takes a row any number of times.
 type reports struct {
-	server  reportServer
+	codes   edda.Codes
 	gateway link.Gateway
 	log     *zap.Logger
 	// seen is nil until the first pull.
@@ -55,7 +56,7 @@ func (c *connector) Pull(ctx context.Context) error {
 	if c.reports == nil {
 		return nil
 	}
-	return c.reports.server.visit(ctx, func(s *session) error { return c.reports.pull(ctx, s) })
+	return c.keys.Load().reports.visit(ctx, func(s *session) error { return c.reports.pull(ctx, s) })
 }
 
 func (r *reports) pull(ctx context.Context, s *session) error {
@@ -141,7 +142,7 @@ func (r *reports) apply(ctx context.Context, report *wire.Report, p *progress) e
 	for i := 0; i < len(due) && ctx.Err() == nil; i++ {
 		notices.Go(func() error {
 			row := due[i]
-			result := mandateStatuses.Read(row.Status, codes, link.MandateResult{Ref: row.Ref, BankID: row.MandateID, Code: row.Code})
+			result := mandateStatuses.Read(row.Status, r.codes, link.MandateResult{Ref: row.Ref, BankID: row.MandateID, Code: row.Code})
 			answer, err := r.gateway.Notify(ctx, link.Notice{Mandate: &result})
 			if err == nil {
 				answers[i] = &answer

@@ -16,9 +16,9 @@ func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 	case err != nil:
 		return edda.Unanswered(query.Ref, err)
 	case !refused(reply):
-		return debitResult(query.Ref, reply)
-	case codeOf(reply) == wire.NoSuchItem && reply.MerchantRequestIdentification == query.Ref && reply.Transaction == wire.Transaction{}:
+		return c.debitResult(query.Ref, reply)
+	case c.codeOf(reply) == wire.NoSuchItem && reply.MerchantRequestIdentification == query.Ref && reply.Transaction == wire.Transaction{}:
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}
 	}
-	return edda.Unanswered(query.Ref, refusalOf(reply))
+	return edda.Unanswered(query.Ref, c.refusalOf(reply))
 }

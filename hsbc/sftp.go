@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"net"
+	"net/url"
 	"path"
 	"slices"
 	"time"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/tunnel"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
@@ -27,12 +29,20 @@ const sftpTimeout = time.Minute
 type reportServer struct {
 	address, dir string
 	config       *ssh.ClientConfig
+	proxy        *url.URL
+}
+
+// keyExchanges adds to the library's usual choice the slower ones that it supports, since a hardened server may have no others.
+func keyExchanges() []string {
+	var usual ssh.Config
+	usual.SetDefaults()
+	all := ssh.SupportedAlgorithms().KeyExchanges
+	return append(all, slices.DeleteFunc(slices.Clone(usual.KeyExchanges), func(name string) bool { return slices.Contains(all, name) })...)
 }
 
 func loadReportServer(loader *keys.Loader, cfg conf.HSBC) reportServer {
-	config := &ssh.ClientConfig{User: cfg.SFTPUser}
-	password, err := cfg.SFTPKeyPassword.Read()
-	if loader.Check("hsbc.sftp_key_password", err); err == nil {
+	config := &ssh.ClientConfig{User: cfg.SFTPUser, Config: ssh.Config{KeyExchanges: keyExchanges()}}
+	if password, ok := cfg.SFTPKeyPassword.Load(loader, "hsbc.sftp_key_password"); ok {
 		signer, err := wire.LoadSSHKey(string(cfg.SFTPKey), password)
 		loader.Check("hsbc.sftp_key", err)
 		config.Auth = []ssh.AuthMethod{ssh.PublicKeys(signer)}
@@ -60,7 +70,11 @@ func loadReportServer(loader *keys.Loader, cfg conf.HSBC) reportServer {
 		}
 		return fmt.Errorf("its host key %s is not in hsbc.sftp_host_keys: ask the bank before adding it", ssh.FingerprintSHA256(shown))
 	}
-	return reportServer{address: cfg.SFTPAddress, dir: cfg.SFTPDir, config: config}
+	server := reportServer{address: cfg.SFTPAddress, dir: cfg.SFTPDir, config: config}
+	if server.proxy = cfg.SFTPProxy.LoadProxy(loader, "hsbc.sftp_proxy"); cfg.SFTPProxy == "" {
+		server.proxy = cfg.Proxy.LoadProxy(new(keys.Loader), "hsbc.proxy") // The sender reports what is wrong with it.
+	}
+	return server
 }
 
 // session is one visit to the server.
@@ -72,7 +86,9 @@ type session struct {
 
 // visit signs on, calls use and hangs up.
 func (r reportServer) visit(ctx context.Context, use func(*session) error) error {
-	conn, err := (&net.Dialer{Timeout: sftpTimeout}).DialContext(ctx, "tcp", r.address)
+	dialling, cancel := context.WithTimeout(ctx, sftpTimeout)
+	defer cancel()
+	conn, err := tunnel.Dial(dialling, r.proxy, r.address)
 	if err != nil {
 		return fmt.Errorf("reaching the SFTP server: %w", err)
 	}

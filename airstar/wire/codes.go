@@ -6,6 +6,8 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/internal/lenient"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 // Code is "0", or five digits of a [Family] and four more.
@@ -14,29 +16,23 @@ type Code string
 // Family is the first five digits of the codes of one operation.
 type Family string
 
-// The families.
-const (
-	FamilyCreateMandate  Family = "14060"
-	FamilyCancelMandate  Family = "14061"
-	FamilyQueryMandate   Family = "14062"
-	FamilyTransfer       Family = "14063"
-	FamilyQueryTransfer  Family = "14064"
-	FamilyStarted        Family = "14067"
-	FamilyTransferResult Family = "14072"
-	FamilyMandateResult  Family = "14073"
-)
+// UnmarshalJSON reads a string or a number. A number is the same code however it is written.
+func (c *Code) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		return nil
+	}
+	text, err := protocol.JSONScalar(data)
+	*c = lenient.Code(Code(protocol.Trim(text)), listedCodes...)
+	return err
+}
 
-// The codes that are not refusals.
-const (
-	OK Code = "0"
-	// NoSuchMandate answers a query, and AlreadyEnded a cancellation.
-	NoSuchMandate Code = "140620002"
-	AlreadyEnded  Code = "140610002"
-	// NoSuchOrder answers a query for a reference that the bank never took.
-	NoSuchOrder Code = "140640002"
-	// BadQuery answers a query, statement or pull that the bank cannot read.
-	BadQuery Code = "140640001"
-)
+var listedCodes = func() []Code {
+	codes := []Code{OK, NoSuchMandate, AlreadyEnded, NoSuchOrder, BadQuery}
+	for _, refusal := range refusals {
+		codes = append(codes, refusal.code)
+	}
+	return codes
+}()
 
 // Later is the family's code for "nothing is decided: call again".
 func (f Family) Later() Code { return Code(f + laterDigits) }
@@ -44,43 +40,8 @@ func (f Family) Later() Code { return Code(f + laterDigits) }
 // IsLater reports whether the code is some family's [Family.Later].
 func (c Code) IsLater() bool { return strings.HasSuffix(string(c), laterDigits) }
 
-const laterDigits = "9998"
-
 // Refused is the family's code for a refusal that has none of its own.
-func (f Family) Refused() Code { return Code(f + "9999") }
-
-// refusals are the bank's codes for saying no. Where two in a family share a reason, the first is the usual one.
-var refusals = []struct {
-	code   Code
-	reason bus.Reason
-}{
-	{"140600001", bus.ReasonBadRequest},
-	{"140600004", bus.ReasonWrongAccount},
-	{"140600005", bus.ReasonWrongName},
-	{"140600006", bus.ReasonAccountAbnormal},
-	{"140609999", bus.ReasonMandateRefused},
-
-	{"140610003", bus.ReasonBadRequest},
-	{"140619999", bus.ReasonOther},
-
-	{"140620001", bus.ReasonBadRequest},
-	{"140620003", bus.ReasonMandateCancelled},
-	{"140620004", bus.ReasonMandateExpired},
-	{"140620005", bus.ReasonMandateDormant},
-
-	{"140630001", bus.ReasonBadRequest},
-	{"140630002", bus.ReasonMandateNotFound},
-	{"140630004", bus.ReasonLimitExceeded},
-	{"140630003", bus.ReasonLimitExceeded},
-	{"140630005", bus.ReasonInsufficientFunds},
-	{"140630007", bus.ReasonOrderExpired},
-	{"140630008", bus.ReasonMandateInactive},
-	{"140630009", bus.ReasonMandateCancelled},
-	{"140630010", bus.ReasonMandateExpired},
-	{"140630011", bus.ReasonMandateDormant},
-	{"140630012", bus.ReasonAccountAbnormal},
-	{"140639999", bus.ReasonOther},
-}
+func (f Family) Refused() Code { return Code(f + refusedDigits) }
 
 // In reports whether the code belongs to a family.
 func (c Code) In(family Family) bool { return strings.HasPrefix(string(c), string(family)) }

@@ -1,13 +1,13 @@
 package wire
 
 import (
+	"bytes"
 	"crypto"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"net/http"
 	"regexp"
 	"strconv"
@@ -16,17 +16,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/bankgate/bankgate/conf"
-)
-
-// The headers of every message.
-const (
-	// HeaderBroker names the broker, in both directions.
-	HeaderBroker = "X-Broker-Id"
-	// HeaderTimestamp is the time of signing, in Unix milliseconds.
-	HeaderTimestamp = "X-Timestamp"
-	// HeaderNonce is new for each request, and repeated in its reply.
-	HeaderNonce     = "X-Nonce"
-	HeaderSignature = "X-Signature"
+	"github.com/bankgate/bankgate/internal/lenient"
 )
 
 // The ways in which a message can fail to be authentic. Its sender is never told which.
@@ -40,22 +30,25 @@ var (
 	timestampForm = regexp.MustCompile(`^\d{1,18}$`)
 )
 
-// Envelope is the HTTP body of every message.
-type Envelope struct {
-	MessageBody []byte `json:"messageBody"`
-}
-
 // Codec seals and opens messages for one end of the link. It is safe for concurrent use.
 type Codec struct {
 	BrokerID string
 	// Key is this end's own.
 	Key *rsa.PrivateKey
+	// SecondKey, if set, decrypts what Key cannot.
+	SecondKey *rsa.PrivateKey
 	// Peers are the other end's keys. Any of them may sign; requests are encrypted to the first.
 	Peers []*rsa.PublicKey
 	OAEP  OAEP
 	// MaxClockSkew bounds a request's age. A reply needs no such bound, since it is tied to its request.
 	MaxClockSkew time.Duration
+
+	// Habits and ClockAhead are for a fake bank: it writes in unusual but harmless forms, and its clock is wrong.
+	Habits     bool
+	ClockAhead time.Duration
 }
+
+func (c *Codec) now() time.Time { return time.Now().Add(c.ClockAhead) }
 
 // NewCodec returns a codec with a link's settings. The caller gives it its keys.
 func NewCodec(cfg conf.Airstar) *Codec {
@@ -97,10 +90,13 @@ func (c *Codec) SealRequest(path Path, plaintext []byte, at time.Time) (Message,
 
 // SealReply encrypts and signs the reply to what [Codec.OpenRequest] opened.
 func (c *Codec) SealReply(exchange Exchange, plaintext []byte) (Message, error) {
-	return c.seal(Reply, exchange, plaintext, time.Now())
+	return c.seal(Reply, exchange, plaintext, c.now())
 }
 
 func (c *Codec) seal(role Role, exchange Exchange, plaintext []byte, at time.Time) (Message, error) {
+	if c.Habits {
+		plaintext = lenient.Marked(plaintext)
+	}
 	ciphertext, err := c.OAEP.Encrypt(exchange.peer, plaintext)
 	if err != nil {
 		return Message{}, err
@@ -114,6 +110,9 @@ func (c *Codec) seal(role Role, exchange Exchange, plaintext []byte, at time.Tim
 	if message.Body, err = json.Marshal(Envelope{ciphertext}); err != nil {
 		return Message{}, err
 	}
+	if c.Habits {
+		message.Body = lenient.Marked(lenient.Folded(message.Body))
+	}
 	signature, err := rsa.SignPKCS1v15(nil, c.Key, crypto.SHA256, c.digest(role, exchange, message))
 	message.Header.Set(HeaderSignature, base64.StdEncoding.EncodeToString(signature))
 	return message, err
@@ -121,14 +120,14 @@ func (c *Codec) seal(role Role, exchange Exchange, plaintext []byte, at time.Tim
 
 func (c *Codec) digest(role Role, exchange Exchange, message Message) []byte {
 	hash := sha256.New()
-	_, _ = fmt.Fprintf(hash, "%s\n%s\n%s\n%s\n%s\n", role, exchange.Path, c.BrokerID, message.Header.Get(HeaderTimestamp), exchange.Nonce)
+	hash.Write([]byte(signedLines(role, exchange.Path, c.BrokerID, message.Header.Get(HeaderTimestamp), exchange.Nonce)))
 	hash.Write(message.Body)
 	return hash.Sum(nil)
 }
 
 // Signer returns the peer key that signed a message as part of an exchange, or nil.
 func (c *Codec) Signer(role Role, exchange Exchange, message Message) *rsa.PublicKey {
-	signature, err := base64.StdEncoding.DecodeString(message.Header.Get(HeaderSignature))
+	signature, err := lenient.Base64(message.Header.Get(HeaderSignature))
 	if err != nil || !nonceForm.MatchString(exchange.Nonce) || !timestampForm.MatchString(message.Header.Get(HeaderTimestamp)) {
 		return nil
 	}
@@ -137,6 +136,10 @@ func (c *Codec) Signer(role Role, exchange Exchange, message Message) *rsa.Publi
 		if rsa.VerifyPKCS1v15(key, crypto.SHA256, digest, signature) == nil {
 			return key
 		}
+	}
+	// A writer may have put a byte-order mark before the body that was signed.
+	if body, marked := bytes.CutPrefix(message.Body, []byte(lenient.BOM)); marked && !bytes.HasPrefix(body, []byte(lenient.BOM)) {
+		return c.Signer(role, exchange, Message{Header: message.Header, Body: body})
 	}
 	return nil
 }
@@ -147,7 +150,7 @@ func (c *Codec) OpenRequest(path Path, message Message) ([]byte, Exchange, error
 	if exchange.peer = c.Signer(Request, exchange, message); exchange.peer == nil {
 		return nil, Exchange{}, ErrSignature
 	}
-	if time.Since(message.SignedAt()).Abs() > c.MaxClockSkew {
+	if c.now().Sub(message.SignedAt()).Abs() > c.MaxClockSkew {
 		return nil, Exchange{}, ErrStale
 	}
 	plaintext, err := c.decrypt(message)
@@ -164,10 +167,14 @@ func (c *Codec) OpenReply(exchange Exchange, message Message) ([]byte, error) {
 
 func (c *Codec) decrypt(message Message) ([]byte, error) {
 	var envelope Envelope
-	if json.Unmarshal(message.Body, &envelope) != nil {
+	if lenient.Envelope(message.Body, &envelope) != nil {
 		return nil, errDecrypt
 	}
-	return c.OAEP.Decrypt(c.Key, envelope.MessageBody)
+	plaintext, err := c.OAEP.Decrypt(c.Key, envelope.MessageBody)
+	if err != nil && c.SecondKey != nil {
+		return c.OAEP.Decrypt(c.SecondKey, envelope.MessageBody)
+	}
+	return plaintext, err
 }
 
 // SignedAt returns the message's timestamp, or 1970 if it has none.

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/go-json-experiment/json"
+
+	"github.com/bankgate/bankgate/internal/lenient"
 )
 
 // MaxRequestBytes bounds the HTTP body of a call or a callback.
@@ -18,6 +20,9 @@ const MaxRequestBytes = 128 << 10
 // the sender gets the same bare 401, and only the caller learns the cause.
 func (c *Codec) Receive(w http.ResponseWriter, r *http.Request, path Path) (plaintext []byte, exchange Exchange, err error) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxRequestBytes))
+	if err == nil {
+		body, err = lenient.Unpack(body, r.Header.Get("Content-Encoding"), MaxRequestBytes)
+	}
 	if err == nil {
 		plaintext, exchange, err = c.OpenRequest(path, Message{Header: r.Header, Body: body})
 	}
@@ -36,7 +41,7 @@ func (m Message) Write(w http.ResponseWriter) {
 
 // Unmarshal reads a message's JSON. Its error names the field at fault and never quotes a value.
 func Unmarshal[T any](plaintext []byte) (message T, err error) {
-	if err = json.Unmarshal(plaintext, &message); err == nil {
+	if err = lenient.Message(plaintext, &message); err == nil {
 		return message, nil
 	}
 	if semantic, ok := errors.AsType[*json.SemanticError](err); ok {

@@ -21,24 +21,6 @@ func (d Direction) Bus() bus.Direction {
 	return map[Direction]bus.Direction{In: bus.Deposit, Out: bus.Withdrawal}[d]
 }
 
-// statuses gives each status's meaning, and its stage: a transfer or a mandate only ever moves to a later one.
-var statuses = []struct {
-	status  Status
-	stage   int
-	line    link.LineStatus
-	mandate link.MandateState
-}{
-	{Pending, 0, link.LinePending, ""},
-	{New, 0, link.LinePending, ""},
-	{Success, 1, link.LineBooked, ""},
-	{Failed, 1, link.LineRejected, ""},
-	{Refunded, 2, link.LineRefunded, ""},
-	{PendingAuthorise, 0, "", link.MandatePending},
-	{Authorised, 1, "", link.MandateActive},
-	{RejectAuthorise, 2, "", link.MandateFailed},
-	{Revoked, 2, "", link.MandateCancelled},
-}
-
 func (s Status) meaning() (stage int, line link.LineStatus, mandate link.MandateState) {
 	for _, row := range statuses {
 		if row.status == s {
@@ -87,7 +69,7 @@ func (m Money) Whole() bool { return m.Account != "" && m.Currency != "" && m.Am
 
 // CheckParty says why the wire cannot carry a customer exactly, or returns nil.
 func CheckParty(party link.Party) error {
-	return errors.Join(checkText("uid", string(party.UID), 64), checkText("name", party.Name, 140), checkText("number", party.Number, 34))
+	return errors.Join(checkText("uid", string(party.UID), maxUID), checkText("name", party.Name, maxName), checkText("number", party.Number, maxNumber))
 }
 
 func checkText(field, text string, maxCharacters int) error {

@@ -1,9 +1,11 @@
 package edda
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link/relay"
 )
 
 // Code is a bank's result code and its meaning.
@@ -37,6 +39,15 @@ func WithApplicationCodes(own Codes) Codes {
 		{"MPP06001", bus.ReasonAccountAbnormal},
 		{"ECH09001", bus.ReasonMandateRefused},
 	})
+}
+
+// With returns the table with the codes that the config adds, which come before its own.
+func (c Codes) With(added relay.AddedCodes) Codes {
+	var all Codes
+	for _, code := range slices.Sorted(maps.Keys(added)) {
+		all = append(all, Code{code, added[code]})
+	}
+	return append(all, slices.DeleteFunc(slices.Clone(c), func(row Code) bool { return added[row.Code] != "" })...)
 }
 
 // Reason explains a code. One that is not listed has [bus.ReasonOther].

@@ -15,6 +15,8 @@ type Debit struct {
 	Code string
 	// Refused is set if the reply refuses the call.
 	Refused bool
+	// AsOrdered is set if the reply may leave out the account, the currency and the amount.
+	AsOrdered bool
 }
 
 // Result is the outcome for the order with this reference. Whatever is unclear or contradictory is Unknown.
@@ -36,6 +38,8 @@ func (d Debit) Result(ref link.Ref, codes Codes) link.Result {
 		return doubt("the reply refuses the debit, yet does not say that it failed")
 	case line.Status == link.LinePending:
 		result.Outcome = bus.Pending
+	case d.AsOrdered && line.Amount >= 0:
+		result.Outcome, result.AsOrdered = bus.Succeeded, line.Number == "" || line.Currency == "" || line.Amount == 0
 	case line.Number == "" || line.Currency == "" || line.Amount <= 0:
 		return doubt("the reply does not say what was debited")
 	default:

@@ -65,7 +65,7 @@ type Decliner interface {
 
 // Mandater is a connector at whose bank the broker applies for mandates.
 type Mandater interface {
-	// CreateMandate applies for a mandate. The bank keeps one for each Ref.
+	// CreateMandate writes an application at most once, since each may text the customer.
 	CreateMandate(ctx context.Context, mandate Mandate) MandateResult
 	// QueryMandate asks for a mandate's state, by Ref if its BankID is not known.
 	QueryMandate(ctx context.Context, mandate Mandate) MandateResult
@@ -73,11 +73,18 @@ type Mandater interface {
 
 // OTPConfirmer is a connector whose bank confirms mandates by text message.
 type OTPConfirmer interface {
-	// ConfirmOTP passes on the code in mandate.OTP. A wrong code is Rejected,
-	// with the State that it leaves the mandate in.
+	// ConfirmOTP passes on the code in mandate.OTP. A wrong code is Rejected.
+	// The State is empty if the bank does not say where that leaves the mandate.
 	ConfirmOTP(ctx context.Context, mandate Mandate) MandateResult
 	// ResendOTP asks for a new code.
 	ResendOTP(ctx context.Context, mandate Mandate) MandateResult
+}
+
+// Rekeyer is a connector that can change its keys while it runs.
+type Rekeyer interface {
+	// TakeKeys takes the keys, certificates and secrets of a connector of the
+	// same kind that has just been made, and is never run. Calls in flight end with the keys that they began with.
+	TakeKeys(from Connector)
 }
 
 // Gateway is core as a connector sees it.
@@ -108,6 +115,10 @@ type State struct {
 	// Problem is the last error while the link is down.
 	Problem      string        `json:"problem,omitzero"`
 	Certificates []Certificate `json:"certificates,omitzero"`
+	// Warnings are about its keys, each starting with a config key.
+	Warnings []string `json:"warnings,omitzero"`
+	// ClockAheadMillis is how far the bank's clock is ahead of ours, or nil until a reply has shown it.
+	ClockAheadMillis *int `json:"clock_ahead_ms,omitzero"`
 }
 
 // Certificate is a certificate or key of a link that will expire.

@@ -72,7 +72,7 @@ func vetRef(ref Ref, result Result) Result {
 // vetTransfer makes a reply that differs from its order Unknown, so that a
 // query decides. Success must state every detail; other outcomes may omit them.
 func vetTransfer(order Order, result Result) Result {
-	result = vetRef(order.Ref, result)
+	result = vetRef(order.Ref, result).Filled(order.Number, order.Currency, order.Amount)
 	result.NoSuchOrder = false // Only a query can say so.
 	required := result.Outcome == bus.Succeeded
 	var difference string

@@ -15,6 +15,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/internal/linksubject"
+	"github.com/bankgate/bankgate/internal/recall"
 )
 
 const (
@@ -146,13 +147,18 @@ func (h *Host) serveTerm(ctx context.Context, connector Connector) error {
 		running.Go(func() { h.keepPulling(term, puller) })
 	}
 
+	// At a stop, a call that has not been written ends at once, as not sent.
+	calling := recall.When(term, ctx)
 	orders, others := newCrew(h.maxCalls), newCrew(h.maxCalls)
 	calls, err := h.nc.QueueSubscribe(h.subjects.Call+"*", queueGroup, func(msg *nats.Msg) {
 		op, workers := msg.Subject[len(h.subjects.Call):], others
 		if op == opTransfer {
 			workers = orders
 		}
-		if !workers.try(func() { h.dispatch(term, connector, op, msg) }) {
+		switch job := func() { h.dispatch(calling, connector, op, msg) }; {
+		case op == opState:
+			job() // Also while the last calls finish, or core would take the link for down.
+		case ctx.Err() != nil || !workers.try(job):
 			refuse(msg, "the connector is full or stopping")
 		}
 	})
@@ -167,7 +173,7 @@ func (h *Host) serveTerm(ctx context.Context, connector Connector) error {
 	case <-term.Done():
 	}
 	h.active.Store(false)
-	drain(calls)
+	defer drain(calls)
 	defer time.AfterFunc(stopGrace, end).Stop()
 	orders.stop()
 	others.stop()

@@ -56,9 +56,11 @@ type MandateResult struct {
 	// ConfirmURL is where the customer confirms a pending mandate.
 	ConfirmURL string `json:"confirm_url,omitzero"`
 	// OTPID is set while the mandate waits for a code.
-	OTPID  string     `json:"otp_id,omitzero"`
-	Code   string     `json:"code,omitzero"`
-	Reason bus.Reason `json:"reason,omitzero"`
+	OTPID string `json:"otp_id,omitzero"`
+	// OTPPhone is the number that the code went to, masked.
+	OTPPhone string     `json:"otp_phone,omitzero"`
+	Code     string     `json:"code,omitzero"`
+	Reason   bus.Reason `json:"reason,omitzero"`
 	// Detail is for operators, and holds no account or ID number.
 	Detail string `json:"detail,omitzero"`
 }

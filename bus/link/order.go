@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -52,19 +53,33 @@ type Result struct {
 	// Refunded is set, with Succeeded, when the bank has since taken a deposit back.
 	Refunded bool `json:"refunded,omitzero"`
 
+	// AsOrdered is set, with Succeeded, when the bank's word is that it paid the
+	// order with this reference, and its replies need not repeat the figures.
+	AsOrdered bool `json:"as_ordered,omitzero"`
+
 	// Number, Currency and Amount are as the bank stated them, never copied from
-	// the order. They are required with Succeeded.
+	// the order. They are required with Succeeded, unless it is AsOrdered.
 	Number   string       `json:"number,omitzero"`
 	Currency bus.Currency `json:"currency,omitzero"`
 	Amount   bus.Amount   `json:"amount,omitzero"`
 
 	// Code is the bank's own result code.
 	Code string `json:"code,omitzero"`
+	// Cause is the finer code of a wire that has one Code for every refusal.
+	Cause string `json:"cause,omitzero"`
 	// Reason explains Rejected. An order refused for being past its deadline
 	// has [bus.ReasonOrderExpired].
 	Reason bus.Reason `json:"reason,omitzero"`
 	// Detail is for operators. It is stored and logged, so it holds no account or ID number.
 	Detail string `json:"detail,omitzero"`
+}
+
+// Filled returns a result that is AsOrdered with the order's figures where the bank stated none.
+func (r Result) Filled(number string, currency bus.Currency, amount bus.Amount) Result {
+	if r.AsOrdered && r.Outcome == bus.Succeeded {
+		r.Number, r.Currency, r.Amount = cmp.Or(r.Number, number), cmp.Or(r.Currency, currency), cmp.Or(r.Amount, amount)
+	}
+	return r
 }
 
 // StatementRequest asks for a page of the bookings of one Hong Kong day.

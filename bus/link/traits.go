@@ -25,9 +25,14 @@ type Traits struct {
 	// Window is how many orders the bank can be handed at once and still get
 	// them all before their deadlines.
 	Window int
+	// MaxRef is the longest reference that the wire carries, from [MinRef] up. Zero means 20, which holds any of ours whole.
+	MaxRef int
 	// CheckParty says why the wire cannot carry a client exactly, or returns nil.
 	CheckParty func(Party) error
 }
+
+// MinRef is the least that [Traits.MaxRef] may be. A shorter reference could not tell transfers apart.
+const MinRef = 12
 
 // Party is a client as a bank knows them. IDs and names cross exactly or not at all.
 type Party struct {

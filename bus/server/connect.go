@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/tls"
+	"crypto/x509"
 	"fmt"
 	"os"
 	"strings"
@@ -30,6 +31,8 @@ type Dial struct {
 	Login Login
 	// TLS, if set, is required of every server.
 	TLS *tls.Config
+	// RenewedTLS, if set, gives each later connection the roots and the certificate that are current.
+	RenewedTLS func() *tls.Config
 	// Patient returns a connection that keeps trying, not an error, if no server answers at first.
 	Patient bool
 	// Log gets each loss and return of the connection. It is silent by default.
@@ -67,12 +70,23 @@ func Connect(part Part, dial Dial) (*nats.Conn, error) {
 	if dial.TLS != nil {
 		options = append(options, nats.Secure(dial.TLS))
 	}
+	if dial.TLS != nil && dial.RenewedTLS != nil {
+		options = append(options, dial.renewing)
+	}
 	addresses := strings.Join(dial.URLs, ",")
 	nc, err := nats.Connect(addresses, options...)
 	if err != nil {
 		return nil, fmt.Errorf("connecting to NATS at %s as %s: %w", addresses, part, err)
 	}
 	return nc, nil
+}
+
+func (d Dial) renewing(options *nats.Options) error {
+	options.RootCAsCB = func() (*x509.CertPool, error) { return d.RenewedTLS().RootCAs, nil }
+	if len(d.TLS.Certificates) > 0 {
+		options.TLSCertCB = func() (tls.Certificate, error) { return d.RenewedTLS().Certificates[0], nil }
+	}
+	return nil
 }
 
 func (l Login) option() (nats.Option, error) {

@@ -2,16 +2,13 @@ package wire
 
 import (
 	"crypto/ecdsa"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"time"
 
 	"github.com/emmansun/gmsm/sm2"
 	"go.uber.org/zap"
 
-	"github.com/bankgate/bankgate/protocol/gb18030"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
@@ -28,9 +25,17 @@ type Codec struct {
 	// Key is this end's, and Peers are all that the other end may sign with. Only SM2 needs them.
 	Key   *sm2.PrivateKey
 	Peers []*ecdsa.PublicKey
+	// SecondKey, if set, decrypts what Key cannot.
+	SecondKey *sm2.PrivateKey
 	// Log, unless nil, gets each message, masked.
 	Log *zap.Logger
+
+	// Habits and ClockAhead are for a fake bank: it writes in unusual but harmless forms, and its clock is wrong.
+	Habits     bool
+	ClockAhead time.Duration
 }
+
+func (c *Codec) now() time.Time { return time.Now().Add(c.ClockAhead) }
 
 // Envelope is what surrounds a body.
 type Envelope struct {
@@ -48,26 +53,22 @@ func (e Envelope) Reply() Envelope {
 
 // Append appends a whole frame to dst.
 func (c *Codec) Append(dst []byte, to Envelope, body Body) ([]byte, error) {
-	start, flag := len(dst), byte(plainFlag)
-	if c.SM2 {
-		flag = sm2Flag
-	}
-	dst = append(to.Command.appendDigits(append(dst, 0, 0, 0, 0)), flag, version)
-	dst = binary.BigEndian.AppendUint64(dst, to.Serial)
-	dst = binary.BigEndian.AppendUint64(dst, uint64(time.Now().UnixMicro()))
-	dst, err := gb18030.AppendField(dst, c.BrokerID, brokerIDBytes)
+	start := len(dst)
+	dst, err := c.appendHeader(dst, to)
 	if err == nil {
-		dst, err = appendBody(dst, body)
+		dst, err = appendBody(dst, body, c.habitFor(to))
 	}
 	if err == nil && c.SM2 {
 		dst, err = c.seal(dst, start, to.Peer)
+	}
+	if err == nil {
+		dst, err = finish(dst, start)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("writing %s: %w", to.Command, err)
 	}
 	c.log("sent", to, body, nil)
-	binary.BigEndian.PutUint32(dst[start+lengthAt:], uint32(len(dst)-start+checksumBytes))
-	return binary.BigEndian.AppendUint32(dst, crc32.ChecksumIEEE(dst[start:])), nil
+	return dst, nil
 }
 
 // seal replaces the body of the frame at start with a signature and a ciphertext.
@@ -85,22 +86,29 @@ func (c *Codec) seal(dst []byte, start int, peer *ecdsa.PublicKey) (_ []byte, er
 	if err != nil {
 		return nil, err
 	}
-	dst = binary.BigEndian.AppendUint16(dst[:start+headerBytes], uint16(len(signature)))
-	return append(append(dst, signature...), ciphertext...), nil
+	dst = append(dst[:start+headerBytes], make([]byte, signatureLengthField.Bytes)...)
+	err = signatureLengthField.PutNumber(dst[start+headerBytes:], uint64(len(signature)))
+	return append(append(dst, signature...), ciphertext...), err
 }
 
 // Message is a frame that is intact, fresh, for this broker and, under SM2,
 // authentic. It may share memory with the frame.
 type Message struct {
 	Envelope
+	sent  time.Time
 	body  []byte
 	codec *Codec
 }
 
+// SentAt returns the sender's time, which is rounded down to the resolution. It is zero if the header has none.
+func (m Message) SentAt() (at time.Time, resolution time.Duration) {
+	return m.sent, sentField.Resolution
+}
+
 // Open checks a frame. It decrypts only what it has verified.
 func (c *Codec) Open(frame []byte) (Message, error) {
-	p, err := cut(frame)
-	m := Message{Envelope: Envelope{Command: p.command, Serial: p.serial}, body: p.payload, codec: c}
+	p, err := c.cut(frame)
+	m := Message{Envelope: Envelope{Command: p.command, Serial: p.serial}, sent: p.sent, body: p.payload, codec: c}
 	if err == nil {
 		err = c.admit(&p)
 	}
@@ -108,7 +116,7 @@ func (c *Codec) Open(frame []byte) (Message, error) {
 		m.Peer, err = c.Settings.Verify(c.Peers, signed(p.header, p.payload), p.signature)
 	}
 	if err == nil && c.SM2 && len(p.payload) > 0 {
-		m.body, err = c.Settings.Decrypt(c.Key, p.payload)
+		m.body, err = c.decrypt(p.payload)
 	}
 	if err != nil {
 		c.log("received", m.Envelope, &Empty{}, err)
@@ -117,11 +125,19 @@ func (c *Codec) Open(frame []byte) (Message, error) {
 	return m, nil
 }
 
+func (c *Codec) decrypt(ciphertext []byte) ([]byte, error) {
+	body, err := c.Settings.Decrypt(c.Key, ciphertext)
+	if err != nil && c.SecondKey != nil {
+		return c.Settings.Decrypt(c.SecondKey, ciphertext)
+	}
+	return body, err
+}
+
 func (c *Codec) admit(p *parts) error {
 	if !p.intact {
 		return errChecksum
 	}
-	if skew := time.Since(p.sent).Abs(); skew > c.MaxClockSkew {
+	if skew := c.now().Sub(p.sent).Abs(); sentAt.Present() && skew > c.MaxClockSkew {
 		return fmt.Errorf("the frame's time is %s from ours, beyond cmb.max_clock_skew", skew.Round(time.Second))
 	}
 	return errors.Join(c.checkSecurity(p), c.checkBroker(p))
@@ -129,13 +145,13 @@ func (c *Codec) admit(p *parts) error {
 
 func (c *Codec) checkSecurity(p *parts) error {
 	if p.sm2 != c.SM2 {
-		return fmt.Errorf("the security flag is %c, which goes with cmb.sm2 = %t", p.header[securityAt], p.sm2)
+		return fmt.Errorf("the security flag is %s, which goes with cmb.sm2 = %t", securityAt.In(p.header), p.sm2)
 	}
 	return nil
 }
 
 func (c *Codec) checkBroker(p *parts) error {
-	if string(p.broker) != c.BrokerID {
+	if brokerAt.Present() && string(p.broker) != c.BrokerID {
 		return fmt.Errorf("the frame is for the broker %q, and cmb.broker_id is %q", p.broker, c.BrokerID)
 	}
 	return nil
@@ -143,7 +159,7 @@ func (c *Codec) checkBroker(p *parts) error {
 
 // Read fills in the body that the message's command has.
 func (m Message) Read(body Body) error {
-	err := readBody(m.body, body)
+	_, err := readBody(m.body, body)
 	if err != nil {
 		err = fmt.Errorf("reading %s: %w", m.Command, err)
 		body = &Empty{} // Fields out of step could put a card number where it is not masked.
@@ -158,10 +174,15 @@ func (c *Codec) OpenReply(frame []byte, request Command, body Body) (*ecdsa.Publ
 	if err != nil {
 		return nil, err
 	}
-	if m.Command != request.Reply() {
-		return nil, fmt.Errorf("%s was answered with %s", request, m.Command)
+	return m.Peer, m.ReadReply(request, body)
+}
+
+// ReadReply is [Message.Read] for a message that must be the reply to a request.
+func (m Message) ReadReply(request Command, body Body) error {
+	if !m.Command.answers(request) {
+		return fmt.Errorf("%s was answered with %s", request, m.Command)
 	}
-	return m.Peer, m.Read(body)
+	return m.Read(body)
 }
 
 func (c *Codec) log(way string, e Envelope, body Body, err error) {

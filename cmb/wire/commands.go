@@ -6,34 +6,13 @@
 // The bank gives its specification only to contracted partners. The heartbeat
 // commands, the result codes 0, -5 and -6, the security flag and the use of
 // fixed-width GB18030 fields are known; the rest is this project's own design.
-// The tables to bring in line with the bank's are in commands.go, codes.go,
-// frame.go and messages.go.
+// All of it is in layout.go, to be brought in line with the bank's.
 package wire
 
-// Command is a four-digit command code. A reply's is its request's plus 1000.
+import "fmt"
+
+// Command is a command code.
 type Command uint16
-
-// The requests.
-const (
-	SignOn          Command = 1
-	ExitHeartbeat   Command = 9
-	EntryHeartbeat  Command = 10
-	Transfer        Command = 101
-	Query           Command = 102
-	Decline         Command = 103
-	Statement       Command = 104
-	CancelAgreement Command = 105
-	Pull            Command = 106
-	Acknowledge     Command = 107
-	Push            Command = 201
-)
-
-const replyOffset = 1000
-
-// Reply returns the command that answers c.
-func (c Command) Reply() Command { return c + replyOffset }
-
-func (c Command) isReply() bool { return c >= replyOffset }
 
 // commands gives each request's name, and the bodies of it and of its reply.
 var commands = map[Command]struct {
@@ -60,31 +39,44 @@ func blank[T any, P interface {
 	return P(new(T))
 }
 
+// IsHeartbeat reports whether a request is a heartbeat. Banks differ on which goes on which link, so either serves on both.
+func (c Command) IsHeartbeat() bool { return c == ExitHeartbeat || c == EntryHeartbeat }
+
+// answers reports whether c is a reply to a request.
+func (c Command) answers(request Command) bool {
+	return c == request.Reply() || request.IsHeartbeat() && c.request().IsHeartbeat() && c.isReply()
+}
+
+// request returns the request that c answers, or else c.
+func (c Command) request() Command {
+	for request := range commands {
+		if request.Reply() == c {
+			return request
+		}
+	}
+	return c
+}
+
 // String returns the code and its name, as in "1101 transfer reply".
 func (c Command) String() string {
-	entry, known := commands[c%replyOffset]
-	digits := string(c.appendDigits(nil))
+	entry, known := commands[c.request()]
 	switch {
-	case !known || c >= 2*replyOffset:
-		return digits + " unknown command"
+	case !known:
+		entry.name = "unknown command"
 	case c.isReply():
-		return digits + " " + entry.name + " reply"
+		entry.name += " reply"
 	}
-	return digits + " " + entry.name
+	return fmt.Sprintf("%04d %s", uint16(c), entry.name)
 }
 
 // body returns an empty body of the command's layout, or nil for an unknown command.
 func (c Command) body() Body {
-	entry, known := commands[c%replyOffset]
+	entry, known := commands[c.request()]
 	switch {
-	case !known || c >= 2*replyOffset:
+	case !known:
 		return nil
 	case c.isReply():
 		return entry.reply()
 	}
 	return entry.request()
-}
-
-func (c Command) appendDigits(dst []byte) []byte {
-	return append(dst, byte('0'+c/1000%10), byte('0'+c/100%10), byte('0'+c/10%10), byte('0'+c%10))
 }

@@ -1,12 +1,15 @@
 package wire
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
+	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/internal/fixed"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -24,10 +27,13 @@ const (
 type fields struct {
 	mode mode
 	// data is what has been written, or what is still to be read.
-	data []byte
-	err  error
+	data  []byte
+	err   error
+	habit habit
 	// short is set once a reader has run out of bytes.
 	short bool
+	// inNotice is set inside a notice, which must not be lost over a name.
+	inNotice bool
 
 	printed []protocol.Field
 	// masked hides what a log must not hold.
@@ -40,22 +46,23 @@ type fields struct {
 var walkers = sync.Pool{New: func() any { return new(fields) }}
 
 // walk returns the bytes written, or those left unread.
-func walk(how mode, data []byte, body Body) ([]byte, error) {
+func walk(how mode, habit habit, data []byte, body Body) ([]byte, error) {
 	f := walkers.Get().(*fields)
 	defer walkers.Put(f)
-	*f = fields{mode: how, data: data}
+	*f = fields{mode: how, habit: habit, data: data}
 	body.layout(f)
 	return f.data, f.err
 }
 
-func appendBody(dst []byte, body Body) ([]byte, error) { return walk(writing, dst, body) }
+func appendBody(dst []byte, body Body, habit habit) ([]byte, error) {
+	dst, err := walk(writing, habit, dst, body)
+	return append(dst, habit.reserved()...), err
+}
 
-func readBody(data []byte, body Body) error {
-	rest, err := walk(reading, data, body)
-	if err == nil && len(rest) > 0 {
-		return fmt.Errorf("the body has %d bytes after its last field", len(rest))
-	}
-	return err
+// readBody also returns how many bytes follow the last field. Banks keep such bytes in reserve.
+func readBody(data []byte, body Body) (reserved int, err error) {
+	rest, err := walk(reading, plainly, data, body)
+	return len(rest), err
 }
 
 func printBody(body Body, masked bool) []protocol.Field {
@@ -64,65 +71,100 @@ func printBody(body Body, masked bool) []protocol.Field {
 	return f.printed
 }
 
-func (f *fields) check(name string, err error) {
+func (f *fields) check(field *fixed.Field, err error) {
 	if err != nil && f.err == nil {
-		f.err = fmt.Errorf("%s: %w", name, err)
+		f.err = fmt.Errorf("%s: %w", field.Name, err)
 	}
 }
 
-func (f *fields) require(holds bool, complaint string) {
-	if !holds && f.err == nil {
-		f.err = errors.New(complaint)
+// need fails unless a record has some fields.
+func (f *fields) need(record string, has bool, needed ...*fixed.Field) {
+	if has || f.err != nil {
+		return
 	}
+	names := make([]string, len(needed))
+	for i, field := range needed {
+		names[i] = field.Name
+	}
+	f.err = fmt.Errorf("%s needs %s", record, strings.Join(names, ", "))
 }
 
 // take returns the next field's bytes, or zeros once the body has run out.
-func (f *fields) take(name string, width int) []byte {
-	if len(f.data) < width {
-		f.check(name, errors.New("the body ends before this field does"))
+func (f *fields) take(field *fixed.Field) []byte {
+	if len(f.data) < field.Bytes {
+		f.check(field, errors.New("the body ends before this field does"))
 		f.data, f.short = nil, true
-		return make([]byte, width)
+		return make([]byte, field.Bytes)
 	}
-	field := f.data[:width]
-	f.data = f.data[width:]
-	return field
+	data := f.data[:field.Bytes]
+	f.data = f.data[field.Bytes:]
+	return data
 }
 
-func (f *fields) print(name, value string) {
-	f.printed = append(f.printed, protocol.Field{Name: f.prefix + name, Value: value})
+// room returns the next field's bytes, to be filled in.
+func (f *fields) room(field *fixed.Field) []byte {
+	start := len(f.data)
+	f.data = append(f.data, make([]byte, field.Bytes)...)
+	return f.data[start:]
 }
 
-// apart walks a record whose faults, when it is read whole, go to its own error and spoil nothing around it.
-func (f *fields) apart(own *error, record func()) {
+func (f *fields) print(field *fixed.Field, value string) {
+	switch {
+	case !f.masked || value == "" || slices.Contains(plainInLog, field):
+	case slices.Contains(accountsInLog, field):
+		value = protocol.Mask(value)
+	default:
+		value = "****"
+	}
+	f.printed = append(f.printed, protocol.Field{Name: f.prefix + field.Name, Value: value})
+}
+
+// notice walks a notice. Its faults, when it is read whole, go to its own error and spoil nothing around it.
+func (f *fields) notice(m *Notice, layout func()) {
 	outer := f.err
-	record()
+	f.inNotice = true
+	layout()
+	f.inNotice = false
+
+	f.need("a notice", m.ID != "" && m.Ref != "", noticeSeq, bankTxSeq)
+	party := m.UID != "" && m.Number != ""
+	switch m.Kind {
+	case AgreementSigned, AgreementCancelled:
+		f.need("an agreement", party && len(m.Markets) > 0 && !m.At.IsZero(), uid, cardNumber, marketBits, actedAt)
+	case TransferStarted:
+		f.need("a transfer", party && m.Direction != "" && m.Currency != "" && m.Amount > 0, uid, cardNumber, direction, currency, amount)
+	case TransferFinished:
+	}
 	switch {
 	case f.mode == reading && outer == nil && !f.short:
-		*own, f.err = f.err, nil
-	case f.mode == printing && *own != nil:
-		f.print("unusable", (*own).Error())
+		m.Err, f.err = f.err, nil
+	case f.mode == printing && m.Err != nil:
+		f.printed = append(f.printed, protocol.Field{Name: f.prefix + "unusable", Value: m.Err.Error()})
 	}
 }
 
-// list walks a two-byte count and that many items.
-func list[T any](f *fields, limit int, items *[]T, item func(*T)) {
-	count := len(*items)
-	switch f.mode {
-	case writing:
-		f.data = binary.BigEndian.AppendUint16(f.data, uint16(count))
-	case reading:
-		count = int(binary.BigEndian.Uint16(f.take("count", 2)))
-	case printing:
-		f.print("count", strconv.Itoa(count))
+// lines walks the lines of a statement.
+func (f *fields) lines(counter *fixed.Field, lines *[]link.Line, layout func(*link.Line)) {
+	list(f, counter, link.MaxStatementPage, lines, func(line *link.Line) {
+		layout(line)
+		f.need("a line", line.Ref != "" && line.Direction != "" && line.Currency != "", bankTxSeq, direction, currency)
+	})
+}
+
+// list walks a count and that many items.
+func list[T any](f *fields, counter *fixed.Field, limit int, items *[]T, item func(*T)) {
+	n := uint64(len(*items))
+	if f.number(counter, &n); f.mode == printing {
+		f.print(counter, strconv.Itoa(len(*items)))
 	}
-	if count > limit {
-		f.check("count", fmt.Errorf("%d is above the limit of %d", count, limit))
+	if n > uint64(limit) {
+		f.check(counter, fmt.Errorf("%d is above the limit of %d", n, limit))
 		return
 	}
 	if f.mode == reading {
-		*items = make([]T, count)
+		*items = make([]T, n)
 	}
-	for i := 0; i < count && !f.short; i++ {
+	for i := 0; i < len(*items) && !f.short; i++ {
 		if f.mode == printing {
 			f.prefix = strconv.Itoa(i+1) + "."
 		}

@@ -1,61 +1,80 @@
 package wire
 
 import (
-	"bytes"
-	"encoding/binary"
+	"cmp"
 	"errors"
 	"fmt"
-	"hash/crc32"
+	"math"
 	"time"
 
+	"github.com/bankgate/bankgate/internal/fixed"
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
-// Where each field of the header starts. Numbers are big-endian.
-const (
-	lengthAt    = 0 // 4 bytes: the whole frame.
-	commandAt   = 4 // 4 ASCII digits.
-	securityAt  = 8 // plainFlag or sm2Flag.
-	versionAt   = 9
-	serialAt    = 10 // 8 bytes, which a reply repeats.
-	sentAt      = 18 // 8 bytes: microseconds since 1970.
-	brokerAt    = 26 // Padded with spaces.
-	headerBytes = brokerAt + brokerIDBytes
-)
+// Where the layout has put each field of the header.
+var (
+	lengthAt   = frameHeader.Place(lengthField)
+	commandAt  = frameHeader.Place(commandField)
+	securityAt = frameHeader.Place(securityField)
+	serialAt   = frameHeader.Place(serialField)
+	sentAt     = frameHeader.Place(sentField)
+	brokerAt   = frameHeader.Place(brokerField)
 
-const (
-	brokerIDBytes = 8
-	// checksumBytes end each frame: the CRC-32 of all before them.
-	checksumBytes = 4
-	// signatureLengthBytes start the payload of an SM2 frame.
-	signatureLengthBytes = 2
-	maxFrameBytes        = 64 << 10
-
-	version   = 1
-	plainFlag = 'N'
-	sm2Flag   = 'Y'
+	blankHeader = frameHeader.Blank()
+	headerBytes = len(blankHeader)
 )
 
 // Framing tells a socket how to cut the stream.
 func Framing() socket.Framing {
-	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: maxFrameBytes, Parse: func(header []byte) (socket.Header, error) {
-		command, err := parseCommand(header)
-		return socket.Header{
-			FrameBytes: int(binary.BigEndian.Uint32(header[lengthAt:])),
-			Reply:      command.isReply(),
-			ID:         binary.BigEndian.Uint64(header[serialAt:]),
-		}, err
-	}}
+	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: maxFrameBytes, MaxID: serialField.Max(), Parse: parseFraming}
 }
 
-func parseCommand(header []byte) (command Command, err error) {
-	for _, digit := range header[commandAt:securityAt] {
-		if digit < '0' || digit > '9' {
-			return 0, errors.New("the command is not four digits, so this is not a CMB frame")
-		}
-		command = command*10 + Command(digit-'0')
+func parseFraming(header []byte) (socket.Header, error) {
+	command, length, serial, err := parseHeader(header)
+	return socket.Header{FrameBytes: length, Reply: command.isReply(), ID: serial}, err
+}
+
+// parseHeader returns the length of the whole frame.
+func parseHeader(header []byte) (_ Command, length int, serial uint64, _ error) {
+	command, commandErr := commandAt.Get(header)
+	counted, lengthErr := lengthAt.Get(header)
+	serial, serialErr := serialAt.Get(header)
+	if err := cmp.Or(commandErr, lengthErr, serialErr); err != nil {
+		return 0, 0, 0, fmt.Errorf("this is not a CMB frame: %w", err)
 	}
-	return command, nil
+	return Command(min(command, math.MaxUint16)), int(min(counted, math.MaxInt32)) + uncountedBytes, serial, nil
+}
+
+// CheckBrokerID says why the header cannot carry the broker's id, or returns nil.
+func CheckBrokerID(id string) error {
+	if brokerAt.Present() && len(id) > brokerField.Bytes {
+		return fmt.Errorf("must be at most %d characters", brokerField.Bytes)
+	}
+	return nil
+}
+
+// appendHeader leaves the length to [finish].
+func (c *Codec) appendHeader(dst []byte, to Envelope) ([]byte, error) {
+	dst = append(dst, blankHeader...)
+	header, flag := dst[len(dst)-headerBytes:], plainFlag
+	if c.SM2 {
+		flag = sm2Flag
+	}
+	copy(securityAt.In(header), flag)
+	copy(brokerAt.In(header), c.BrokerID)
+	return dst, cmp.Or(
+		CheckBrokerID(c.BrokerID), commandAt.Set(header, uint64(to.Command)), serialAt.Set(header, to.Serial), sentAt.SetTime(header, c.now()),
+	)
+}
+
+// finish gives the frame that begins at start its length and its checksum.
+func finish(dst []byte, start int) ([]byte, error) {
+	end := len(dst)
+	dst = append(dst, make([]byte, checksumField.Bytes)...)
+	if err := lengthAt.Set(dst[start:], uint64(len(dst)-start-uncountedBytes)); err != nil || checksumField.Bytes == 0 {
+		return dst, err
+	}
+	return dst, checksumField.PutNumber(dst[end:], checksum(dst[start:end]))
 }
 
 // parts is a frame cut up, with nothing in it trusted yet.
@@ -72,44 +91,50 @@ type parts struct {
 	payload []byte
 }
 
-func cut(frame []byte) (p parts, err error) {
-	if len(frame) < headerBytes+checksumBytes {
-		return p, fmt.Errorf("%d bytes are too few for a CMB frame, which has at least %d", len(frame), headerBytes+checksumBytes)
+// cut takes a frame whose header has no security flag to be as the codec is set.
+func (c *Codec) cut(frame []byte) (p parts, err error) {
+	if least := headerBytes + checksumField.Bytes; len(frame) < least {
+		return p, fmt.Errorf("%d bytes are too few for a CMB frame, which has at least %d", len(frame), least)
 	}
-	if p.command, err = parseCommand(frame); err != nil {
+	var length int
+	if p.command, length, p.serial, err = parseHeader(frame); err != nil {
 		return p, err
 	}
-	if length := binary.BigEndian.Uint32(frame[lengthAt:]); int64(length) != int64(len(frame)) {
+	if length != len(frame) {
 		return p, fmt.Errorf("the header announces %d bytes, and there are %d", length, len(frame))
 	}
-	if frame[versionAt] != version {
-		return p, fmt.Errorf("the version is %d, not %d", frame[versionAt], version)
+	p.sent, err = sentAt.GetTime(frame)
+	if err = cmp.Or(frameHeader.Check(frame), err); err != nil {
+		return p, err
 	}
-	end := len(frame) - checksumBytes
-	p.header, p.payload = frame[:headerBytes], frame[headerBytes:end]
-	p.serial = binary.BigEndian.Uint64(frame[serialAt:])
-	p.sent = time.UnixMicro(int64(binary.BigEndian.Uint64(frame[sentAt:])))
-	p.broker = bytes.TrimRight(frame[brokerAt:headerBytes], " ")
-	p.intact = crc32.ChecksumIEEE(frame[:end]) == binary.BigEndian.Uint32(frame[end:])
+	end := len(frame) - checksumField.Bytes
+	p.header, p.payload, p.broker = frame[:headerBytes], frame[headerBytes:end], fixed.Trim(brokerAt.In(frame))
+	sum, err := checksumField.Number(frame[end:])
+	p.intact = checksumField.Bytes == 0 || err == nil && sum == checksum(frame[:end])
 
-	switch frame[securityAt] {
-	case plainFlag:
+	switch flag := string(securityAt.In(frame)); {
+	case flag == sm2Flag, !securityAt.Present() && c.SM2:
+		return p, p.cutSignature()
+	case flag == plainFlag, !securityAt.Present():
 		return p, nil
-	case sm2Flag:
-		if len(p.payload) >= signatureLengthBytes {
-			size, rest := int(binary.BigEndian.Uint16(p.payload)), p.payload[signatureLengthBytes:]
-			if size <= len(rest) {
-				p.sm2, p.signature, p.payload = true, rest[:size], rest[size:]
-				return p, nil
-			}
-		}
-		return p, errors.New("the frame ends before its signature does")
+	default:
+		return p, fmt.Errorf("the security flag is %q, not %s or %s", securityAt.In(frame), plainFlag, sm2Flag)
 	}
-	return p, fmt.Errorf("the security flag is %q, not %c or %c", frame[securityAt], plainFlag, sm2Flag)
 }
 
-// signed returns what a signature covers: the header without the length, which
-// depends on the signature, and then the ciphertext.
+func (p *parts) cutSignature() error {
+	if width := signatureLengthField.Bytes; len(p.payload) >= width {
+		size, err := signatureLengthField.Number(p.payload[:width])
+		if rest := p.payload[width:]; err == nil && size <= uint64(len(rest)) {
+			p.sm2, p.signature, p.payload = true, rest[:size], rest[size:]
+			return nil
+		}
+	}
+	return errors.New("the frame ends before its signature does")
+}
+
+// signed returns what a signature covers: the header's signed fields, and then the ciphertext.
 func signed(header, ciphertext []byte) []byte {
-	return append(append(make([]byte, 0, headerBytes+len(ciphertext)), header[commandAt:headerBytes]...), ciphertext...)
+	covered := frameHeader.AppendWithout(make([]byte, 0, headerBytes+len(ciphertext)), header, unsignedFields...)
+	return append(covered, ciphertext...)
 }

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"crypto/ecdsa"
 	"errors"
 	"fmt"
@@ -28,7 +29,13 @@ type Codec struct {
 	Peers []*ecdsa.PublicKey
 	// Log, if set, gets each message, masked.
 	Log *zap.Logger
+
+	// Habits and ClockAhead are for a fake bank: it writes in unusual but harmless forms, and its clock is wrong.
+	Habits     bool
+	ClockAhead time.Duration
 }
+
+func (c *Codec) now() time.Time { return time.Now().Add(c.ClockAhead) }
 
 // NewCodec returns the broker's codec with a link's settings. The caller gives it its keys.
 func NewCodec(config conf.CMBC) *Codec {
@@ -88,20 +95,18 @@ func (c *Codec) Seal(dst []byte, session Session, envelope Envelope, document []
 		dst = append(dst, document...)
 	} else {
 		dst = session.cipher.Encrypt(dst, document)
-		dst[start+atMode] = modeEncrypted
 	}
 	frame := dst[start:]
 	if len(frame) > maxFrameBytes {
 		return dst[:start], fmt.Errorf("the message is longer than %d bytes", maxFrameBytes)
 	}
-	if envelope.Reply {
-		frame[atKind] = kindReply
+	h := header{reply: envelope.Reply, encrypted: session.cipher != nil, serial: envelope.Serial, bodyBytes: len(frame) - headerBytes}
+	if err := h.write(frame, session.id); err != nil {
+		return dst[:start], err
 	}
-	putNumber(frame[atSerial:atSession], envelope.Serial)
-	copy(frame[atSession:atBodyBytes], session.id)
-	putNumber(frame[atBodyBytes:headerBytes], uint64(len(frame)-headerBytes))
-	signature, err := c.Settings.Sign(c.Key, frame[atKind:])
-	putNumber(frame[atSignatureBytes:atKind], uint64(len(signature)))
+	signature, err := c.Settings.Sign(c.Key, signed(frame, h.bodyBytes))
+	h.signatureBytes = len(signature)
+	err = cmp.Or(err, h.write(frame, session.id))
 	return append(dst, signature...), err
 }
 
@@ -135,7 +140,7 @@ func (c *Codec) Open(frame []byte, session Session) (*Message, error) {
 	if m.Envelope, err = c.readHeader(m.form, p.header); err != nil {
 		return nil, err
 	}
-	if age := time.Since(m.At).Abs(); !m.Reply && age > c.MaxClockSkew {
+	if age := c.now().Sub(m.At).Abs(); !m.Reply && age > c.MaxClockSkew {
 		return nil, fmt.Errorf("the message's time is %s from ours, beyond cmbc.max_clock_skew", age.Round(time.Second))
 	}
 	return m, nil

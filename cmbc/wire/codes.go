@@ -1,25 +1,19 @@
 package wire
 
 import (
+	"slices"
+
 	"github.com/bankgate/bankgate/bus"
-	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/internal/lenient"
 )
 
-// Code is a result code, in Rst/Code.
+// Code is a result code.
 type Code string
 
-// The result codes. 0, -5 and -6 are known to be the bank's.
-const (
-	Success Code = "0"
-	Pending Code = "1"
-	// NoSuchOrder answers only a query.
-	NoSuchOrder Code = "2"
-	// BadRequest says that a request was not understood, and nothing about any order.
-	BadRequest Code = "-1"
-	// TimedOut says that the bank does not know the result. From the broker it means "try later".
-	TimedOut Code = "-5"
-	Rejected Code = "-6"
-)
+var ownCodes = []Code{Success, Pending, NoSuchOrder, BadRequest, TimedOut, Rejected}
+
+// Listed reports whether the layout gives the code a meaning.
+func (c Code) Listed() bool { return slices.Contains(ownCodes, lenient.Code(c, ownCodes...)) }
 
 var outcomes = map[Code]bus.Outcome{Success: bus.Succeeded, Pending: bus.Pending, Rejected: bus.Rejected}
 
@@ -34,21 +28,8 @@ func (c Code) Outcome() bus.Outcome {
 // CodeOf returns the code for an outcome.
 func CodeOf(outcome bus.Outcome) Code { return spelling(outcomes, outcome, TimedOut) }
 
-// Cause explains a rejection, in Rst/Rsn.
+// Cause explains a rejection.
 type Cause string
-
-var causes = map[Cause]bus.Reason{
-	"EXPIRED":       bus.ReasonOrderExpired,
-	"INVALID":       bus.ReasonBadRequest,
-	"NO_FUNDS":      bus.ReasonInsufficientFunds,
-	"OVER_LIMIT":    bus.ReasonLimitExceeded,
-	"NO_ACCOUNT":    bus.ReasonWrongAccount,
-	"WRONG_NAME":    bus.ReasonWrongName,
-	"BLOCKED":       bus.ReasonAccountAbnormal,
-	"CLOSED":        bus.ReasonAccountClosed,
-	"NOT_SIGNED":    bus.ReasonMandateNotFound,
-	"SIGNING_ENDED": bus.ReasonMandateCancelled,
-}
 
 // Reason returns the cause in the words that all banks share.
 func (c Cause) Reason() bus.Reason {
@@ -59,15 +40,7 @@ func (c Cause) Reason() bus.Reason {
 }
 
 // CauseOf returns the cause for a reason.
-func CauseOf(reason bus.Reason) Cause { return spelling(causes, reason, "OTHER") }
-
-// The words of the fields that have a closed set of values.
-var (
-	currencies = map[string]bus.Currency{"HKD": bus.HKD, "USD": bus.USD}
-	markets    = map[string]bus.Market{"HK": bus.MarketHK, "US": bus.MarketUS, "HKCC": bus.MarketHKCC}
-	statuses   = map[string]link.LineStatus{"BOOK": link.LineBooked, "RJCT": link.LineRejected, "PDNG": link.LinePending, "RFND": link.LineRefunded}
-	directions = map[string]bus.Direction{string(ToSecurities): bus.Deposit, string(ToBank): bus.Withdrawal}
-)
+func CauseOf(reason bus.Reason) Cause { return spelling(causes, reason, otherCause) }
 
 // spelling looks a table up backwards. No table has a meaning twice.
 func spelling[Word, Meaning comparable](table map[Word]Meaning, meaning Meaning, fallback Word) Word {

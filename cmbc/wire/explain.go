@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
@@ -27,8 +28,8 @@ func (c *Codec) Explain(captured []byte) (protocol.Report, error) {
 		return report, nil
 	}
 	report.Fields = []protocol.Field{
-		{Name: "kind", Value: string(captured[atKind])}, {Name: "mode", Value: string(captured[atMode])},
-		{Name: "serial", Value: strconv.FormatUint(p.serial, 10)}, {Name: "session", Value: string(p.session)},
+		{Name: kindField.Name, Value: string(kindAt.In(captured))}, {Name: modeField.Name, Value: string(modeAt.In(captured))},
+		{Name: serialField.Name, Value: strconv.FormatUint(p.serial, 10)}, {Name: sessionField.Name, Value: string(p.session)},
 	}
 	if extra := len(captured) - p.frameBytes(); extra > 0 {
 		report.Notes = append(report.Notes, fmt.Sprintf("the %d bytes after the frame were left alone", extra))
@@ -84,6 +85,9 @@ func (c *Codec) decryptCaptured(p parts) ([]byte, error) {
 func explainFields(report *protocol.Report, f form) {
 	report.Title = "CMBC " + f.in.Name()
 	for name, value := range f.in.Leaves() {
+		if isAt(name, resultCode) {
+			value = string(lenient.Code(Code(value), ownCodes...))
+		}
 		report.Fields = append(report.Fields, protocol.Field{Name: name, Value: value})
 	}
 	if f.inexact {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"cmp"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/cmbc/internal/xmltree"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/gb18030"
 )
@@ -19,11 +21,12 @@ import (
 const maxFieldBytes = 1024
 
 // form either writes fields or reads them, so that one list of calls is a
-// body's layout in both directions. A path is "Name" or "Group/Name". A zero
-// value is not written, and an absent element reads as one.
+// body's layout in both directions. A path is "Name" or "Group/Name", at any
+// depth. A zero value is not written, and an absent element reads as one.
 type form struct {
 	writing bool
-	// out is the GB18030 written so far, and group the element that is open at its end.
+	habits  habits
+	// out is the GB18030 written so far, and group the path of the elements that are open at its end.
 	out   []byte
 	group string
 
@@ -39,61 +42,78 @@ func (f *form) fail(path string, problem error) {
 	f.err = cmp.Or(f.err, fmt.Errorf("%s: %w", path, problem))
 }
 
-func (f *form) open(name string)  { f.out = append(append(append(f.out, '<'), name...), '>') }
-func (f *form) close(name string) { f.out = append(append(append(f.out, "</"...), name...), '>') }
+func (f *form) open(name string) {
+	f.out = append(append(append(append(f.out, '<'), f.habits.prefix...), name...), '>')
+}
+
+func (f *form) close(name string) {
+	f.out = append(append(append(append(f.out, "</"...), f.habits.prefix...), name...), '>')
+}
+
+// splitPath returns the group, which is empty or ends in a slash, and the name.
+func splitPath(path string) (group, name string) {
+	at := strings.LastIndexByte(path, '/') + 1
+	return path[:at], path[at:]
+}
 
 // enter makes group the open one. The empty group is none.
 func (f *form) enter(group string) {
-	if group == f.group {
-		return
+	for !strings.HasPrefix(group, f.group) {
+		var name string
+		f.group, name = splitPath(f.group[:len(f.group)-1])
+		f.close(name)
 	}
-	if f.group != "" {
-		f.close(f.group)
-	}
-	if f.group = group; group != "" {
-		f.open(group)
+	for f.group != group {
+		name, _, _ := strings.Cut(group[len(f.group):], "/")
+		f.open(name)
+		f.group = group[:len(f.group)+len(name)+1]
 	}
 }
 
 var escaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
 
 func (f *form) put(path, value string) {
-	if value == "" {
+	if value == "" && !f.habits.writesEmpty {
 		return
 	}
-	if len(value) > maxFieldBytes || strings.ContainsFunc(value, notXML) {
-		f.fail(path, errors.New("is too long or holds a control character"))
+	if len(value) > maxFieldBytes || !crossesAsText(value) {
+		f.fail(path, errors.New("is too long, or holds a control character or a space at either end"))
 	}
-	group, name, nested := strings.Cut(path, "/")
-	if !nested {
-		group, name = "", path
-	}
+	group, name := splitPath(path)
 	f.enter(group)
 	f.open(name)
 	var err error
-	if f.out, err = gb18030.Append(f.out, escaper.Replace(value)); err != nil {
+	if f.out, err = gb18030.Append(append(f.out, f.habits.margin...), escaper.Replace(value)); err != nil {
 		f.fail(path, err)
 	}
+	f.out = append(f.out, f.habits.margin...)
 	f.close(name)
+}
+
+// crossesAsText reports whether a reader gets a value as it is.
+func crossesAsText(value string) bool {
+	return !strings.ContainsFunc(value, notXML) && !strings.HasPrefix(value, " ") && !strings.HasSuffix(value, " ")
 }
 
 // notXML also covers U+FFFD, which a reader takes for a character that it could not decode.
 func notXML(r rune) bool { return unicode.IsControl(r) || r >= utf8.RuneError && r <= 0xFFFF }
 
-// raw returns a field's text as it came.
-func (f *form) raw(path string) string {
+// find returns the element at a path, which is absent if there is none.
+func (f *form) find(path string) xmltree.Element {
 	element := f.in
-	for name := range strings.SplitSeq(path, "/") {
+	for rest := path; rest != ""; {
+		var name string
 		var unique bool
+		name, rest, _ = strings.Cut(rest, "/")
 		if element, unique = element.Child(name); !unique {
 			f.fail(path, errors.New("is there twice"))
 		}
 	}
-	return element.Text()
+	return element
 }
 
 func (f *form) get(path string) string {
-	value := f.raw(path)
+	value := f.find(path).Text()
 	if len(value) > maxFieldBytes || strings.ContainsFunc(value, notXML) {
 		f.fail(path, errors.New("is too long, or holds a control character or bytes that are not GB18030"))
 		return ""
@@ -116,15 +136,35 @@ func text[T ~string](f *form, path string, value *T) {
 	}
 }
 
+// code is a result code. A number is the same code however it is written.
+func (f *form) code(path string, code *Code) {
+	if f.writing {
+		f.put(path, f.habits.spell(*code))
+	} else {
+		*code = lenient.Code(Code(f.get(path)), ownCodes...)
+	}
+}
+
 // name is a text that reads as empty where it cannot be read exactly, since no transfer may be lost over a name.
-func name(f *form, path string, value *string) {
+func (f *form) name(path string, value *string) {
 	if f.writing {
 		f.put(path, *value)
 		return
 	}
-	*value = f.raw(path)
+	*value = f.find(path).Text()
 	if len(*value) > maxFieldBytes || strings.ContainsFunc(*value, func(r rune) bool { return notXML(r) || f.inexact && r > unicode.MaxASCII }) {
 		*value = ""
+	}
+}
+
+func (f *form) base64(path string, data *[]byte) {
+	if f.writing {
+		f.put(path, base64.StdEncoding.EncodeToString(*data))
+		return
+	}
+	var err error
+	if *data, err = lenient.Base64(f.find(path).Text()); err != nil {
+		f.fail(path, errors.New("is not Base64"))
 	}
 }
 
@@ -152,38 +192,57 @@ func word[T comparable](f *form, path string, value *T, words map[string]T) {
 		func(spelt string) (T, bool) { meaning, listed := words[spelt]; return meaning, listed })
 }
 
-func amount(f *form, path string, value *bus.Amount) {
-	converted(f, path, value, bus.Amount.String, func(spelt string) (bus.Amount, bool) {
-		cents, err := protocol.ParseAmount(spelt)
+func (f *form) amount(path string, value *bus.Amount) {
+	converted(f, path, value, formatAmount, func(spelt string) (bus.Amount, bool) {
+		cents, err := parseAmount(spelt)
 		return cents, err == nil && cents >= 0
 	})
 }
 
-// moment keeps microseconds, and drops the rest.
-func moment(f *form, path string, value *time.Time) {
+// moment keeps microseconds at most, and drops the rest.
+func (f *form) moment(path string, value *time.Time) {
 	converted(f, path, value,
 		func(t time.Time) string {
-			return t.In(protocol.HongKong()).Truncate(time.Microsecond).Format(time.RFC3339Nano)
+			return t.In(protocol.HongKong()).Truncate(time.Microsecond).Format(momentLayout)
 		},
 		func(spelt string) (time.Time, bool) {
-			t, err := time.Parse(time.RFC3339Nano, spelt)
+			t, err := time.ParseInLocation(momentLayout, spelt, protocol.HongKong())
 			return t.In(protocol.HongKong()), err == nil
 		})
 }
 
+func (f *form) date(path string, value *bus.Date) {
+	converted(f, path, value,
+		func(date bus.Date) string { return date.Start().Format(dayLayout) },
+		func(spelt string) (bus.Date, bool) {
+			t, err := time.ParseInLocation(dayLayout, spelt, protocol.HongKong())
+			return protocol.DateOf(t), err == nil
+		})
+}
+
+func (f *form) markets(item, id string, items *[]bus.Market) {
+	list(f, item, items, len(markets), func(market *bus.Market, f *form) {
+		word(f, id, market, markets)
+		f.require(item+"/"+id, *market != "")
+	})
+}
+
 // list is an element that repeats, up to most times. layout gives the fields of one.
-func list[T any](f *form, element string, items *[]T, most int, layout func(*T, *form)) {
+func list[T any](f *form, path string, items *[]T, most int, layout func(*T, *form)) {
+	group, element := splitPath(path)
 	if f.writing {
 		for i := range *items {
-			f.enter("")
+			f.enter(group)
 			f.open(element)
+			f.group = ""
 			layout(&(*items)[i], f)
 			f.enter("")
 			f.close(element)
+			f.group = group
 		}
 	} else {
 		parent := f.in
-		for f.in = range parent.Children() {
+		for f.in = range f.find(group).Children() {
 			if f.in.Name() == element {
 				*items = append(*items, *new(T))
 				layout(&(*items)[len(*items)-1], f)
@@ -192,6 +251,6 @@ func list[T any](f *form, element string, items *[]T, most int, layout func(*T, 
 		f.in = parent
 	}
 	if len(*items) > most {
-		f.fail(element, fmt.Errorf("is there more than %d times", most))
+		f.fail(path, fmt.Errorf("is there more than %d times", most))
 	}
 }

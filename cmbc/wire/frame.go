@@ -1,36 +1,27 @@
 package wire
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
-// maxFrameBytes bounds a frame, and so its XML document.
-const maxFrameBytes = 256 << 10
+// Where the layout has put each field of the header.
+var (
+	signatureLengthAt = frameHeader.Place(signatureLengthField)
+	kindAt            = frameHeader.Place(kindField)
+	modeAt            = frameHeader.Place(modeField)
+	serialAt          = frameHeader.Place(serialField)
+	sessionAt         = frameHeader.Place(sessionField)
+	lengthAt          = frameHeader.Place(lengthField)
 
-// A frame is an ASCII header, a body and a signature. These are the header's
-// offsets; the signature covers everything from atKind to the end of the body.
-const (
-	atSignatureBytes = 4
-	atKind           = 6
-	atMode           = 7
-	atSerial         = 8
-	atSession        = 24
-	atBodyBytes      = 56
-	headerBytes      = 62
-
-	// blankHeader starts with the magic that every frame has.
-	blankHeader = "MS0100QP" + "0000000000000000" + "00000000000000000000000000000000" + "000000"
-)
-
-// The values at atKind and atMode.
-const (
-	kindRequest   = 'Q'
-	kindReply     = 'R'
-	modePlain     = 'P'
-	modeEncrypted = 'E'
+	blankHeader = frameHeader.Blank()
+	headerBytes = len(blankHeader)
+	// noSession fills the part of a session's id that has not been chosen yet.
+	noSession = strings.Repeat("0", sessionField.Bytes)
 )
 
 type header struct {
@@ -41,34 +32,56 @@ type header struct {
 
 // Framing says how the stream is cut into frames.
 func Framing() socket.Framing {
-	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: maxFrameBytes, Parse: func(data []byte) (socket.Header, error) {
-		h, err := parseHeader(data)
-		return socket.Header{FrameBytes: h.frameBytes(), Reply: h.reply, ID: h.serial}, err
-	}}
+	return socket.Framing{HeaderBytes: headerBytes, MaxFrameBytes: maxFrameBytes, MaxID: serialField.Max(), Parse: parseFraming}
+}
+
+func parseFraming(data []byte) (socket.Header, error) {
+	h, err := parseHeader(data)
+	return socket.Header{FrameBytes: h.frameBytes(), Reply: h.reply, ID: h.serial}, err
 }
 
 func (h header) frameBytes() int { return headerBytes + h.bodyBytes + h.signatureBytes }
 
 func parseHeader(data []byte) (header, error) {
-	if len(data) < headerBytes || string(data[:atSignatureBytes]) != blankHeader[:atSignatureBytes] {
-		return header{}, fmt.Errorf("a frame starts with a header of %d bytes, the first being %q", headerBytes, blankHeader[:atSignatureBytes])
+	if len(data) < headerBytes {
+		return header{}, fmt.Errorf("a frame starts with a header of %d bytes", headerBytes)
 	}
-	valid := (data[atKind] == kindRequest || data[atKind] == kindReply) && (data[atMode] == modePlain || data[atMode] == modeEncrypted)
-	number := func(digits []byte) (n uint64) {
-		for _, digit := range digits {
-			valid = valid && digit >= '0' && digit <= '9'
-			n = n*10 + uint64(digit-'0')
-		}
-		return n
+	serial, serialErr := serialAt.Get(data)
+	length, lengthErr := lengthAt.Get(data)
+	signatureBytes, signatureErr := signatureLengthAt.Get(data)
+	if err := cmp.Or(frameHeader.Check(data), serialErr, lengthErr, signatureErr); err != nil {
+		return header{}, err
 	}
-	h := header{
-		reply: data[atKind] == kindReply, encrypted: data[atMode] == modeEncrypted, serial: number(data[atSerial:atSession]),
-		bodyBytes: int(number(data[atBodyBytes:headerBytes])), signatureBytes: int(number(data[atSignatureBytes:atKind])),
-	}
-	if !valid {
-		return header{}, errors.New("the frame's kind, mode, serial or a length is malformed")
+	kind, mode := string(kindAt.In(data)), string(modeAt.In(data))
+	h := header{reply: kind == kindReply, encrypted: mode == modeEncrypted, serial: serial, signatureBytes: int(min(signatureBytes, maxFrameBytes))}
+	h.bodyBytes = int(min(length, 2*maxFrameBytes)) - countedBesidesBody(headerBytes, h.signatureBytes)
+	if !h.reply && kind != kindRequest || !h.encrypted && mode != modePlain || h.bodyBytes < 0 {
+		return header{}, errors.New("the frame's kind, mode or length is malformed")
 	}
 	return h, nil
+}
+
+// write fills in a blank header.
+func (h header) write(data []byte, session string) error {
+	kind, mode := kindRequest, modePlain
+	if h.reply {
+		kind = kindReply
+	}
+	if h.encrypted {
+		mode = modeEncrypted
+	}
+	copy(kindAt.In(data), kind)
+	copy(modeAt.In(data), mode)
+	copy(sessionAt.In(data), noSession)
+	copy(sessionAt.In(data), session)
+	length := h.bodyBytes + countedBesidesBody(headerBytes, h.signatureBytes)
+	return cmp.Or(serialAt.Set(data, h.serial), lengthAt.Set(data, uint64(length)), signatureLengthAt.Set(data, uint64(h.signatureBytes)))
+}
+
+// signed returns what the signature of a frame covers: the header's signed fields, and then the body.
+func signed(frame []byte, bodyBytes int) []byte {
+	covered := frameHeader.AppendWithout(make([]byte, 0, headerBytes+bodyBytes), frame, unsignedFields...)
+	return append(covered, frame[headerBytes:headerBytes+bodyBytes]...)
 }
 
 // parts is a frame taken apart. Nothing in it has been verified.
@@ -88,12 +101,7 @@ func split(data []byte) (parts, error) {
 		return parts{}, fmt.Errorf("the frame is cut short: its header announces %d bytes, and there are %d", h.frameBytes(), len(data))
 	}
 	end := headerBytes + h.bodyBytes
-	return parts{header: h, session: data[atSession:atBodyBytes], signed: data[atKind:end], body: data[headerBytes:end], signature: data[end:h.frameBytes()]}, nil
-}
-
-// putNumber fills a field with n, padded with zeros.
-func putNumber(field []byte, n uint64) {
-	for i := len(field) - 1; i >= 0; i-- {
-		field[i], n = byte('0'+n%10), n/10
-	}
+	return parts{
+		header: h, session: sessionAt.In(data), signed: signed(data, h.bodyBytes), body: data[headerBytes:end], signature: data[end:h.frameBytes()],
+	}, nil
 }

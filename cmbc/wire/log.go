@@ -1,7 +1,7 @@
 package wire
 
 import (
-	"path"
+	"slices"
 	"strings"
 
 	"go.uber.org/zap"
@@ -9,11 +9,9 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-// harmless lists the elements that the wire log shows. One that the bank adds may hold anything, so it is hidden.
-var harmless = map[string]bool{
-	"Ver": true, "InstrCd": true, "TradSrc": true, "Sender": true, "Recver": true, "Date": true, "Time": true, "Ref": true, "RltdRef": true,
-	"Code": true, "Rsn": true, "OrgRefNo": true, "BkRefNo": true, "Ccy": true, "TrfAmt": true, "ExpryTm": true, "ActTm": true,
-	"Day": true, "Cursor": true, "Next": true, "Sts": true, "NtceId": true,
+// isAt reports whether an element is at one of some paths, in a message or in an item of a list.
+func isAt(element string, paths ...string) bool {
+	return slices.ContainsFunc(paths, func(path string) bool { return element == path || strings.HasSuffix(element, "/"+path) })
 }
 
 func (c *Codec) log(event string, document []byte) {
@@ -24,9 +22,9 @@ func (c *Codec) log(event string, document []byte) {
 	var fields []string
 	for name, value := range f.in.Leaves() {
 		switch {
-		case strings.HasSuffix(name, "BkAcct/Id"):
+		case isAt(name, accountsInLog...):
 			value = protocol.Mask(value)
-		case !harmless[path.Base(name)] && !strings.HasSuffix(name, "ScAcct/Id") && !strings.HasSuffix(name, "Mkt/Id"):
+		case !isAt(name, plainInLog...):
 			value = "****"
 		}
 		fields = append(fields, name+"="+value)

@@ -11,14 +11,6 @@ import (
 	"github.com/bankgate/bankgate/protocol/gb18030"
 )
 
-// The bounds of a customer's fields, and of a remark, in characters.
-const (
-	maxName   = 140
-	maxUID    = 64
-	maxNumber = 34
-	maxRemark = 200
-)
-
 // CheckParty says why the wire cannot carry a customer exactly, or returns nil.
 func CheckParty(party link.Party) error {
 	foreign := func(r rune) bool { return unicode.IsLetter(r) && !unicode.Is(unicode.Latin, r) }
@@ -29,8 +21,8 @@ func CheckParty(party link.Party) error {
 }
 
 func checkText(field, value string, most int) error {
-	if utf8.RuneCountInString(value) > most || strings.ContainsFunc(value, notXML) {
-		return fmt.Errorf("the %s must be at most %d characters, with no control characters", field, most)
+	if utf8.RuneCountInString(value) > most || !crossesAsText(value) {
+		return fmt.Errorf("the %s must be at most %d characters, with no control characters and no space at either end", field, most)
 	}
 	var scratch [maxName]byte
 	if _, err := gb18030.Append(scratch[:0], value); err != nil {
@@ -41,10 +33,11 @@ func checkText(field, value string, most int) error {
 
 // Remark shortens a text to fit [Answer.Remark], with a question mark for whatever cannot cross.
 func Remark(text string) string {
-	return fmt.Sprintf("%.*s", maxRemark, strings.Map(func(r rune) rune {
-		if checkText("", string(r), 1) != nil {
+	text = strings.Map(func(r rune) rune {
+		if r != ' ' && checkText("", string(r), 1) != nil {
 			return '?'
 		}
 		return r
-	}, text))
+	}, text)
+	return strings.Trim(fmt.Sprintf("%.*s", maxRemark, text), " ")
 }

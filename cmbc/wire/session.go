@@ -14,12 +14,11 @@ import (
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
-const (
-	// halfID is how many characters of a session's id each end picks. Every
-	// frame is signed with the whole id, so neither end can be fed an old one.
-	halfID         = (atBodyBytes - atSession) / 2
-	challengeBytes = 16
-)
+const challengeBytes = 16
+
+// halfID is how many characters of a session's id each end picks. Every
+// frame is signed with the whole id, so neither end can be fed an old one.
+var halfID = sessionField.Bytes / 2
 
 // Session is the state of one connection. It is a value: each step of signing on returns the next.
 //

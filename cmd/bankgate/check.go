@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/cmd/daemon"
 	"github.com/bankgate/bankgate/conf"
 )
@@ -20,7 +21,7 @@ import (
 type checkCommand struct {
 	configFlag
 	Only    []daemon.Part `placeholder:"PART" help:"Check only the keys and secrets that these parts need."`
-	Connect bool          `help:"Also sign on to each enabled bank. No money moves."`
+	Connect bool          `help:"Also sign on to each enabled bank, and compare its clock with ours. No money moves."`
 	Timeout time.Duration `default:"15s" help:"How long each bank has to answer."`
 }
 
@@ -77,7 +78,7 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	if len(channels) == 0 {
 		return []string{"--connect: there is no bank to sign on to: set enabled = true in its section, and name it in any --only"}
 	}
-	servers, failures := make([]string, len(channels)), make([]error, len(channels))
+	states, failures := make([]link.State, len(channels)), make([]error, len(channels))
 	var probes sync.WaitGroup
 	for i, channel := range channels {
 		probes.Go(func() {
@@ -85,7 +86,7 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 			if errors.Is(err, context.DeadlineExceeded) {
 				err = fmt.Errorf("gave up after %s: %s", c.Timeout, cmp.Or(state.Problem, err.Error()))
 			}
-			servers[i], failures[i] = state.Server, err
+			states[i], failures[i] = state, err
 		})
 	}
 	probes.Wait()
@@ -93,7 +94,13 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 		if failures[i] != nil {
 			problems = append(problems, fmt.Sprintf("%s: %v", channel, failures[i]))
 		} else {
-			term.printf("%s: %s answers and accepts our keys\n", channel, servers[i])
+			term.printf("%s: %s answers and accepts our keys\n", channel, states[i].Server)
+		}
+		if ahead := states[i].ClockAheadMillis; ahead != nil {
+			term.printf("%s: its clock is %s\n", channel, describeClock(ahead))
+			if problem := cfg.Channels()[string(channel)].ClockProblem(time.Duration(*ahead) * time.Millisecond); problem != "" {
+				problems = append(problems, fmt.Sprintf("%s: %s", channel, problem))
+			}
 		}
 	}
 	return problems

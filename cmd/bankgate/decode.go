@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"os"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/cmd/daemon"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
@@ -106,7 +106,7 @@ func unwrapCapture(capture []byte, format string) ([]byte, error) {
 			return nil, fmt.Errorf("the capture is not whole bytes of hex: %w", err)
 		}
 	}
-	message, err := base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/").Replace(strings.TrimRight(text, "=")))
+	message, err := lenient.Base64(text)
 	switch {
 	case err == nil:
 		return message, nil

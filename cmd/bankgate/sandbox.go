@@ -29,6 +29,8 @@ Examples:
 }
 
 func (c *sandboxCommand) Run(ctx context.Context, term terminal) (err error) {
+	hangUps := catchHangUps()
+	defer hangUps.release()
 	cfg, err := fixtures.Init(c.Dir, c.FreePorts)
 	if errors.Is(err, os.ErrExist) {
 		cfg, err = conf.Load(filepath.Join(c.Dir, daemon.ConfigName))
@@ -70,9 +72,10 @@ func (c *sandboxCommand) Run(ctx context.Context, term terminal) (err error) {
 		term.printf("Make a withdrawal of your own in another terminal. Pasted twice, it pays once:\n\n  %s call --config %s withdrawals.create %s\n\n",
 			self(), shellWord(c.Dir), shellWord(request))
 	}
-	select {
-	case <-ctx.Done():
-	case <-sandbox.Failed():
-	}
+	hangUps.wait(ctx, sandbox.Failed(), func() {
+		if _, err := sandbox.Reload(); err != nil {
+			fmt.Fprintln(term.err, "bankgate: not reloaded:", err)
+		}
+	})
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/cmd/daemon"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/fixtures"
 )
 
@@ -17,7 +18,7 @@ type serveCommand struct {
 }
 
 func (serveCommand) Help() string {
-	return `By default it runs core, every enabled connector and, unless nats.urls is set, the NATS server. SIGTERM lets the work in flight finish. The log goes to standard error.
+	return `By default it runs core, every enabled connector and, unless nats.urls is set, the NATS server. SIGTERM lets the work in flight finish. SIGHUP reloads keys, certificates and the log level. The log goes to standard error.
 
 Examples:
 
@@ -26,25 +27,32 @@ Examples:
 }
 
 func (c *serveCommand) Run(ctx context.Context, term terminal) error {
-	cfg, err := c.load()
+	hangUps := catchHangUps()
+	defer hangUps.release()
+	cfg, err := c.loadForServing()
 	if err != nil {
 		return err
-	}
-	if c.Listen != "" {
-		cfg.HTTP.Listen = c.Listen
-		if err := cfg.Check(); err != nil {
-			return usagef("--listen: %w", err)
-		}
 	}
 	running, err := daemon.Start(ctx, cfg, daemon.Options{Only: c.Only, Log: daemon.NewLogger(cfg.Log, term.err), Version: version()})
 	if err != nil {
 		return unlessInterrupted(ctx, err)
 	}
-	select {
-	case <-ctx.Done():
-	case <-running.Failed():
-	}
+	hangUps.wait(ctx, running.Failed(), func() {
+		_, _ = running.Reload(c.loadForServing) // It logs how it went.
+	})
 	return running.Stop()
+}
+
+func (c *serveCommand) loadForServing() (*conf.Config, error) {
+	cfg, err := c.load()
+	if err != nil || c.Listen == "" {
+		return cfg, err
+	}
+	cfg.HTTP.Listen = c.Listen
+	if err := cfg.Check(); err != nil {
+		return nil, usagef("--listen: %w", err)
+	}
+	return cfg, nil
 }
 
 // unlessInterrupted makes a signal during a start as clean a stop as one after it.
@@ -68,6 +76,8 @@ Example:
 }
 
 func (c *fakebanksCommand) Run(ctx context.Context, term terminal) error {
+	hangUps := catchHangUps()
+	defer hangUps.release()
 	cfg, err := c.load()
 	if err != nil {
 		return err
@@ -76,8 +86,9 @@ func (c *fakebanksCommand) Run(ctx context.Context, term terminal) error {
 	if err != nil {
 		return err
 	}
-	daemon.NewLogger(cfg.Log, term.err).Info("the fake banks are ready", zap.String("controls", "http://"+cfg.Fakes.Listen))
-	<-ctx.Done()
+	log := daemon.NewLogger(cfg.Log, term.err)
+	log.Info("the fake banks are ready", zap.String("controls", "http://"+cfg.Fakes.Listen))
+	hangUps.wait(ctx, nil, func() { log.Info("the fake banks have read their keys again", zap.Error(fakes.LoadKeys())) })
 	return fakes.Close()
 }
 

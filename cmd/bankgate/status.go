@@ -41,22 +41,39 @@ func (c *statusCommand) Run(ctx context.Context, term terminal) error {
 		return err
 	}
 	table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "CHANNEL\tLINK\tSERVER\tFAILOVERS\tQUEUED\tAT BANK\tNOTE")
+	fmt.Fprintln(table, "CHANNEL\tLINK\tSERVER\tFAILOVERS\tQUEUED\tAT BANK\tCLOCK\tNOTE")
 	for _, channel := range list.Channels {
 		state := "down"
 		if channel.Up {
 			state = "up"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%d\t%d\t%s\n",
-			channel.Channel, state, cmp.Or(channel.Server, "-"), channel.Failovers, channel.Queued, channel.AtBank, channelNote(channel))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\n", channel.Channel, state,
+			cmp.Or(channel.Server, "-"), channel.Failovers, channel.Queued, channel.AtBank, describeClock(channel.ClockAheadMillis), channelNote(channel))
 	}
 	return table.Flush()
+}
+
+// describeClock says how a bank's clock stands to ours.
+func describeClock(aheadMillis *int) string {
+	if aheadMillis == nil {
+		return "-"
+	}
+	switch ahead := (time.Duration(*aheadMillis) * time.Millisecond).Round(100 * time.Millisecond); {
+	case ahead > 0:
+		return ahead.String() + " ahead"
+	case ahead < 0:
+		return ahead.Abs().String() + " behind"
+	}
+	return "in step"
 }
 
 func channelNote(channel bus.ChannelStatus) string {
 	var notes []string
 	if channel.Problem != "" {
 		notes = append(notes, printable(channel.Problem))
+	}
+	if channel.ClockProblem != "" {
+		notes = append(notes, channel.ClockProblem)
 	}
 	if channel.Paused {
 		notes = append(notes, "paused by an operator")

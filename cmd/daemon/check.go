@@ -50,6 +50,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 		connector, err := b.connector(link.Env{Gateway: noCore{}, Log: zap.NewNop()})
 		if problems = append(problems, err); err == nil {
 			certificates = append(certificates, connector.State().Certificates...)
+			warnings = append(warnings, connector.State().Warnings...)
 		}
 	}
 	for _, certificate := range certificates {

@@ -33,8 +33,7 @@ func connectorEnv(cfg *conf.Config, channel bus.Channel, gateway link.Gateway, l
 }
 
 // loadConnectors reports every bank's problems together, and starts nothing.
-func (d *Daemon) loadConnectors() ([]hosted, error) {
-	var all []hosted
+func (d *Daemon) loadConnectors() error {
 	var problems []error
 	for _, b := range d.plan.banks {
 		options := link.HostOptions{
@@ -48,31 +47,40 @@ func (d *Daemon) loadConnectors() ([]hosted, error) {
 		}
 		host, err := link.NewHost(d.conns[server.Part(b.channel)], options)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		connector, err := b.connector(connectorEnv(d.cfg, b.channel, host, d.log))
-		all, problems = append(all, hosted{host, connector}), append(problems, err)
+		d.connectors, problems = append(d.connectors, hosted{host, connector}), append(problems, err)
+		if err == nil {
+			d.warnOfKeys(connector)
+		}
 		d.metrics.MustRegister(flagGauge(prometheus.GaugeOpts{
 			Name: "bankgate_connector_active", Help: "1 while this process holds the channel's lease.",
 			ConstLabels: prometheus.Labels{"channel": string(b.channel)},
 		}, host.Active))
 	}
-	return all, errors.Join(problems...)
+	return errors.Join(problems...)
 }
 
-func (d *Daemon) startConnectors(all []hosted) {
+func (d *Daemon) warnOfKeys(connector link.Connector) {
+	for _, warning := range connector.State().Warnings {
+		d.log.Warn("a key needs attention", zap.String("warning", warning))
+	}
+}
+
+func (d *Daemon) startConnectors() {
 	var runs []func(context.Context) error
-	for _, h := range all {
+	for _, h := range d.connectors {
 		runs = append(runs, func(ctx context.Context) error { return h.host.Run(ctx, h.connector) })
 	}
 	d.runTogether(runs...)
 }
 
 // awaitLinks spares the first requests after a start a needless retry.
-func (d *Daemon) awaitLinks(ctx context.Context, all []hosted) {
+func (d *Daemon) awaitLinks(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, linkWait)
 	defer cancel()
 	_ = d.await(ctx, func() bool {
-		return !slices.ContainsFunc(all, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up })
+		return !slices.ContainsFunc(d.connectors, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up })
 	})
 }

@@ -7,6 +7,7 @@ package daemon
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/http"
@@ -22,7 +23,6 @@ import (
 	"github.com/bankgate/bankgate/bus/server"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/protocol"
-	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 const startPoll = 2 * time.Millisecond
@@ -46,6 +46,10 @@ type Daemon struct {
 	log     *zap.Logger
 	metrics *prometheus.Registry
 	conns   map[server.Part]*nats.Conn
+
+	connectors []hosted
+	reloads    reloads
+	tls        atomic.Pointer[ownTLS]
 
 	// coreReady is set before serving is.
 	coreReady func(context.Context) error
@@ -85,22 +89,22 @@ func Start(ctx context.Context, cfg *conf.Config, options Options) (*Daemon, err
 // finish their calls while core can still record the results and take their
 // leases back, core answers what it has accepted, and NATS goes last.
 func (d *Daemon) start(ctx context.Context) error {
-	var files keys.Loader
-	certificates, dial := httpCertificates(d.cfg, &files), dialSettings(d.cfg, &files)
-	logins, err := d.plan.logins(d.cfg)
-	if err := errors.Join(files.Err(), err); err != nil {
+	own, err := loadOwnTLS(d.cfg)
+	logins, loginErr := d.plan.logins(d.cfg)
+	if err := errors.Join(err, loginErr); err != nil {
 		return err
 	}
-	listener, err := d.listenHTTP(certificates)
+	d.tls.Store(own)
+	d.readyReloads()
+	listener, err := d.listenHTTP()
 	if err != nil {
 		return err
 	}
 	d.runTogether(listener.Wait)
-	if err := d.connect(ctx, dial, logins); err != nil {
+	if err := d.connect(ctx, own.nats, logins); err != nil {
 		return err
 	}
-	connectors, err := d.loadConnectors()
-	if err != nil {
+	if err := d.loadConnectors(); err != nil {
 		return err
 	}
 	if d.plan.core {
@@ -108,9 +112,9 @@ func (d *Daemon) start(ctx context.Context) error {
 			return err
 		}
 	}
-	d.startConnectors(connectors)
+	d.startConnectors()
 	if d.plan.core {
-		d.awaitLinks(ctx, connectors)
+		d.awaitLinks(ctx)
 	}
 	d.serving.Store(true)
 	return context.Cause(d.failed)
@@ -118,6 +122,7 @@ func (d *Daemon) start(ctx context.Context) error {
 
 func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[server.Part]server.Login) error {
 	dial.Log, dial.Patient = d.log.Named("nats"), true
+	dial.RenewedTLS = func() *tls.Config { return d.tls.Load().nats.TLS }
 	if d.plan.embeds {
 		embedded, err := server.Start(server.Options{Listen: d.cfg.NATS.Listen, Dir: string(d.cfg.NATS.Dir), Logins: logins, Log: dial.Log})
 		if err != nil {

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"crypto/tls"
+	"crypto/x509"
 	"fmt"
 	"net/http"
 	"time"
@@ -37,7 +38,7 @@ func httpCertificates(cfg *conf.Config, files *keys.Loader) []tls.Certificate {
 }
 
 // listenHTTP answers the health checks from the first moment of a start, which may be long.
-func (d *Daemon) listenHTTP(certificates []tls.Certificate) (*web.Server, error) {
+func (d *Daemon) listenHTTP() (*web.Server, error) {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
@@ -59,7 +60,8 @@ func (d *Daemon) listenHTTP(certificates []tls.Certificate) (*web.Server, error)
 		}
 	})
 	listener, err := web.Listen(d.cfg.HTTP.Listen, mux, web.ServerOptions{
-		Certificates: certificates, MaxBodyBytes: maxBodyBytes, MaxConns: maxConnections,
+		Certificates: d.tls.Load().http, Renewed: func() ([]tls.Certificate, *x509.CertPool) { return d.tls.Load().http, nil },
+		MaxBodyBytes: maxBodyBytes, MaxConns: maxConnections,
 		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, Log: d.log.Named("http"),
 	})
 	if err != nil {

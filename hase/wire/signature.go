@@ -1,12 +1,12 @@
 package wire
 
 import (
+	"bytes"
 	"crypto"
 	"crypto/ecdsa"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha256"
-	"encoding/base64"
 	"errors"
 	"fmt"
 
@@ -14,27 +14,21 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
 // The ways in which a body fails. None quotes it, since it holds client data.
 var (
-	ErrEnvelope  = errors.New(`the body is not a JSON object with "message" and "signature"`)
+	ErrEnvelope  = errors.New("the body is not a JSON object with a message and its signature")
 	ErrSignature = errors.New("the signature does not verify")
 	ErrMessage   = errors.New("the signed message has a malformed field")
 )
 
-// Envelope is the body of every request and reply.
-type Envelope struct {
-	// Message is signed exactly as it stands, from its opening brace to its closing one.
-	Message   jsontext.Value `json:"message"`
-	Signature []byte         `json:"signature"`
-}
-
 // ParseEnvelope splits a body, and verifies nothing.
 func ParseEnvelope(body []byte) (Envelope, error) {
 	var e Envelope
-	if json.Unmarshal(body, &e) != nil || e.Message.Kind() != '{' {
+	if lenient.Envelope(body, &e) != nil || e.Message.Kind() != '{' {
 		return Envelope{}, ErrEnvelope
 	}
 	return e, nil
@@ -42,8 +36,9 @@ func ParseEnvelope(body []byte) (Envelope, error) {
 
 // Bytes returns the body, with the message untouched.
 func (e Envelope) Bytes() []byte {
-	body := append(append([]byte(`{"message":`), e.Message...), `,"signature":"`...)
-	return append(base64.StdEncoding.AppendEncode(body, e.Signature), `"}`...)
+	// Marshalling would rewrite the message, so that takes the place of a stand-in afterwards.
+	body, _ := json.Marshal(Envelope{Message: jsontext.Value("{}"), Signature: e.Signature})
+	return bytes.Replace(body, []byte("{}"), e.Message, 1)
 }
 
 // Keys are one side's keys. Each is SM2 or RSA, and its kind picks the algorithm.
@@ -72,14 +67,19 @@ func Seal[M Request | Reply](keys Keys, message M) (e Envelope, err error) {
 
 // Verify reports whether one of the peer's keys signed the message.
 func (k Keys) Verify(e Envelope) bool {
+	// A bank that writes a byte-order mark before its message may have signed that too.
+	return k.verify(e.Message, e.Signature) || k.verify(lenient.Marked(e.Message), e.Signature)
+}
+
+func (k Keys) verify(message, signature []byte) bool {
 	for _, peer := range k.Peers {
 		err := ErrSignature
 		switch key := peer.(type) {
 		case *ecdsa.PublicKey:
-			_, err = k.SM2.Verify([]*ecdsa.PublicKey{key}, e.Message, e.Signature)
+			_, err = k.SM2.Verify([]*ecdsa.PublicKey{key}, message, signature)
 		case *rsa.PublicKey:
-			digest := sha256.Sum256(e.Message)
-			err = rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], e.Signature)
+			digest := sha256.Sum256(message)
+			err = rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], signature)
 		}
 		if err == nil {
 			return true
@@ -93,7 +93,7 @@ func Open[M Request | Reply](keys Keys, e Envelope) (message M, err error) {
 	if !keys.Verify(e) {
 		return message, ErrSignature
 	}
-	if json.Unmarshal(e.Message, &message) != nil {
+	if lenient.Message(e.Message, &message) != nil {
 		return *new(M), ErrMessage
 	}
 	return message, nil

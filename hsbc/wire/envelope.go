@@ -14,6 +14,8 @@ import (
 	pgperrors "github.com/ProtonMail/go-crypto/openpgp/errors"
 	"github.com/ProtonMail/go-crypto/openpgp/packet"
 	"github.com/go-json-experiment/json"
+
+	"github.com/bankgate/bankgate/internal/lenient"
 )
 
 const (
@@ -25,22 +27,30 @@ const (
 
 // The ways in which an envelope fails.
 var (
-	ErrEnvelope  = errors.New(`the body is not {"RequestBase64": ...} or {"ResponseBase64": ...}`)
+	ErrEnvelope  = errors.New("the body is not a JSON envelope with a PGP message in Base64")
 	ErrRecipient = errors.New("the PGP message is encrypted for another key")
 	ErrSigner    = errors.New("the PGP message is signed by a key that is not listed")
 	ErrTooLarge  = fmt.Errorf("the PGP message is larger than %d bytes once opened", MaxMessageBytes)
 )
 
-// Body is an HTTP body with the envelope on. One field holds an armoured PGP message.
-type Body struct {
-	RequestBase64  []byte `json:",omitzero"`
-	ResponseBase64 []byte `json:",omitzero"`
-}
-
 // Envelope signs and encrypts one side's messages. A nil Envelope passes them through as they are.
 type Envelope struct {
-	Own   *openpgp.Entity
-	Peers openpgp.EntityList
+	// Own signs, and Others are further keys of this side's that may decrypt.
+	Own    *openpgp.Entity
+	Others openpgp.EntityList
+	Peers  openpgp.EntityList
+}
+
+func (e *Envelope) ownKeys() openpgp.EntityList {
+	return append(openpgp.EntityList{e.Own}, e.Others...)
+}
+
+// encrypting returns the keys that a message can be encrypted for now.
+func encrypting(keys openpgp.EntityList) openpgp.EntityList {
+	return slices.DeleteFunc(slices.Clone(keys), func(key *openpgp.Entity) bool {
+		_, valid := key.EncryptionKey(time.Now())
+		return !valid
+	})
 }
 
 // SealRequest makes the body of a request.
@@ -79,7 +89,7 @@ func (e *Envelope) unwrap(data []byte, pick func(Body) []byte) ([]byte, error) {
 		return data, nil
 	}
 	var body Body
-	if json.Unmarshal(data, &body) != nil || len(pick(body)) == 0 {
+	if lenient.Envelope(data, &body) != nil || len(pick(body)) == 0 {
 		return nil, ErrEnvelope
 	}
 	message, err := e.Decrypt(pick(body))
@@ -92,11 +102,7 @@ func (e *Envelope) unwrap(data []byte, pick func(Body) []byte) ([]byte, error) {
 // Encrypt signs a message and encrypts it for each peer key that is still
 // valid, and for the sender, who can thus read a capture of it.
 func (e *Envelope) Encrypt(message []byte) ([]byte, error) {
-	now := time.Now()
-	recipients := slices.DeleteFunc(slices.Clone(e.Peers), func(peer *openpgp.Entity) bool {
-		_, valid := peer.EncryptionKey(now)
-		return !valid
-	})
+	recipients := encrypting(e.Peers)
 	if len(recipients) == 0 {
 		return nil, errors.New("every PGP key of the peer has expired or been revoked")
 	}
@@ -106,7 +112,7 @@ func (e *Envelope) Encrypt(message []byte) ([]byte, error) {
 		return nil, err
 	}
 	config := &packet.Config{DefaultCipher: packet.CipherAES256, DefaultHash: crypto.SHA256}
-	plain, err := openpgp.Encrypt(armoured, append(recipients, e.Own), e.Own, &openpgp.FileHints{IsBinary: true}, config)
+	plain, err := openpgp.Encrypt(armoured, append(recipients, encrypting(e.ownKeys())...), e.Own, &openpgp.FileHints{IsBinary: true}, config)
 	if err != nil {
 		return nil, err
 	}
@@ -115,19 +121,19 @@ func (e *Envelope) Encrypt(message []byte) ([]byte, error) {
 	return append(out.Bytes(), '\n'), err
 }
 
-// Decrypt opens an armoured message and verifies that a peer signed it. If only
+// Decrypt opens a message, armoured or not, and verifies that a peer signed it. If only
 // the signature is at fault it returns the message too, which must not be trusted.
 func (e *Envelope) Decrypt(armoured []byte) ([]byte, error) {
-	block, err := armor.Decode(bytes.NewReader(armoured))
+	packets, err := unarmour(armoured)
 	if err != nil {
-		return nil, errors.New("the Base64 does not hold an armoured PGP message")
+		return nil, err
 	}
 	config := &packet.Config{
 		Time: func() time.Time { return time.Now().Add(clockSkew) },
 		// The packets round the message are compressed with it.
 		MaxDecompressedMessageSize: new(int64(2 * MaxMessageBytes)),
 	}
-	details, err := openpgp.ReadMessage(block.Body, append(openpgp.EntityList{e.Own}, e.Peers...), nil, config)
+	details, err := openpgp.ReadMessage(packets, append(e.ownKeys(), e.Peers...), nil, config)
 	switch {
 	case errors.Is(err, pgperrors.ErrKeyIncorrect):
 		return nil, ErrRecipient
@@ -142,6 +148,18 @@ func (e *Envelope) Decrypt(armoured []byte) ([]byte, error) {
 		return nil, fmt.Errorf("the PGP message is damaged: %w", err)
 	}
 	return message, e.vouch(details)
+}
+
+func unarmour(message []byte) (io.Reader, error) {
+	// The first byte of every packet has its high bit set, and so has that of a byte-order mark.
+	if len(message) > 0 && message[0] >= 0x80 && !bytes.HasPrefix(message, []byte(lenient.BOM)) {
+		return bytes.NewReader(message), nil
+	}
+	block, err := armor.Decode(bytes.NewReader(lenient.Trim(message)))
+	if err != nil {
+		return nil, errors.New("the Base64 does not hold a PGP message")
+	}
+	return block.Body, nil
 }
 
 // vouch says why a message that was read to its end cannot be trusted.

@@ -1,143 +1,165 @@
 package wire
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/ProtonMail/go-crypto/openpgp"
-	"github.com/ProtonMail/go-crypto/openpgp/armor"
 	"github.com/ProtonMail/go-crypto/openpgp/packet"
 
-	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/keys"
-	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
-const (
-	maxKeyFileBytes = 1 << 20
-	minRSABits      = 2048
-)
+const minRSABits = 2048
 
-// readKeyFile returns a binary file as it is, and a text file as an editor may have left it, tidied.
-func readKeyFile(path string) (data []byte, isText bool, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, false, err
-	}
-	defer file.Close()
-	if data, err = io.ReadAll(io.LimitReader(file, maxKeyFileBytes+1)); err != nil {
-		return nil, false, err
-	}
-	if len(data) > maxKeyFileBytes {
-		return nil, false, fmt.Errorf("%s is larger than %d bytes", path, maxKeyFileBytes)
-	}
-	text, notText := textfile.Decode(data)
-	if notText != nil || !strings.Contains(text, "-") {
-		return data, false, nil
-	}
-	var tidy []byte
-	for line := range strings.Lines(text) {
-		tidy = append(append(tidy, protocol.Trim(line)...), '\n')
-	}
-	return tidy, true, nil
-}
-
-func readPGP(path string) (openpgp.EntityList, error) {
-	data, isText, err := readKeyFile(path)
-	if err != nil {
-		return nil, err
-	}
-	blocks, read := [][]byte{data}, openpgp.ReadKeyRing
-	if begin := []byte("-----BEGIN PGP"); isText {
-		blocks, read = bytes.Split(data, begin)[1:], openpgp.ReadArmoredKeyRing
-		for i := range blocks {
-			blocks[i] = append(bytes.Clone(begin), blocks[i]...)
-		}
-	}
-	var entities openpgp.EntityList
-	for _, block := range blocks {
-		more, err := read(bytes.NewReader(block))
-		if err != nil {
-			// The parser's message may quote the file, and so a secret key.
-			return nil, fmt.Errorf("%s is not a PGP key, or is damaged: export it again with gpg --armor", path)
-		}
-		entities = append(entities, more...)
-	}
-	if len(entities) == 0 {
-		return nil, fmt.Errorf("%s holds no PGP key", path)
-	}
-	return entities, nil
-}
-
-// LoadOwnKey loads a PGP secret key, armoured or binary. Problems and its expiry go to the loader under name.
+// LoadOwnKey loads a PGP secret key that can both sign and decrypt, armoured
+// or binary. Problems and its expiry go to the loader under name.
 func LoadOwnKey(loader *keys.Loader, name, path, password string) *openpgp.Entity {
+	signer, _ := ChooseOwnKeys(loader, name, path, LoadSecretKeys(loader, name, path, password))
+	return signer
+}
+
+// LoadSecretKeys loads and unlocks the PGP secret keys in a file. A problem goes to the loader under name.
+func LoadSecretKeys(loader *keys.Loader, name, path, password string) openpgp.EntityList {
 	entities, err := readPGP(path)
-	switch {
-	case err != nil:
-	case len(entities) > 1:
-		err = fmt.Errorf("%s holds %d keys, and must hold one", path, len(entities))
-	case entities[0].PrivateKey == nil:
-		err = fmt.Errorf("%s holds a public key where the secret key belongs", path)
-	case entities[0].DecryptPrivateKeys([]byte(password)) != nil:
-		err = fmt.Errorf("%s: %w", path, keys.ErrPassword)
-	default:
-		err = checkUsable(loader, name, path, entities[0])
+	for _, entity := range entities {
+		switch {
+		case entity.PrivateKey == nil:
+			err = fmt.Errorf("%s holds a public key where the secret key belongs", path)
+		case entity.DecryptPrivateKeys([]byte(password)) != nil:
+			err = fmt.Errorf("%s: %w", path, keys.ErrPassword)
+		}
 	}
 	if loader.Check(name, err); err != nil {
 		return nil
 	}
-	return entities[0]
+	return entities
 }
 
-// LoadPeerKeys loads the PGP public keys in some files. Problems and expiries go to the loader under name.
+// ChooseOwnKeys picks the first of a file's keys that can sign, and proves that
+// it or another can decrypt. Those in second only decrypt. After a problem, or for no keys, it returns nil.
+func ChooseOwnKeys(
+	loader *keys.Loader, name, path string, own openpgp.EntityList, second ...*openpgp.Entity,
+) (signer *openpgp.Entity, others openpgp.EntityList) {
+	if len(own) == 0 {
+		return nil, nil
+	}
+	usable, lapsed := sift(loader, name, path, own)
+	signs := slices.IndexFunc(usable, reallySigns)
+	decrypts := slices.ContainsFunc(slices.Concat(usable, second), reallyDecrypts)
+	loader.Lapsed(name, signs >= 0 && decrypts, lapsed...)
+	switch {
+	case len(usable) == 0:
+	case signs < 0:
+		loader.Check(name, fmt.Errorf("%s: no key in it can sign: the part that signs, or its secret, is missing, expired or revoked", path))
+	case !decrypts:
+		loader.Check(name, fmt.Errorf("%s: our keys must be able both to sign and to encrypt, and none can decrypt: "+
+			"that part, or its secret, is missing, expired or revoked", path))
+	default:
+		signer = usable[signs]
+		return signer, slices.DeleteFunc(slices.Concat(own, second), func(key *openpgp.Entity) bool { return key == signer })
+	}
+	return nil, nil
+}
+
+// reallySigns tries the key, since an export may hold a stub in place of the secret.
+func reallySigns(key *openpgp.Entity) bool {
+	signing, able := key.SigningKey(time.Now())
+	return able && hasSecret(signing) && openpgp.DetachSign(io.Discard, key, strings.NewReader("trial"), nil) == nil
+}
+
+func reallyDecrypts(key *openpgp.Entity) bool {
+	encrypting, able := key.EncryptionKey(time.Now())
+	return able && hasSecret(encrypting)
+}
+
+func hasSecret(key openpgp.Key) bool { return key.PrivateKey != nil && !key.PrivateKey.Dummy() }
+
+// LoadPeerKeys loads the PGP public keys in some files. Between them they must be able to sign and to encrypt.
+// Problems, warnings and expiries go to the loader under name.
 func LoadPeerKeys[P ~string](loader *keys.Loader, name string, paths []P) (peers openpgp.EntityList) {
 	if len(paths) == 0 {
 		loader.Check(name, errors.New("name at least one PGP public key"))
 	}
+	var lapsed []error
 	for _, path := range paths {
 		entities, err := readPGP(string(path))
-		loader.Check(name, err)
-		for _, entity := range entities {
-			if entity.PrivateKey != nil {
-				loader.Check(name, fmt.Errorf("%s holds a secret key where a public key belongs", path))
-			}
-			loader.Check(name, checkUsable(loader, name, string(path), entity))
+		if slices.ContainsFunc(entities, func(entity *openpgp.Entity) bool { return entity.PrivateKey != nil }) {
+			err = fmt.Errorf("%s holds a secret key where a public key belongs", path)
 		}
-		peers = append(peers, entities...)
+		loader.Check(name, err)
+		usable, ended := sift(loader, name, string(path), entities)
+		peers, lapsed = append(peers, usable...), append(lapsed, ended...)
+	}
+	signs := slices.ContainsFunc(peers, func(peer *openpgp.Entity) bool { return partsOf(peer).signs })
+	encrypts := slices.ContainsFunc(peers, func(peer *openpgp.Entity) bool { return partsOf(peer).encrypts })
+	loader.Lapsed(name, signs && encrypts, lapsed...)
+	if len(peers) > 0 && !signs {
+		loader.Check(name, errors.New("none of these keys can sign: list the bank's signing key too"))
+	}
+	if len(peers) > 0 && !encrypts {
+		loader.Check(name, errors.New("none of these keys can encrypt: list the bank's encryption key too"))
 	}
 	return peers
 }
 
-// checkUsable says why a key cannot both sign and encrypt today, and records when it no longer will.
-func checkUsable(loader *keys.Loader, name, path string, entity *openpgp.Entity) error {
+// parts is what a key can do today, and with which of its parts.
+type parts struct {
+	signs, encrypts bool
+	keys            []openpgp.Key
+}
+
+func partsOf(entity *openpgp.Entity) (p parts) {
 	now := time.Now().Add(clockSkew)
 	primary, _ := entity.PrimarySelfSignature()
-	if end, ends := expiry(entity.PrimaryKey, primary); ends && end.Before(now) {
-		return fmt.Errorf("%s: the key expired on %s: replace it", path, end.Format(time.DateOnly))
+	p.keys = []openpgp.Key{{PublicKey: entity.PrimaryKey, SelfSignature: primary}}
+	if key, able := entity.SigningKey(now); able {
+		p.signs, p.keys = true, append(p.keys, key)
 	}
-	signing, signs := entity.SigningKey(now)
-	encrypting, encrypts := entity.EncryptionKey(now)
-	if !signs || !encrypts {
-		return fmt.Errorf("%s: the key must be able both to sign and to encrypt; a part of it is missing, expired or revoked", path)
+	if key, able := entity.EncryptionKey(now); able {
+		p.encrypts, p.keys = true, append(p.keys, key)
 	}
-	var first time.Time
-	for _, key := range []openpgp.Key{{PublicKey: entity.PrimaryKey, SelfSignature: primary}, signing, encrypting} {
-		if bits, _ := key.PublicKey.BitLength(); key.PublicKey.PubKeyAlgo == packet.PubKeyAlgoRSA && bits < minRSABits {
-			return fmt.Errorf("%s: the key has %d bits, and must have at least %d", path, bits, minRSABits)
+	return p
+}
+
+// sift returns a file's keys that can sign or encrypt today, and says of each other one why it cannot.
+// It records when each usable key will end.
+func sift(loader *keys.Loader, name, path string, entities openpgp.EntityList) (usable openpgp.EntityList, lapsed []error) {
+	for _, entity := range entities {
+		p := partsOf(entity)
+		end, weakest := p.limits()
+		switch able := p.signs || p.encrypts; {
+		case !able && !end.IsZero() && time.Until(end) < clockSkew:
+			lapsed = append(lapsed, fmt.Errorf("%s: the key expired on %s", path, end.Format(time.DateOnly)))
+		case !able:
+			lapsed = append(lapsed, fmt.Errorf("%s: the key can neither sign nor encrypt: its parts are missing, expired or revoked", path))
+		case weakest < minRSABits:
+			loader.Check(name, fmt.Errorf("%s: the key has %d bits, and must have at least %d", path, weakest, minRSABits))
+		default:
+			if usable = append(usable, entity); !end.IsZero() {
+				loader.Expiries = append(loader.Expiries, keys.Expiry{Name: name, NotAfter: end})
+			}
+		}
+	}
+	return usable, lapsed
+}
+
+// limits returns when the first part ends, which is zero for never, and the bits of any RSA part that has too few.
+func (p parts) limits() (first time.Time, weakest uint16) {
+	weakest = minRSABits
+	for _, key := range p.keys {
+		if bits, _ := key.PublicKey.BitLength(); key.PublicKey.PubKeyAlgo == packet.PubKeyAlgoRSA {
+			weakest = min(weakest, bits)
 		}
 		if end, ends := expiry(key.PublicKey, key.SelfSignature); ends && (first.IsZero() || end.Before(first)) {
 			first = end
 		}
 	}
-	if !first.IsZero() {
-		loader.Expiries = append(loader.Expiries, keys.Expiry{Name: name, NotAfter: first})
-	}
-	return nil
+	return first, weakest
 }
 
 func expiry(key *packet.PublicKey, binding *packet.Signature) (time.Time, bool) {
@@ -145,34 +167,4 @@ func expiry(key *packet.PublicKey, binding *packet.Signature) (time.Time, bool) 
 		return time.Time{}, false
 	}
 	return key.CreationTime.Add(time.Duration(*binding.KeyLifetimeSecs) * time.Second), true
-}
-
-// WritePGPKey generates a Curve25519 key at keyPath unless one is there, and
-// writes its public half to publicPath unless that exists.
-func WritePGPKey(owner, keyPath, publicPath string) error {
-	config := &packet.Config{Algorithm: packet.PubKeyAlgoEdDSA, DefaultCipher: packet.CipherAES256}
-	fresh, err := openpgp.NewEntity(owner, "", "", config)
-	if err != nil {
-		return err
-	}
-	if err := writeArmoured(keyPath, openpgp.PrivateKeyType, func(w io.Writer) error { return fresh.SerializePrivate(w, config) }); err != nil {
-		return err
-	}
-	kept, err := readPGP(keyPath)
-	if err != nil {
-		return err
-	}
-	return writeArmoured(publicPath, openpgp.PublicKeyType, kept[0].Serialize)
-}
-
-func writeArmoured(path, kind string, write func(io.Writer) error) error {
-	var out bytes.Buffer
-	armoured, err := armor.Encode(&out, kind, nil)
-	if err == nil {
-		err = errors.Join(write(armoured), armoured.Close())
-	}
-	if err != nil {
-		return err
-	}
-	return keys.WriteFile(path, append(out.Bytes(), '\n'))
 }

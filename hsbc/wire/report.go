@@ -33,9 +33,7 @@ const (
 )
 
 var (
-	columnNames = [...]string{"MerchantRequestIdentification", "MandateIdentification", "RejectReasonCode", "MandateStatus"}
-
-	refForm  = regexp.MustCompile(`^[A-Z0-9]{0,20}$`)
+	refForm  = regexp.MustCompile(fmt.Sprintf(`^[A-Z0-9]{0,%d}$`, MaxRef))
 	idForm   = regexp.MustCompile(`^[A-Za-z0-9/_-]{0,35}$`)
 	codeForm = regexp.MustCompile(`^[A-Z0-9_]{0,32}$`)
 	// roundedForm is what a spreadsheet makes of a long run of digits.

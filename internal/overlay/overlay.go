@@ -1,5 +1,5 @@
-// Package overlay builds a program with a fault put in, to show that a checker
-// can fail. It patches temporary copies of source files, so the product holds no such switch.
+// Package overlay builds a program with a fault put in, to show that a checker can
+// fail, or with a file replaced. It patches temporary copies of source files, so the product holds no such switch.
 package overlay
 
 import (
@@ -43,6 +43,11 @@ func Write(ctx context.Context, dir string, patches ...Patch) ([]string, error) 
 			return nil, err
 		}
 	}
+	return Replace(dir, copies)
+}
+
+// Replace returns the flags with which the go command builds from other files in place of some. All paths are absolute.
+func Replace(dir string, copies map[string]string) ([]string, error) {
 	text, err := json.Marshal(map[string]map[string]string{"Replace": copies})
 	if err != nil {
 		return nil, err

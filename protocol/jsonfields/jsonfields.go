@@ -6,16 +6,18 @@ package jsonfields
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"go.uber.org/zap"
 
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
-	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
 const (
@@ -27,7 +29,7 @@ const (
 // List returns each string, number and Boolean of a message under its path, as in "payer.account" or "lines.0.ref".
 func List(message []byte) ([]protocol.Field, error) {
 	var fields []protocol.Field
-	for decoder := jsontext.NewDecoder(bytes.NewReader(message)); ; {
+	for decoder := jsontext.NewDecoder(bytes.NewReader(lenient.Trim(message))); ; {
 		token, err := decoder.ReadToken()
 		switch {
 		case errors.Is(err, io.EOF):
@@ -52,6 +54,40 @@ type Log struct {
 	Logger *zap.Logger
 	// Plain fields are shown whole, and Accounts by their last digits.
 	Plain, Accounts []string
+}
+
+// LogOf returns the log for messages of some types. It shows the fields that
+// are tagged `log:"plain"`, and the last digits of those tagged `log:"account"`.
+func LogOf(logger *zap.Logger, messages ...reflect.Type) Log {
+	l := Log{Logger: logger}
+	for _, message := range messages {
+		l.add(message)
+	}
+	return l
+}
+
+func (l *Log) add(t reflect.Type) {
+	if t.Kind() == reflect.Slice || t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.Kind() != reflect.Struct {
+		return
+	}
+	for field := range t.Fields() {
+		switch tag := field.Tag.Get("log"); {
+		case tag == "plain":
+			l.Plain = append(l.Plain, jsonName(field))
+		case tag == "account":
+			l.Accounts = append(l.Accounts, jsonName(field))
+		case field.IsExported():
+			l.add(field.Type)
+		}
+	}
+}
+
+func jsonName(field reflect.StructField) string {
+	name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+	return cmp.Or(name, field.Name)
 }
 
 // Write logs a message that was "sent" to a path or "received" from it. Of what is not JSON it logs the size.
@@ -80,11 +116,6 @@ func (l Log) Write(event, path string, message []byte) {
 
 // Body returns the JSON of a captured message, without any HTTP header before it.
 func Body(captured []byte) []byte {
-	if text, err := textfile.Decode(captured); err == nil && !bytes.HasPrefix(captured, []byte("{")) {
-		if _, body, found := strings.Cut(text, "\n\n"); found && !strings.HasPrefix(strings.TrimSpace(text), "{") {
-			text = body
-		}
-		captured = []byte(text)
-	}
-	return bytes.TrimSpace(captured)
+	_, body := lenient.Capture(captured)
+	return lenient.Trim(body)
 }

@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"fmt"
+	"slices"
 
 	"github.com/emmansun/gmsm/sm2"
 )
@@ -37,6 +38,12 @@ func KindOf(key crypto.PublicKey) Kind {
 		return ECDSA
 	}
 	return Other
+}
+
+// SameSM2 reports whether two loads of an SM2 link have the same key of ours, which may be nil, and the same keys of the bank's.
+func SameSM2(own, otherOwn *sm2.PrivateKey, peers, otherPeers []*ecdsa.PublicKey) bool {
+	sameOwn := own == otherOwn || own != nil && otherOwn != nil && own.Equal(otherOwn)
+	return sameOwn && slices.EqualFunc(peers, otherPeers, func(a, b *ecdsa.PublicKey) bool { return a.Equal(b) })
 }
 
 func (k Kind) generate() (crypto.Signer, error) {

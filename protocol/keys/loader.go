@@ -32,6 +32,8 @@ var ErrPassword = errors.New("wrong password")
 type Loader struct {
 	// Expiries has an entry for each certificate loaded.
 	Expiries []Expiry
+	// Warnings are of what does no harm yet, each starting with its config key.
+	Warnings []string
 	problems []error
 }
 
@@ -51,6 +53,17 @@ func (l *Loader) Check(name string, err error) {
 	}
 }
 
+// Lapsed records keys that have expired. Beside a usable one each is a warning, and without one a problem.
+func (l *Loader) Lapsed(name string, besideUsable bool, lapsed ...error) {
+	for _, err := range lapsed {
+		if besideUsable {
+			l.Warnings = append(l.Warnings, fmt.Sprintf("%s: %v; it is not used", name, err))
+		} else {
+			l.Check(name, fmt.Errorf("%w: replace it", err))
+		}
+	}
+}
+
 // Private loads a private key of any kind. The password is empty for a file that has none.
 func (l *Loader) Private(name, path, password string) crypto.Signer {
 	file, err := readPrivate(path, password)
@@ -65,6 +78,19 @@ func (l *Loader) Private(name, path, password string) crypto.Signer {
 		return nil
 	}
 	return file.private
+}
+
+// Second loads a private key that only decrypts, and so may have expired. For an empty path it returns nil.
+func Second[Key *sm2.PrivateKey | *rsa.PrivateKey](l *Loader, kind Kind, name, path, password string) Key {
+	if path == "" {
+		return nil
+	}
+	file, err := readPrivate(path, password)
+	if l.Check(name, err); err != nil || !l.is(kind, name, path, file.private.Public()) {
+		return nil
+	}
+	key, _ := file.private.(Key)
+	return key
 }
 
 // SM2 loads an SM2 private key.
@@ -89,17 +115,39 @@ func (l *Loader) RSA(name, path, password string) *rsa.PrivateKey {
 
 // Public loads a public key of any kind, or that of a file's first certificate.
 func (l *Loader) Public(name, path string) crypto.PublicKey {
-	file, err := read(path, "")
-	switch {
-	case errors.Is(err, ErrPassword) || err == nil && file.private != nil:
-		err = fmt.Errorf("%s holds a private key where a public key or a certificate belongs", path)
-	case err == nil && file.public == nil:
-		file.public, err = file.certificates[0].PublicKey, l.inDate(name, path, file.certificates[0])
+	if found := Publics(l, name, []string{path}, func(string, crypto.PublicKey) bool { return true }); len(found) > 0 {
+		return found[0]
 	}
-	if l.Check(name, err); err != nil {
-		return nil
+	return nil
+}
+
+// Publics loads a list of one or more public keys or certificates, and keeps
+// those that suit. One that has expired is left out, with a warning if any other is usable.
+func Publics[Path ~string](l *Loader, name string, paths []Path, suits func(string, crypto.PublicKey) bool) (list []crypto.PublicKey) {
+	if len(paths) == 0 {
+		l.Check(name, errors.New("name at least one public key or certificate"))
 	}
-	return file.public
+	var lapsed []error
+	for _, named := range paths {
+		path := string(named)
+		file, err := read(path, "")
+		if errors.Is(err, ErrPassword) || err == nil && file.private != nil {
+			err = fmt.Errorf("%s holds a private key where a public key or a certificate belongs", path)
+		}
+		if l.Check(name, err); err != nil {
+			continue
+		}
+		if file.public == nil {
+			file.public, err = file.certificates[0].PublicKey, l.expiry(name, path, file.certificates[0])
+		}
+		if err != nil {
+			lapsed = append(lapsed, err)
+		} else if suits(path, file.public) {
+			list = append(list, file.public)
+		}
+	}
+	l.Lapsed(name, len(list) > 0, lapsed...)
+	return list
 }
 
 // SM2Publics loads a list of one or more SM2 public keys.
@@ -113,14 +161,9 @@ func RSAPublics[Path ~string](l *Loader, name string, paths []Path) []*rsa.Publi
 }
 
 func publics[Key crypto.PublicKey, Path ~string](l *Loader, kind Kind, name string, paths []Path) (list []Key) {
-	if len(paths) == 0 {
-		l.Check(name, errors.New("name at least one public key or certificate"))
-	}
-	for _, path := range paths {
-		if public := l.Public(name, string(path)); public != nil && l.is(kind, name, string(path), public) {
-			key, _ := public.(Key)
-			list = append(list, key)
-		}
+	for _, public := range Publics(l, name, paths, func(path string, key crypto.PublicKey) bool { return l.is(kind, name, path, key) }) {
+		key, _ := public.(Key)
+		list = append(list, key)
 	}
 	return list
 }
@@ -131,7 +174,7 @@ func (l *Loader) CA(name, path string) *x509.CertPool {
 	if path == "" {
 		return nil
 	}
-	certificates, err := readCertificates(path)
+	certificates, err := readCertificates(path, "")
 	if l.Check(name, err); err != nil {
 		return nil
 	}
@@ -153,12 +196,17 @@ func (l *Loader) CA(name, path string) *x509.CertPool {
 // TLS loads a certificate chain and its unencrypted key, for
 // [tls.Config.Certificates]. It returns nil if both paths are empty.
 func (l *Loader) TLS(certName, certPath, keyName, keyPath string) []tls.Certificate {
+	return l.LockedTLS(certName, certPath, keyName, keyPath, "")
+}
+
+// LockedTLS is [Loader.TLS] for a key that may have a password. Both paths may name one P12 file.
+func (l *Loader) LockedTLS(certName, certPath, keyName, keyPath, password string) []tls.Certificate {
 	if certPath == "" && keyPath == "" {
 		return nil
 	}
-	chain, certErr := readCertificates(certPath)
+	chain, certErr := readCertificates(certPath, password)
 	l.Check(certName, certErr)
-	file, keyErr := readPrivate(keyPath, "")
+	file, keyErr := readPrivate(keyPath, password)
 	l.Check(keyName, keyErr)
 	if certErr != nil || keyErr != nil {
 		return nil
@@ -194,10 +242,17 @@ func (l *Loader) is(want Kind, name, path string, key crypto.PublicKey) bool {
 	return true
 }
 
-// inDate lets a certificate that is not valid yet pass, since the next one is installed ahead of a rotation.
 func (l *Loader) inDate(name, path string, certificate *smx509.Certificate) error {
+	if err := l.expiry(name, path, certificate); err != nil {
+		return fmt.Errorf("%w: replace it", err)
+	}
+	return nil
+}
+
+// expiry lets a certificate that is not valid yet pass, since the next one is installed ahead of a rotation.
+func (l *Loader) expiry(name, path string, certificate *smx509.Certificate) error {
 	if time.Now().After(certificate.NotAfter) {
-		return fmt.Errorf("%s: the certificate expired on %s: replace it", path, certificate.NotAfter.Format(time.DateOnly))
+		return fmt.Errorf("%s: the certificate expired on %s", path, certificate.NotAfter.Format(time.DateOnly))
 	}
 	l.Expiries = append(l.Expiries, Expiry{Name: name, NotAfter: certificate.NotAfter})
 	return nil

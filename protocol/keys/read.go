@@ -65,8 +65,8 @@ func readPrivate(path, password string) (*contents, error) {
 	return file, err
 }
 
-func readCertificates(path string) ([]*smx509.Certificate, error) {
-	file, err := read(path, "")
+func readCertificates(path, password string) ([]*smx509.Certificate, error) {
+	file, err := read(path, password)
 	if err != nil {
 		return nil, err
 	}

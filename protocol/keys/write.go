@@ -112,7 +112,7 @@ func WriteTLS(certPath, keyPath, caPath string, hosts ...string) error {
 			return err
 		}
 	}
-	chain, err := readCertificates(certPath)
+	chain, err := readCertificates(certPath, "")
 	if err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func (c *Conn) Call(ctx context.Context, deadline time.Time,
 	}
 	k := spareCalls.Get().(*call)
 	defer spareCalls.Put(k)
-	id := c.lastID.Add(1)
+	id := c.nextID()
 	frame, err := encode(k.frame[:0], id)
 	if err == nil {
 		err = c.checkSize(frame)
@@ -86,13 +86,21 @@ func (c *Conn) Call(ctx context.Context, deadline time.Time,
 	return protocol.AfterWrite(decode(k.frame))
 }
 
+func (c *Conn) nextID() uint64 {
+	id := c.lastID.Add(1)
+	if most := c.framing.MaxID; most != 0 && id > most {
+		return 1 + id%most
+	}
+	return id
+}
+
 func (c *Conn) enqueue(id uint64, k *call) (alone bool, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	switch {
 	case c.cause != nil:
 		return false, errMissed
-	case len(c.calls) >= MaxCalls || len(c.queue) >= MaxCalls:
+	case len(c.calls) >= MaxCalls || len(c.queue) >= MaxCalls || c.calls[id] != nil:
 		return false, errFull
 	}
 	c.calls[id] = k

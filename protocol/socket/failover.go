@@ -83,48 +83,19 @@ func (l *Link[S]) openAny(ctx context.Context, running *sync.WaitGroup, first, c
 	return nil, cmp.Or(problems, errors.New("no server is configured"))
 }
 
-// hold puts s to use, moves to a better server whenever one signs on, and
+// hold puts s to use, moves to another connection whenever one is to take its place, and
 // returns the last connection once it has ended.
 func (l *Link[S]) hold(ctx context.Context, running *sync.WaitGroup, s *session[S]) *session[S] {
 	for {
 		l.setUp(s)
-		better := l.seekBetter(ctx, running, s)
-		if better == nil {
+		next := l.seekNext(ctx, running, s)
+		if next == nil {
 			<-s.conn.done
 			return s
 		}
 		old := s
 		running.Go(func() { l.retire(old) })
-		s = better
-	}
-}
-
-// seekBetter returns a connection to a server listed before that of s, or nil if there is none or s ends first.
-func (l *Link[S]) seekBetter(ctx context.Context, running *sync.WaitGroup, s *session[S]) *session[S] {
-	if s.rank == 0 {
-		return nil
-	}
-	found := make(chan *session[S])
-	// The search has its own goroutine so that a silent primary cannot delay the news that the backup has gone.
-	running.Go(func() {
-		for s.wait(jitter(l.config.ReconnectMax)) {
-			better, err := l.openAny(ctx, running, 0, s.rank)
-			if err != nil {
-				continue
-			}
-			select {
-			case found <- better:
-			case <-s.conn.done:
-				better.conn.fail(errClosed)
-			}
-			return
-		}
-	})
-	select {
-	case better := <-found:
-		return better
-	case <-s.conn.done:
-		return nil
+		s = next
 	}
 }
 

@@ -8,6 +8,8 @@ type Framing struct {
 	HeaderBytes int
 	// MaxFrameBytes bounds a frame, header included, in both directions.
 	MaxFrameBytes int
+	// MaxID, if set, is the largest id that a frame can carry. Ids then go round.
+	MaxID uint64
 	// Parse reads a header while no other frame can be read, so it must be quick.
 	// An error ends the connection, since the next frame cannot be found.
 	Parse func(header []byte) (Header, error)

@@ -5,11 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/internal/recall"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 // Config describes a [Link]. S is the state that signing on yields for one
@@ -17,6 +21,8 @@ import (
 type Config[S any] struct {
 	// Servers are host:port addresses, the primary first.
 	Servers []string
+	// Proxy, if set, returns the HTTP proxy for the next connection, or nil for none.
+	Proxy   func() *url.URL
 	Framing Framing
 	// ReplyTimeout counts from a call's write. It also bounds a dial, a write
 	// and the arrival of the rest of a frame. The default is 10 s.
@@ -63,6 +69,9 @@ type Link[S any] struct {
 	calls   atomic.Int32
 	// handlers holds a token for each push or late reply being handled.
 	handlers chan struct{}
+	// renewals counts the calls of Renew, and renewed has a token after each.
+	renewals atomic.Int64
+	renewed  chan struct{}
 
 	mu sync.Mutex
 	// hopeful is true while a connection is being sought and not every server has failed yet.
@@ -73,6 +82,10 @@ type Link[S any] struct {
 	// changed is closed and replaced whenever any of the above changes.
 	changed chan struct{}
 }
+
+// ErrAiling is for a call's decode to return when the server is there but cannot work.
+// The link then moves to a later server, if one signs on, and stays a while.
+var ErrAiling = errors.New("the server cannot work")
 
 var errStopped = errors.New("the link is not running")
 
@@ -85,7 +98,13 @@ func NewLink[S any](config Config[S]) *Link[S] {
 	config.HeartbeatInterval = cmp.Or(config.HeartbeatInterval, 10*time.Second)
 	config.ReconnectMax = cmp.Or(config.ReconnectMax, 5*time.Second)
 	config.Log = cmp.Or(config.Log, zap.NewNop())
-	return &Link[S]{config: config, handlers: make(chan struct{}, maxPushes), problem: errStopped, changed: make(chan struct{})}
+	if config.Proxy == nil {
+		config.Proxy = func() *url.URL { return nil }
+	}
+	return &Link[S]{
+		config: config, handlers: make(chan struct{}, maxPushes), renewed: make(chan struct{}, 1),
+		problem: errStopped, changed: make(chan struct{}),
+	}
 }
 
 // Call is [Conn.Call] on the connection in use, with that connection's session.
@@ -95,28 +114,54 @@ func NewLink[S any](config Config[S]) *Link[S] {
 // ends before any byte of the request was written to it.
 func (l *Link[S]) Call(ctx context.Context, deadline time.Time,
 	encode func(dst []byte, id uint64, session S) ([]byte, error), decode func(frame []byte, session S) error,
-) (err error) {
+) error {
+	_, err := l.call(ctx, deadline, encode, decode)
+	return err
+}
+
+// Ask is [Link.Call] for a request that is safe to repeat. After [ErrAiling] it is put to the next server.
+func (l *Link[S]) Ask(ctx context.Context,
+	encode func(dst []byte, id uint64, session S) ([]byte, error), decode func(frame []byte, session S) error,
+) error {
+	s, err := l.call(ctx, time.Time{}, encode, decode)
+	for range len(l.config.Servers) - 1 {
+		if !errors.Is(err, ErrAiling) || !l.awaitMove(ctx, s) {
+			break
+		}
+		s, err = l.call(ctx, time.Time{}, encode, decode)
+		err = protocol.AfterWrite(err)
+	}
+	return err
+}
+
+// call also returns the connection that it used last.
+func (l *Link[S]) call(ctx context.Context, deadline time.Time,
+	encode func(dst []byte, id uint64, session S) ([]byte, error), decode func(frame []byte, session S) error,
+) (s *session[S], err error) {
 	defer l.calls.Add(-1)
 	if l.calls.Add(1) > MaxCalls {
-		return errFull
+		return nil, errFull
 	}
 	var missed *session[S]
 	for range maxConnsPerCall {
-		s := l.current.Load()
-		if s == nil || s == missed {
+		if s = l.current.Load(); s == nil || s == missed {
 			if s, err = l.await(ctx, deadline, missed); err != nil {
-				return err
+				return nil, err
 			}
 		}
+		state := s.state
 		err = s.conn.Call(ctx, deadline,
-			func(dst []byte, id uint64) ([]byte, error) { return encode(dst, id, s.state) },
-			func(frame []byte) error { return decode(frame, s.state) })
+			func(dst []byte, id uint64) ([]byte, error) { return encode(dst, id, state) },
+			func(frame []byte) error { return decode(frame, state) })
 		if !errors.Is(err, errMissed) {
 			break
 		}
 		missed = s
 	}
-	return err
+	if errors.Is(err, ErrAiling) {
+		signal(s.ailing)
+	}
+	return s, err
 }
 
 // await returns a connection other than missed, as long as there is hope of one.
@@ -139,6 +184,8 @@ func (l *Link[S]) await(ctx context.Context, deadline time.Time, missed *session
 		case <-changed:
 		case <-expired:
 			return nil, errExpired
+		case <-recall.Done(ctx):
+			return nil, notSent(recall.ErrRecalled)
 		case <-ctx.Done():
 			return nil, notSent(ctx.Err())
 		}

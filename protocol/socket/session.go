@@ -5,12 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"sync"
 	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/time/rate"
+
+	"github.com/bankgate/bankgate/internal/tunnel"
 )
 
 // maxPushes bounds the pushes and late replies that a link handles at once.
@@ -26,15 +27,30 @@ type session[S any] struct {
 	// state may be read once signedOn is closed.
 	state    S
 	signedOn chan struct{}
+
+	// renewals is the link's count when the sign-on began.
+	renewals int64
+	// ailing has a token once the server has answered with [ErrAiling].
+	ailing chan struct{}
+	// stayUntil keeps the link here, away from an ailing server that is listed earlier.
+	stayUntil time.Time
+	// stuckUntil is set, under the link's mutex, while no later server is worth trying.
+	stuckUntil time.Time
 }
 
 // open dials a server and signs on.
 func (l *Link[S]) open(ctx context.Context, running *sync.WaitGroup, rank int) (*session[S], error) {
-	socket, err := (&net.Dialer{Timeout: l.config.ReplyTimeout}).DialContext(ctx, "tcp", l.config.Servers[rank])
+	renewals := l.renewals.Load()
+	dialling, cancel := context.WithTimeout(ctx, l.config.ReplyTimeout)
+	defer cancel()
+	socket, err := tunnel.Dial(dialling, l.config.Proxy(), l.config.Servers[rank])
 	if err != nil {
 		return nil, err
 	}
-	s := &session[S]{conn: newConn(socket, l.config.Framing, l.config.ReplyTimeout), rank: rank, signedOn: make(chan struct{})}
+	s := &session[S]{
+		conn: newConn(socket, l.config.Framing, l.config.ReplyTimeout), rank: rank, renewals: renewals,
+		signedOn: make(chan struct{}), ailing: make(chan struct{}, 1),
+	}
 	seldom := rate.Sometimes{Interval: time.Second}
 	s.conn.receive = func(header Header, lent []byte) {
 		select {

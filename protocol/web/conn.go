@@ -13,6 +13,9 @@ import (
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/bankgate/bankgate/internal/lenient"
+	"github.com/bankgate/bankgate/internal/tunnel"
 )
 
 var errTooLarge = errors.New("the reply is too large")
@@ -25,6 +28,7 @@ type conn struct {
 	tls       *tls.Conn
 	budget    io.LimitedReader
 	reader    *bufio.Reader
+	route     *route
 	reusable  bool
 	idleSince time.Time
 }
@@ -41,14 +45,13 @@ func (c *countingConn) Write(p []byte) (int, error) {
 	return n, err
 }
 
-func dial(ctx context.Context, address string, config *tls.Config) (*conn, error) {
-	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+func dial(ctx context.Context, address string, by *route) (*conn, error) {
+	tcp, err := tunnel.Dial(ctx, by.proxy, address)
 	if err != nil {
 		return nil, err
 	}
-	tcp, _ := socket.(*net.TCPConn)
-	c := &conn{tcp: &countingConn{TCPConn: tcp}, reusable: true}
-	c.tls = tls.Client(c.tcp, config)
+	c := &conn{tcp: &countingConn{TCPConn: tcp}, route: by, reusable: true}
+	c.tls = tls.Client(c.tcp, by.tls)
 	if err := c.tls.HandshakeContext(ctx); err != nil {
 		c.close()
 		return nil, fmt.Errorf("TLS handshake with %s: %w", address, err)
@@ -130,6 +133,13 @@ func (c *conn) read() (Reply, bool, error) {
 		}
 		if err != nil {
 			return Reply{}, false, c.readError(err)
+		}
+		body, err = lenient.Unpack(body, response.Header.Get("Content-Encoding"), MaxReplyBytes)
+		if errors.Is(err, lenient.ErrTooLarge) {
+			err = errTooLarge
+		}
+		if err != nil {
+			return Reply{}, false, err
 		}
 		return Reply{Status: response.StatusCode, Header: response.Header, Body: body}, !response.Close && c.reader.Buffered() == 0, nil
 	}

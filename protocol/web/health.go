@@ -13,6 +13,8 @@ const (
 	maxUnanswered = 3
 	minProbeWait  = 100 * time.Millisecond
 	maxProbeWait  = 2 * time.Second
+	// clockRecheck is how often a clock that is off is measured again, so that its mending shows on an idle link.
+	clockRecheck = 5 * time.Second
 )
 
 // Health is how a sender's link is doing.
@@ -86,6 +88,9 @@ func (s *Sender) Health() Health {
 	return Health{Up: true, Server: s.pool.address}
 }
 
+// ClockAheadMillis returns how far the Date of the bank's replies is ahead of our clock, or nil before the first.
+func (s *Sender) ClockAheadMillis() *int { return s.clock.Millis() }
+
 // Watch finds out when a bank that is down is back. While the link is down it
 // calls probe, which must send a harmless request through s, and each time the
 // link comes up again it calls back, if that is not nil. It returns when ctx
@@ -93,7 +98,11 @@ func (s *Sender) Health() Health {
 func (s *Sender) Watch(ctx context.Context, probe func(context.Context) error, back func()) {
 	defer s.CloseIdle()
 	seen, _ := s.health.read()
-	for wait := minProbeWait; ; {
+	var clockDue <-chan time.Time
+	if s.clockTolerance > 0 {
+		clockDue = time.After(0)
+	}
+	for wait, first := minProbeWait, true; ; {
 		recoveries, problem := s.health.read()
 		if recoveries != seen {
 			if seen, wait = recoveries, minProbeWait; back != nil {
@@ -108,6 +117,11 @@ func (s *Sender) Watch(ctx context.Context, probe func(context.Context) error, b
 		case <-ctx.Done():
 			return
 		case <-s.health.changed:
+		case <-clockDue:
+			if ahead, _ := s.clock.Ahead(); first || ahead.Abs() >= s.clockTolerance {
+				_ = probe(ctx)
+			}
+			clockDue, first = time.After(clockRecheck), false
 		case <-due:
 			_ = probe(ctx) // The sender records how it went.
 			wait = min(2*wait, maxProbeWait)

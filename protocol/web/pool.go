@@ -4,8 +4,10 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"net/url"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,10 +15,17 @@ import (
 // seconds. A server that closes just as an order is written leaves its outcome unknown.
 const maxIdle = 4 * time.Second
 
+// route is how a connection reaches the bank, and what each side trusts.
+type route struct {
+	tls *tls.Config
+	// proxy is nil for a direct connection.
+	proxy *url.URL
+}
+
 // pool keeps a sender's connections.
 type pool struct {
 	address string
-	tls     *tls.Config
+	route   atomic.Pointer[route]
 	slots   chan struct{}
 
 	mu   sync.Mutex
@@ -30,15 +39,16 @@ func (p *pool) get(ctx context.Context, timeout time.Duration) (*conn, error) {
 	case <-ctx.Done():
 		return nil, fmt.Errorf("waiting for a connection: %w", context.Cause(ctx))
 	}
+	by := p.route.Load()
 	for c := p.pop(); c != nil; c = p.pop() {
-		if c.quiet() {
+		if c.route == by && c.quiet() {
 			return c, nil
 		}
 		c.close()
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	c, err := dial(ctx, p.address, p.tls)
+	c, err := dial(ctx, p.address, by)
 	if err != nil {
 		<-p.slots
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hashicorp/go-retryablehttp"
 
+	"github.com/bankgate/bankgate/internal/recall"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -29,23 +30,25 @@ var errPastDeadline = errors.New("past its deadline")
 // call is one request with all its tries. It is the transport under the
 // retrying client, so no try can bypass the gate or the count of bytes sent.
 type call struct {
-	sender  *Sender
-	request Request
-	tries   int
-	sent    bool
-	reply   Reply
-	err     error
+	// try makes one attempt, whose wait for the write ends with a context.
+	try   func(waiting context.Context) (Reply, bool, error)
+	tries int
+	sent  bool
+	reply Reply
+	err   error
 }
 
 func (s *Sender) send(ctx context.Context, request Request, retries int) (Reply, error) {
-	c := &call{sender: s, request: request}
+	waiting, stopWaiting := recall.Waiting(ctx)
+	defer stopWaiting()
+	c := &call{try: func(waiting context.Context) (Reply, bool, error) { return s.try(ctx, waiting, request) }}
 	client := &retryablehttp.Client{
 		HTTPClient: &http.Client{Transport: c},
 		RetryMax:   retries, RetryWaitMin: minRetryWait, RetryWaitMax: maxRetryWait,
 		CheckRetry: c.worthRetrying, Backoff: retryablehttp.DefaultBackoff,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}
-	outer, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, s.base.String(), nil)
+	outer, err := retryablehttp.NewRequestWithContext(waiting, http.MethodPost, s.base.String(), nil)
 	if err == nil {
 		_, err = client.Do(outer) //nolint:bodyclose // RoundTrip gives it no body.
 	}
@@ -68,7 +71,7 @@ func markUnsent(err error, sent bool) error {
 // RoundTrip shows the client only the status and Retry-After, and a redirect as a plain refusal.
 func (c *call) RoundTrip(outer *http.Request) (*http.Response, error) {
 	var sent bool
-	c.reply, sent, c.err = c.sender.try(outer.Context(), c.request)
+	c.reply, sent, c.err = c.try(outer.Context())
 	c.tries, c.sent = c.tries+1, c.sent || sent
 	if c.err != nil {
 		return nil, c.err

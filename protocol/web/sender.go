@@ -16,6 +16,8 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/bankgate/bankgate/internal/skew"
 )
 
 // The bounds of a sender.
@@ -37,6 +39,10 @@ type Options struct {
 	CA *x509.CertPool
 	// Certificates are offered if the bank asks for a client certificate.
 	Certificates []tls.Certificate
+	// Proxy, if set, is an HTTP proxy that opens a tunnel to the bank.
+	Proxy *url.URL
+	// ClockTolerance, if set, has [Sender.Watch] measure the bank's clock when it starts, and again while that is so far off.
+	ClockTolerance time.Duration
 	// ReplyTimeout counts from the write of each try, and apart from that bounds
 	// connecting. It defaults to 10 s.
 	ReplyTimeout time.Duration
@@ -73,13 +79,18 @@ type Reply struct {
 	Body   []byte
 }
 
+// OK reports whether the status is one of success, from 200 to 299.
+func (r Reply) OK() bool { return r.Status/100 == 2 }
+
 // Sender calls one bank over HTTP/1.1 and TLS. It is safe for concurrent use.
 type Sender struct {
-	base    *url.URL
-	timeout time.Duration
-	gate    Gate
-	pool    *pool
-	health  health
+	base           *url.URL
+	timeout        time.Duration
+	gate           Gate
+	pool           *pool
+	health         health
+	clock          skew.Gauge
+	clockTolerance time.Duration
 }
 
 // NewSender checks the URL and touches no network.
@@ -88,7 +99,7 @@ func NewSender(options Options) (*Sender, error) {
 	if err != nil || base.Scheme != "https" || base.Hostname() == "" || base.User != nil || base.RawQuery != "" || base.Fragment != "" {
 		return nil, errors.New(`must be an https address such as "https://bank.example.com/api", with no user or query`)
 	}
-	return &Sender{
+	s := &Sender{
 		base:    base,
 		timeout: cmp.Or(options.ReplyTimeout, defaultReplyTimeout),
 		gate:    options.Gate,
@@ -96,14 +107,23 @@ func NewSender(options Options) (*Sender, error) {
 		pool: &pool{
 			address: net.JoinHostPort(base.Hostname(), cmp.Or(base.Port(), "443")),
 			slots:   make(chan struct{}, cmp.Or(options.MaxConns, defaultSenderConns)),
-			tls: &tls.Config{
-				MinVersion: tls.VersionTLS12, ServerName: base.Hostname(), NextProtos: []string{"http/1.1"},
-				RootCAs: options.CA, Certificates: options.Certificates,
-				ClientSessionCache: tls.NewLRUClientSessionCache(1),
-			},
 		},
-	}, nil
+		clockTolerance: options.ClockTolerance,
+	}
+	config := &tls.Config{
+		MinVersion: tls.VersionTLS12, ServerName: base.Hostname(), NextProtos: []string{"http/1.1"},
+		RootCAs: options.CA, Certificates: options.Certificates, ClientSessionCache: tls.NewLRUClientSessionCache(1),
+	}
+	if len(options.Certificates) == 1 {
+		// Left to itself, Go offers none to a server whose list of authorities lacks its issuer.
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &options.Certificates[0], nil }
+	}
+	s.pool.route.Store(&route{tls: config, proxy: options.Proxy})
+	return s, nil
 }
+
+// TakeRoute has every later try use another sender's roots, client certificates and proxy. Those in flight are not disturbed.
+func (s *Sender) TakeRoute(from *Sender) { s.pool.route.Store(from.pool.route.Load()) }
 
 // Order writes a request at most once, whatever comes back. The error wraps
 // [protocol.ErrNotSent] if and only if no byte of the request left.
@@ -122,12 +142,11 @@ func (s *Sender) Query(ctx context.Context, request Request) (Reply, error) {
 // CloseIdle closes the connections that are not in use. The sender stays usable.
 func (s *Sender) CloseIdle() { s.pool.closeIdle() }
 
-// try makes one attempt, and reports whether any byte of it left.
-func (s *Sender) try(ctx context.Context, request Request) (reply Reply, sent bool, err error) {
-	waiting := ctx
+// try makes one attempt, and reports whether any byte of it left. waiting bounds what comes before the write, and ctx the rest.
+func (s *Sender) try(ctx, waiting context.Context, request Request) (reply Reply, sent bool, err error) {
 	if !request.Deadline.IsZero() {
 		var cancel context.CancelFunc
-		waiting, cancel = context.WithDeadlineCause(ctx, request.Deadline, errPastDeadline)
+		waiting, cancel = context.WithDeadlineCause(waiting, request.Deadline, errPastDeadline)
 		defer cancel()
 	}
 	if waiting.Err() != nil {
@@ -152,7 +171,9 @@ func (s *Sender) try(ctx context.Context, request Request) (reply Reply, sent bo
 	if err != nil {
 		return Reply{}, false, err
 	}
+	asked := time.Now()
 	reply, sent, err = conn.exchange(ctx, message, request.Deadline, s.timeout)
+	s.clock.ObserveDate(asked, reply.Header)
 	if sent && ctx.Err() == nil {
 		s.health.exchanged(reply, err)
 	}

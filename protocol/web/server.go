@@ -35,6 +35,8 @@ type ServerOptions struct {
 	Certificates []tls.Certificate
 	// ClientCA, if set, admits only clients with a certificate that chains to it.
 	ClientCA *x509.CertPool
+	// Renewed, if set, gives each handshake the Certificates and ClientCA that are current.
+	Renewed func() ([]tls.Certificate, *x509.CertPool)
 	// MaxBodyBytes defaults to 64 KiB. A body declared longer gets 413 unread;
 	// one that turns out longer fails the handler's read.
 	MaxBodyBytes int64
@@ -71,9 +73,9 @@ func Listen(address string, handler http.Handler, options ServerOptions) (*Serve
 	}
 	listener = netutil.LimitListener(listener, cmp.Or(options.MaxConns, defaultServerConns))
 	if len(options.Certificates) > 0 {
-		config := &tls.Config{MinVersion: tls.VersionTLS12, Certificates: options.Certificates, NextProtos: []string{"http/1.1"}}
-		if options.ClientCA != nil {
-			config.ClientCAs, config.ClientAuth = options.ClientCA, tls.RequireAndVerifyClientCert
+		config := serverTLS(options.Certificates, options.ClientCA)
+		if options.Renewed != nil {
+			config.GetConfigForClient = func(*tls.ClientHelloInfo) (*tls.Config, error) { return serverTLS(options.Renewed()), nil }
 		}
 		listener = tls.NewListener(listener, config)
 	}
@@ -96,6 +98,14 @@ func Listen(address string, handler http.Handler, options ServerOptions) (*Serve
 		s.err = s.http.Serve(listener)
 	}()
 	return s, nil
+}
+
+func serverTLS(certificates []tls.Certificate, clientCA *x509.CertPool) *tls.Config {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, Certificates: certificates, NextProtos: []string{"http/1.1"}}
+	if clientCA != nil {
+		config.ClientCAs, config.ClientAuth = clientCA, tls.RequireAndVerifyClientCert
+	}
+	return config
 }
 
 // seldomLog keeps a peer that fails handshake after handshake from filling the log.

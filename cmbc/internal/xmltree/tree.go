@@ -1,8 +1,7 @@
 // Package xmltree reads the plain XML of a bank message: elements and their text.
 //
-// encoding/xml would cost a good part of what the message's signature does.
-// This reader is also narrower: it refuses a DTD, an entity that is not one of
-// the five predefined, and a processing instruction. It skips attributes.
+// It drops what means nothing there: attributes, namespace prefixes, white space
+// round a value, and empty elements. It refuses a DTD and a processing instruction.
 package xmltree
 
 import "iter"
@@ -27,7 +26,7 @@ func (e Element) Name() string {
 	return e.nodes[0].name
 }
 
-// Text returns the text of an element that has no children, exactly.
+// Text returns the text of an element that has no children.
 func (e Element) Text() string {
 	if len(e.nodes) != 1 {
 		return ""

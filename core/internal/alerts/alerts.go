@@ -45,6 +45,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertRestored:             bus.SeverityCritical,
 	bus.AlertInternalFault:        bus.SeverityCritical,
 	bus.AlertStopPayment:          bus.SeverityCritical,
+	bus.AlertClockSkew:            bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }
 

@@ -72,5 +72,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertRestored:             "Payments are held until the bank's statements are reconciled. Pay nothing by hand.",
 	bus.AlertInternalFault:        "Give an engineer this alert and the log. The money stays where it is.",
 	bus.AlertStopPayment:          "Stop it at the bank if you still can, then resolve it as not paid.",
+	bus.AlertClockSkew:            "Have an engineer check this host's clock, and then tell the bank. Pause the channel if its orders are failing.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

@@ -120,7 +120,7 @@ func gatherRestore(v work.View, f *Facts) {
 		return
 	}
 	for _, found := range v.BreaksThatMayConcern(t.UID) {
-		ours := store.IsOwnRef(link.Ref(found.BankReference)) || found.Method != "" && v.MayHaveLost(found.Date)
+		ours := v.IsOwnRefAt(found.Channel, link.Ref(found.BankReference)) || found.Method != "" && v.MayHaveLost(found.Date)
 		switch {
 		case !overstates(found) || found.TransferID != "" && found.TransferID == t.ID:
 		case len(v.CardsByNumber(found.Number)) > 0 || found.UID == t.UID:

@@ -25,7 +25,7 @@ func Search(v work.View, search *bus.Search) (bus.Matches, error) {
 	text, clean, code := search.Text, protocol.Clean(search.Text), protocol.Compact(search.Text)
 	id := bus.ID(strings.ToLower(clean))
 	made := func(call string) bus.ID { return v.ResultOf(store.DigestOf(call, text)) }
-	transfers := append(v.TransfersByManualRef(code), v.Transfer(id), v.TransferByOwnRef(link.Ref(code)),
+	transfers := append(v.TransfersByManualRef(code), v.Transfer(id), v.TransferByOrderRef(link.Ref(code)),
 		v.Transfer(made(bus.WithdrawalsCreate.Name())), v.Transfer(made(bus.OpsWithdrawalsCreate.Name())), v.Transfer(made(bus.DepositsCreate.Name())))
 	for _, channel := range bus.Channel("").Values() {
 		transfers = append(transfers, v.Transfer(v.ResultOf(store.BankDigest(channel, code))))

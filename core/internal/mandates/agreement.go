@@ -30,9 +30,10 @@ func Agree(tx work.Tx, channel *work.Channel, notice *link.Agreement) (*store.Ma
 	last := tx.LatestMandate(card.ID, channel.Channel)
 	m := last
 	if last == nil || last.Status.Ended() {
+		ref := store.MandateRef(store.BankDigest(channel.Channel, notice.Ref), 0) // No bank is told it.
 		m = &store.Mandate{
 			Mandate:      bus.Mandate{UID: card.UID, CardID: card.ID, Channel: channel.Channel, CreatedAt: tx.Now},
-			MandateState: store.MandateState{Kind: link.KindAgreement, Ref: store.MandateRef(store.BankDigest(channel.Channel, notice.Ref)), Lodged: true},
+			MandateState: store.MandateState{Kind: link.KindAgreement, Ref: ref, Lodged: true},
 		}
 	}
 	changedAt := map[bus.Market]time.Time{}

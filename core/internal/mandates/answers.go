@@ -1,6 +1,9 @@
 package mandates
 
 import (
+	"cmp"
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -10,16 +13,20 @@ import (
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
-func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, what call, result link.MandateResult) {
+func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, made madeCall, result link.MandateResult) {
 	was := m.Status
 	m.Calling = false
 	m.Polls++
-	switch {
-	case result.Outcome == bus.Unknown:
+	if result.Outcome == bus.Unknown {
 		alerts.Cause{Kind: bus.AlertBankErrors, Channel: m.Channel}.Count(tx, tx.Config.Alerts.BankErrors, "calls with no usable answer")
-	case result.Outcome == bus.Rejected && what == applying:
-		result.State = link.MandateFailed
-	case result.Outcome == bus.Rejected && what == cancelling && result.State != link.MandateCancelled && result.State != link.MandateAbsent:
+	}
+	gone := result.State == link.MandateCancelled || result.State == link.MandateAbsent
+	switch {
+	case made.what == applying:
+		result = applied(tx, m, made, result)
+	case made.what == asking && result.State == link.MandateAbsent && !m.Lodged && !m.Cancelling:
+		denied(tx, channel, m, made)
+	case made.what == cancelling && result.Outcome == bus.Rejected && !gone:
 		cancellationRefused(tx, m, result)
 	}
 	if result.Outcome == bus.Succeeded || result.Outcome == bus.Rejected {
@@ -38,7 +45,7 @@ func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 		return
 	}
 	if !m.Lodged {
-		m.Lodged, m.Polls, m.Applicant = true, 0, store.Applicant{}
+		m.Lodged, m.Denied, m.Polls, m.Applicant, m.Refusal = true, false, 0, store.Applicant{}, nil
 	}
 	if m.BankMandateID == "" {
 		m.BankMandateID = result.BankID
@@ -51,8 +58,9 @@ func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 		if result.ConfirmURL != "" {
 			m.ConfirmURL = result.ConfirmURL
 		}
-		if result.OTPID != "" {
-			m.OTPID, m.NeedsOTP = result.OTPID, true
+		if result.OTPID != "" && !m.OTPConfirmed {
+			m.NeedsOTP, m.OTPID, m.OTPIdentifier = true, result.OTPID, result.OTPID
+			m.OTPPhone = cmp.Or(result.OTPPhone, m.OTPPhone)
 		}
 		move(tx, m, life.lodged)
 	case result.State == link.MandateActive && Undecided(m):
@@ -81,9 +89,14 @@ func end(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 	if result.Reason != "" {
 		reason = result.Reason
 	}
-	m.Refusal = work.Explain(result.Code, reason)
-	m.Notef(store.Bank, "%s", work.WithNote("Ended by the bank ("+string(reason)+")", result.Code))
+	m.Refusal = tx.ExplainAt(m.Channel, result.Code, "", reason)
+	m.Notef(store.Bank, "%s", work.WithNote("Ended by the bank ("+string(reason)+")", inWords(result)))
 	move(tx, m, to)
+}
+
+// inWords returns the code of an answer, and whatever else the connector can say of it.
+func inWords(result link.MandateResult) string {
+	return strings.TrimSpace(fmt.Sprintf("%.40s %.300s", result.Code, result.Detail))
 }
 
 // schedule sets when the bank is next called about a mandate.

@@ -32,7 +32,7 @@ func TestCheckAskedForDuringACallFollowsIt(t *testing.T) {
 			if m.CardID = card.ID; askedFor {
 				callSoon(tx, m)
 			}
-			answered(tx, channel, m, asking, link.MandateResult{Outcome: bus.Succeeded, State: link.MandateActive})
+			answered(tx, channel, m, madeCall{what: asking}, link.MandateResult{Outcome: bus.Succeeded, State: link.MandateActive})
 			if got := m.Due.At.Sub(tx.Now); got != want {
 				t.Errorf("asked for %t: the next check is in %s, want %s", askedFor, got, want)
 			}

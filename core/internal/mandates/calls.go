@@ -13,7 +13,7 @@ import (
 
 const (
 	maxCallSlots = 64
-	// firstRetry and lastRetry pace an application or a cancellation that has not got through.
+	// firstRetry and lastRetry pace the calls about an application or a cancellation that is not known to have got through.
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = time.Minute
 )
@@ -26,6 +26,12 @@ const (
 	asking     call = "query_mandate"
 	cancelling call = "cancel_mandate"
 )
+
+// madeCall is a call, and when it was recorded.
+type madeCall struct {
+	what call
+	at   time.Time
+}
 
 // AddLanes has each bank called about its mandates as they come due.
 func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher) {
@@ -57,19 +63,19 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 	what, ask := asking, channel.Remote.QueryMandate
 	if m.Cancelling {
 		what, ask = cancelling, channel.Remote.CancelMandate
-	} else if !m.Lodged {
-		// The bank keeps one mandate for each reference, so applying again is also a way of asking.
-		what, ask, m.Tried = applying, channel.Remote.CreateMandate, true
+	} else if toBeSent(v, m) {
+		what, ask = applying, channel.Remote.CreateMandate
+		noteAttempt(tx, m)
 	}
 	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
-	request, env := describe(v, channel, m), tx.Env
+	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: tx.Now}
 	lane.Start(tx.Tx, func(ctx context.Context) {
 		result := callBank(ctx, env, channel, string(what), ask, request)
 		lane.Reached(result.Outcome != bus.NotSent)
 		env.Record(ctx, "a bank's answer about a mandate", func(tx work.Tx) {
 			if m := tx.Mandate(m.ID); m != nil && !m.Status.Ended() {
-				answered(tx, channel, m, what, result)
+				answered(tx, channel, m, made, result)
 			}
 		})
 	})

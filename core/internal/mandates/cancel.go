@@ -38,7 +38,7 @@ func withdraw(tx work.Tx, m *store.Mandate) {
 	}
 	was := m.Status
 	// No bank is told of an application that never left, or on a channel that is no longer configured.
-	if !m.Tried && !m.Lodged || tx.Channel(m.Channel) == nil {
+	if !mayBeAtBank(tx.View(), m) || tx.Channel(m.Channel) == nil {
 		m.Notef(tx.Actor, "Cancelled without the bank")
 		move(tx, m, lives[m.Kind].withdrawn)
 	} else {
@@ -50,7 +50,7 @@ func withdraw(tx work.Tx, m *store.Mandate) {
 }
 
 func cancellationRefused(tx work.Tx, m *store.Mandate, result link.MandateResult) {
-	m.Cancelling, m.Refusal = false, work.Explain(result.Code, result.Reason)
+	m.Cancelling, m.Refusal = false, tx.ExplainAt(m.Channel, result.Code, "", result.Reason)
 	m.Notef(store.Bank, "%s", work.WithNote("The bank refused to cancel it", result.Code))
 	timeout(m).Raise(tx, "%s refused to cancel mandate %s (%s)", m.Channel, m.ID, m.Refusal.Reason)
 	if card := tx.Card(m.CardID); card != nil && card.Unbinding {

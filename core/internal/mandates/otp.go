@@ -2,6 +2,7 @@ package mandates
 
 import (
 	"context"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
@@ -16,7 +17,12 @@ type OTP struct {
 	resend bool
 	called bool
 	result link.MandateResult
+	// standing is the answer to a query, where result does not say where the code has left the mandate.
+	standing link.MandateResult
 }
+
+// standingWait bounds that query, for which the customer is waiting. The polls find the answer too.
+const standingWait = 3 * time.Second
 
 // SendOTP passes a code to the bank or, given none, asks it for a new one. It
 // first waits for the bank to have the application, which may be just behind.
@@ -49,6 +55,12 @@ func SendOTP(ctx context.Context, env *work.Env, id bus.ID, code string) (*OTP, 
 		name, ask = "resend_otp", channel.Remote.ResendOTP
 	}
 	otp.called, otp.result = true, callBank(ctx, env, channel, name, ask, request)
+	decisive := otp.result.Outcome == bus.Succeeded && !otp.resend || otp.result.Reason == bus.ReasonOTPTooManyTries
+	if request.OTP = ""; decisive && otp.result.State == "" {
+		briefly, cancel := context.WithTimeout(ctx, standingWait)
+		defer cancel()
+		otp.standing = callBank(briefly, env, channel, string(asking), channel.Remote.QueryMandate, request)
+	}
 	if otp.result.Outcome == bus.Succeeded || otp.result.Outcome == bus.Rejected {
 		return otp, nil
 	}
@@ -69,19 +81,25 @@ func (o *OTP) Record(tx work.Tx) (*store.Mandate, error) {
 	was := m.Status
 	switch {
 	case o.result.Outcome == bus.Rejected:
-		refusal := bus.ErrBankRejected.At("otp", "%s", o.result.Reason.Prompt().English)
-		refusal.Bank = work.Explain(o.result.Code, o.result.Reason)
-		m.Notef(store.Bank, "The bank refused (%s): %s", refusal.Bank.Reason, o.result.Code)
+		explained := tx.ExplainAt(m.Channel, o.result.Code, "", o.result.Reason)
+		refusal := bus.ErrBankRejected.At("otp", "%s", explained.Prompt.English)
+		refusal.Bank = explained
+		m.Notef(store.Bank, "The bank refused (%s): %s", explained.Reason, inWords(o.result))
 		err = refusal
 	case o.resend:
 		m.Notef(tx.Actor, "A new code was asked for")
 	default:
 		m.Notef(tx.Actor, "The code was confirmed")
+		m.OTPConfirmed = true
+		endOTP(m)
 	}
-	if learn(tx, m, o.result); err == nil && !o.resend {
-		m.NeedsOTP, m.OTPID = false, ""
+	learn(tx, m, o.result)
+	if o.standing.Outcome == bus.Succeeded {
+		learn(tx, m, o.standing)
 	}
 	schedule(tx, tx.Channel(m.Channel), m)
 	save(tx, m, was)
 	return m, err
 }
+
+func endOTP(m *store.Mandate) { m.NeedsOTP, m.OTPID, m.OTPIdentifier, m.OTPPhone = false, "", "", "" }

@@ -79,7 +79,8 @@ func move(tx work.Tx, m *store.Mandate, to bus.MandateStatus) {
 		m.StatusCode = lives[m.Kind].states.Move(tx, &m.Status, to)
 	}
 	if !Undecided(m) {
-		m.NeedsOTP, m.OTPID, m.ConfirmURL, m.Applicant = false, "", "", store.Applicant{}
+		m.ConfirmURL, m.Applicant = "", store.Applicant{}
+		endOTP(m)
 	}
 	if m.Status.Ended() {
 		m.Cancelling, m.Due = false, store.Due{}

@@ -21,6 +21,7 @@ var (
 	linkUp         = gauge("link_up", "1 while a connector can reach the bank.", "channel")
 	failovers      = gauge("link_failovers_total", "Moves between the bank's servers since the active connector started.", "channel")
 	certificateEnd = gauge("certificate_expiry_timestamp_seconds", "When a link's certificate or key expires.", "channel", "name")
+	clockSkew      = gauge("bank_clock_skew_seconds", "How far the bank's clock is ahead of ours at least, or behind if negative.", "channel")
 	queueDepth     = gauge("queue_depth", "Orders that wait to be sent, or for the bank's answer.", "channel", "queue")
 	workQueue      = gauge("work_queue_depth", "Transfers that wait for an operator.")
 	oldestUnknown  = gauge("oldest_unknown_seconds", "Age of the oldest unknown outcome, or 0.")
@@ -34,7 +35,9 @@ type Gauges struct{ Env *work.Env }
 
 // Describe implements [prometheus.Collector].
 func (Gauges) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{linkUp, failovers, certificateEnd, queueDepth, workQueue, oldestUnknown, frozen, liveAlerts, storeUp} {
+	for _, desc := range []*prometheus.Desc{
+		linkUp, failovers, certificateEnd, clockSkew, queueDepth, workQueue, oldestUnknown, frozen, liveAlerts, storeUp,
+	} {
 		out <- desc
 	}
 }
@@ -54,6 +57,9 @@ func (g Gauges) Collect(out chan<- prometheus.Metric) {
 		channels = append(channels, channel.Channel)
 		set(linkUp, one(states[i].Up), name)
 		out <- prometheus.MustNewConstMetric(failovers, prometheus.CounterValue, float64(states[i].Failovers), name)
+		if ahead := states[i].ClockAheadMillis; ahead != nil {
+			out <- prometheus.MustNewConstMetric(clockSkew, prometheus.GaugeValue, (time.Duration(*ahead) * time.Millisecond).Seconds(), name)
+		}
 		soonest := map[string]int64{}
 		for _, certificate := range states[i].Certificates {
 			if end, seen := soonest[certificate.Name]; !seen || certificate.NotAfter.Unix() < end {

@@ -80,10 +80,18 @@ func Status(v work.View, channel *work.Channel, state link.State) bus.ChannelSta
 		Channel: name, Up: state.Up, Server: state.Server, Problem: state.Problem, Failovers: state.Failovers,
 		Paused: switches.Paused, Held: v.Holding(name), Queued: v.Depth(store.SendLane(name)), AtBank: v.Depth(store.AskLane(name)),
 	}
+	status.ClockAheadMillis, status.ClockProblem = state.ClockAheadMillis, clockProblem(channel, state)
 	if opens := v.OpensAt(channel); opens.After(v.Now) {
 		status.OpensAt = opens
 	}
 	return status
+}
+
+func clockProblem(channel *work.Channel, state link.State) string {
+	if state.ClockAheadMillis == nil {
+		return ""
+	}
+	return channel.Config.ClockProblem(time.Duration(*state.ClockAheadMillis) * time.Millisecond)
 }
 
 // Look reads what needs doing, and writes only if anything does.
@@ -107,6 +115,9 @@ func (m *Monitor) Look(ctx context.Context) error {
 			}
 			longDown := !state.Up && now.Sub(m.downSince[name]) >= env.Config.Alerts.LinkDownAfter.Std()
 			keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, longDown, state.Up, "the link to %s is down: %s", name, state.Problem)
+			skewed := clockProblem(channel, state)
+			inStep := skewed == "" && state.ClockAheadMillis != nil
+			keep(v, alerts.Cause{Kind: bus.AlertClockSkew, Channel: name}, skewed != "", inStep, "%s: %s", name, skewed)
 			if reconciliation.DailyDue(v, name) {
 				chores = append(chores, func(tx work.Tx) { reconciliation.StartDaily(tx, name) })
 			}

@@ -26,6 +26,7 @@ func (r *Runner) Notice(tx work.Tx, channel *work.Channel, result link.Result) e
 // hear applies an answer, and reports whether the transfer has changed.
 func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	o := &t.Order
+	a.Result = a.Filled(t.Party.Number, t.Currency, t.Amount)
 	// A bank link has no fee, so its order is for the whole amount, whatever method the transfer has by now.
 	// A deposit that the bank has taken back comes to nothing, whatever part of it had moved.
 	takenBack := a.Refunded && a.Amount > 0 && t.Direction == bus.Deposit
@@ -39,7 +40,7 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 	if a.Outcome == bus.Unknown && !a.NoSuchOrder {
 		alerts.Cause{Kind: bus.AlertBankErrors, Channel: t.Channel}.Count(tx, tx.Config.Alerts.BankErrors, "calls with no usable answer")
 	}
-	note(t, a)
+	note(tx, t, a)
 	if a.Outcome == bus.Pending {
 		t.Outcome, t.BankResult = bus.Pending, nil
 	}
@@ -60,7 +61,7 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 			r.flows[t.Direction].Refunded(tx, t)
 		}
 	case verdict == refused:
-		r.refuse(tx, t, work.Explain(a.Code, a.Reason))
+		r.refuse(tx, t, a.refusal(tx))
 	case verdict == mismatch:
 		r.doubt(tx, t)
 		t.BankAmount = a.Amount
@@ -120,14 +121,18 @@ func (r *Runner) follow(tx work.Tx, t *store.Transfer, a answer, verdict verdict
 	}
 }
 
+func (a answer) refusal(tx work.Tx) *bus.BankRefusal {
+	return tx.ExplainAt(a.channel, a.Code, a.Cause, a.Reason)
+}
+
 // note adds an answer to the history, unless it repeats the one before.
-func note(t *store.Transfer, a answer) {
+func note(tx work.Tx, t *store.Transfer, a answer) {
 	said := string(a.Outcome)
 	switch {
 	case a.NoSuchOrder:
 		said = "no such order"
 	case a.Outcome == bus.Rejected:
-		refusal := work.Explain(a.Code, a.Reason)
+		refusal := a.refusal(tx)
 		said = fmt.Sprintf("rejected (%s). %s", refusal.Reason, refusal.Prompt.English)
 	case a.Outcome == bus.Succeeded && !a.agrees:
 		said = fmt.Sprintf("succeeded, but for %s %s and account %s", a.Currency, a.Amount.Grouped(), protocol.Mask(a.Number))

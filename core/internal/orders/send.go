@@ -26,7 +26,7 @@ const (
 // has given a pass and the bank has room, the first attempt is part of this same commit.
 func (r *Runner) Place(tx work.Tx, t *store.Transfer, pass *gate.Pass) {
 	limits.Take(tx, t)
-	t.Order.Ref, t.Order.Channel = t.NextRef(), t.Channel
+	t.Order.Ref, t.Order.Channel = tx.NextRef(t, tx.Channel(t.Channel).MaxRef), t.Channel
 	phases.Move(tx, &t.Order.Phase, store.Queued)
 	t.BankReference = string(t.Order.Ref)
 	if lane := r.sending[t.Channel]; pass != nil && lane.Ready(&tx.Reader) {

@@ -139,7 +139,7 @@ func reportRefund(tx work.Tx, channel bus.Channel, result link.Result, t *store.
 	subject := breaks.Subject{Channel: channel, Date: tx.View().Today(), Transfer: t, Line: link.Line{
 		Ref: result.Ref, Direction: bus.Deposit, Number: result.Number, Currency: result.Currency, Status: link.LineRefunded,
 	}}
-	overtaking := t == nil && tx.LastRestore() == 0 && !store.IsOwnRef(result.Ref) && len(subject.Earlier(tx.View())) == 0
+	overtaking := t == nil && tx.LastRestore() == 0 && !tx.IsOwnRefAt(channel, result.Ref) && len(subject.Earlier(tx.View())) == 0
 	found := subject.Report(tx, breaks.UnheldRefund(t, result.Amount), false)
 	if found != nil && !overtaking {
 		alerts.Cause{Kind: bus.AlertDepositRefunded, Channel: channel, Subject: string(result.Ref)}.

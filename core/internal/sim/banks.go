@@ -50,6 +50,9 @@ func (w *world) openBanks(dir string) error {
 		if d.chance(30) {
 			traits.Window = 2 // So that orders queue.
 		}
+		if d.chance(30) {
+			traits.MaxRef = link.MinRef + d.IntN(8)
+		}
 		w.banks = append(w.banks, &bank{
 			Bank: books, world: w, traits: traits, config: cfg.Channels()[string(traits.Channel)], trips: map[string]int{},
 		})

@@ -104,18 +104,21 @@ func (c *client) recent(d dice, fits func(*request) bool) *request {
 	return found
 }
 
+// leastDigest is how much of a digest even the shortest reference holds.
+const leastDigest = link.MinRef - 3
+
 // requestOf returns the request that a bank reference belongs to, or one with no key.
 func (w *world) requestOf(ref link.Ref) *request {
 	named := string(ref)
-	if store.IsOwnRef(ref) {
-		named = named[1 : 1+len(store.DigestOf("", ""))]
+	if store.IsOwnRefWithin(ref, link.MinRef) {
+		named = named[1 : 1+leastDigest]
 	}
 	return cmp.Or(w.byRef[named], &request{})
 }
 
 // remember has a request known by its key and by its digest, of which the gateway makes its references.
 func (w *world) remember(c *client, r *request, digest store.Digest) {
-	w.requests[r.Key], w.byRef[string(digest)], c.requests = r, r, append(c.requests, r)
+	w.requests[r.Key], w.byRef[string(digest[:leastDigest])], c.requests = r, r, append(c.requests, r)
 }
 
 func (w *world) newRequest(c *client, direction bus.Direction, card bus.Card) *request {

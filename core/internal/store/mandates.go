@@ -27,6 +27,11 @@ type MandateState struct {
 	Lodged bool `json:"lodged,omitzero"`
 	// Tried is true once an application may have left.
 	Tried bool `json:"tried,omitzero"`
+	// AppliedAt is when the latest did, and Repeats counts those after the first.
+	AppliedAt time.Time `json:"applied_at,omitzero"`
+	Repeats   int       `json:"repeats,omitzero"`
+	// Denied is true from when the bank's word that it has no such application is believed, until the next one leaves.
+	Denied bool `json:"denied,omitzero"`
 	// Calling is true while a call about it may be under way, until Due.
 	Calling bool `json:"calling,omitzero"`
 	// AskAgain is true if a check was asked for during that call, whose answer may be older than its cause.
@@ -34,7 +39,9 @@ type MandateState struct {
 	// SlowSince is when the fast polls ran out.
 	SlowSince time.Time `json:"slow_since,omitzero"`
 	OTPID     string    `json:"otp_id,omitzero"`
-	Polls     int       `json:"polls,omitzero"`
+	// OTPConfirmed is true once the bank has taken a code.
+	OTPConfirmed bool `json:"otp_confirmed,omitzero"`
+	Polls        int  `json:"polls,omitzero"`
 	// MarketsAt is when each market of an agreement was last signed or cancelled.
 	MarketsAt map[bus.Market]time.Time `json:"markets_at,omitzero"`
 	Due       Due                      `json:"due,omitzero"`
@@ -53,7 +60,7 @@ func (m *Mandate) Item() bus.Mandate { return m.Mandate }
 func (m *Mandate) due() Due { return m.Due }
 
 func (m *Mandate) headline() headline {
-	return headline{"mandates", string(m.Status), m.UID, fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.ConfirmURL, m.Cancelling)}
+	return headline{"mandates", string(m.Status), m.UID, fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.OTPIdentifier, m.ConfirmURL, m.Cancelling)}
 }
 
 var mandates = newTable("mandates",
@@ -100,17 +107,6 @@ func (r *Reader) MandatesByBankID(bankID string) []*Mandate {
 		return nil
 	}
 	return mandates.find(r, `bank_id = ? ORDER BY id DESC LIMIT ?`, bankID, defaultPage)
-}
-
-// MandateRef returns the reference of the mandate that a request makes.
-func MandateRef(digest Digest) link.Ref { return "M" + link.Ref(digest) }
-
-// MandateByRef returns the mandate that we applied for under a reference, or nil.
-func (r *Reader) MandateByRef(ref link.Ref) *Mandate {
-	if len(ref) != 1+digestLength {
-		return nil
-	}
-	return r.Mandate(r.ResultOf(Digest(ref[1:])))
 }
 
 // Mandates returns a client's mandates.

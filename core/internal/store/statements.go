@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
@@ -60,7 +61,10 @@ func (r *Reader) LinesByRef(source Source, ref link.Ref) []Line {
 
 // LinesOf returns every statement's lines for any order of a transfer, the newest first.
 func (r *Reader) LinesOf(t *Transfer) []Line {
-	lines := r.lines(`ref BETWEEN ? AND ? ORDER BY ref, id LIMIT ?`, t.FirstRef(), t.FirstRef()+"99", maxPage)
+	stem := t.stem(link.MinRef)
+	lines := r.lines(`ref BETWEEN ? AND ? ORDER BY id LIMIT ?`, stem, stem+afterRefs, maxPage)
+	lines = slices.DeleteFunc(lines, func(line Line) bool { return !t.Bears(line.Ref) })
+	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(a.Ref, b.Ref) })
 	slices.Reverse(lines)
 	return lines
 }

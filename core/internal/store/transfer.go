@@ -2,7 +2,6 @@ package store
 
 import (
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -156,27 +155,6 @@ const (
 
 // MayBeAtBank reports whether only the bank, or two operators, can say how the transfer ends.
 func (t *Transfer) MayBeAtBank() bool { return !t.Status.Final() && t.Order.MayBeAtBank() }
-
-// NextRef returns the reference for the transfer's next order. Each order has
-// its own, since a bank remembers the refusal of the one before.
-func (t *Transfer) NextRef() link.Ref {
-	ref := t.FirstRef()
-	for n := 1; slices.ContainsFunc(t.Past, func(o Order) bool { return o.Channel != "" && o.Ref == ref }); n++ {
-		ref = t.FirstRef() + link.Ref(strconv.Itoa(n))
-	}
-	return ref
-}
-
-// MaxOrders bounds a transfer's orders, so that each reference fits in 20 characters.
-const MaxOrders = 100
-
-// FirstRef returns the reference of the transfer's first order, with which those of later ones begin.
-func (t *Transfer) FirstRef() link.Ref {
-	if t.Direction == bus.Withdrawal {
-		return "W" + link.Ref(t.Digest)
-	}
-	return "D" + link.Ref(t.Digest)
-}
 
 // PastSubmission returns the bank's reference of the last FPS submission that was resolved as not paid, if any.
 func (t *Transfer) PastSubmission() string {

@@ -2,11 +2,9 @@ package store
 
 import (
 	"cmp"
-	"regexp"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
-	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -58,27 +56,6 @@ func (tx *Tx) SaveTransfer(t *Transfer) {
 	} else {
 		tx.forget(key)
 	}
-}
-
-var ownRef = regexp.MustCompile(`^[WD][A-Z2-7]{17}`)
-
-// IsOwnRef reports whether a reference begins as ours do.
-func IsOwnRef(ref link.Ref) bool { return ownRef.MatchString(string(ref)) }
-
-// TransferByOwnRef returns the transfer that one of our references was made for, or nil.
-func (r *Reader) TransferByOwnRef(ref link.Ref) *Transfer {
-	if !IsOwnRef(ref) {
-		return nil
-	}
-	return r.Transfer(r.ResultOf(Digest(ref[1 : 1+digestLength])))
-}
-
-// TransferByRef returns the transfer that a bank books under a reference, ours or its own, or nil.
-func (r *Reader) TransferByRef(channel bus.Channel, ref link.Ref) *Transfer {
-	if t := r.TransferByOwnRef(ref); t != nil {
-		return t
-	}
-	return r.Transfer(r.ResultOf(BankDigest(channel, ref)))
 }
 
 // TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.

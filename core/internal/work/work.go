@@ -76,6 +76,14 @@ func (e *Env) Channel(name bus.Channel) *Channel {
 	return nil
 }
 
+// IsOwnRefAt reports whether a reference begins as ours do at a channel, which may be none.
+func (e *Env) IsOwnRefAt(name bus.Channel, ref link.Ref) bool {
+	if channel := e.Channel(name); channel != nil {
+		return store.IsOwnRefWithin(ref, channel.MaxRef)
+	}
+	return store.IsOwnRef(ref)
+}
+
 // Enabled returns an enabled channel, or a refusal that blames the channel field.
 func (e *Env) Enabled(name bus.Channel) (*Channel, error) {
 	if channel := e.Channel(name); channel != nil {
