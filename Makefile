@@ -9,7 +9,7 @@ APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
 RELEASE = 02b2bc3
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench fuzz chaos sim docs lint compat dist clean
+.PHONY: help run build test bench fuzz chaos sim docs golden lint compat dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -36,6 +36,9 @@ bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two mi
 
 docs: ## Write docs/api.md, errors.md and asyncapi.json from the types in bus/
 	go generate ./bus
+
+golden: ## Write each wire's golden messages again, after a change to its layout.go
+	CGO_ENABLED=0 go test ./*/wire -run '^TestGolden$$' -update
 
 fuzz: ## Fuzz every parser, each for FUZZTIME
 	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' . | sed 's|/[^/]*:func | |' | while read -r package target; do \

@@ -1,6 +1,12 @@
 package airstar
 
 import (
+	"bytes"
+	"crypto/rand"
+	"crypto/rsa"
+	"net/http"
+	"net/http/httptest"
+
 	"encoding/base64"
 	"fmt"
 	"os"
@@ -11,6 +17,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
@@ -69,6 +76,48 @@ func TestDecode(t *testing.T) {
 	}
 	if _, err := Decode(cfg, []byte("hello")); err == nil {
 		t.Error("prose was taken for a message")
+	}
+}
+
+func TestHarmlessFormsAreReadAndNoForgeryWithThem(t *testing.T) {
+	t.Parallel()
+	cfg, _ := sample(t)
+	ours := loadCodec(cfg, new(keys.Loader))
+	bank := *ours
+	if bank.Key, _ = rsa.GenerateKey(rand.Reader, 2048); bank.Key == nil {
+		t.Fatal("no key")
+	}
+	bank.Peers, ours.Peers = []*rsa.PublicKey{&ours.Key.PublicKey}, []*rsa.PublicKey{&bank.Key.PublicKey}
+	for _, bank.Habits = range []bool{false, true} {
+		message, _, err := bank.SealRequest(wire.PathCallback, []byte(`{"ref":"D1"}`), time.Now())
+		other, _, otherErr := bank.SealRequest(wire.PathCallback, []byte(`{"ref":"D2"}`), time.Now())
+		if err != nil || otherErr != nil {
+			t.Fatal(err, otherErr)
+		}
+		for name, form := range map[string]func([]byte) []byte{
+			"as signed": bytes.Clone, "gzip": lenient.Gzipped,
+			"a mark that was not signed": func(body []byte) []byte { return lenient.Marked(bytes.TrimPrefix(body, []byte(lenient.BOM))) },
+		} {
+			for authentic, body := range map[bool][]byte{true: form(message.Body), false: form(other.Body)} {
+				request := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/", bytes.NewReader(body))
+				request.Header = message.Header
+				plaintext, _, err := ours.Receive(httptest.NewRecorder(), request, wire.PathCallback)
+				if notice, _ := wire.Unmarshal[wire.Notice](plaintext); (err == nil) != authentic || (notice.Ref == "D1") != authentic {
+					t.Errorf("%s, authentic %t: got %q, %v", name, authentic, plaintext, err)
+				}
+				var captured bytes.Buffer
+				_ = message.Header.Write(&captured)
+				report, err := decode(ours, append(append(captured.Bytes(), "\r\n"...), body...))
+				if err != nil || (len(report.Problems) == 0) != authentic || authentic && !strings.Contains(fmt.Sprint(report), "{ref D1}") {
+					t.Errorf("%s, authentic %t: decodes as %+v, %v", name, authentic, report, err)
+				}
+			}
+		}
+	}
+	for _, code := range []string{`0`, `"0"`, `"0000"`, `"+0"`} {
+		if head, err := wire.Unmarshal[wire.Head]([]byte(`{"code":` + code + `}`)); err != nil || head.Code != wire.OK {
+			t.Errorf("the code %s reads as %q, %v", code, head.Code, err)
+		}
 	}
 }
 

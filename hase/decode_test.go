@@ -8,6 +8,7 @@ import (
 
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hase"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
@@ -16,6 +17,12 @@ func sampleReply(tb testing.TB) string {
 	data, err := os.ReadFile("testdata/reply.json")
 	must(tb, err)
 	return string(data)
+}
+
+// odd writes a body in every harmless form at once.
+func odd(body string) string {
+	body = strings.Replace(string(lenient.Folded([]byte(body))), `"message":`, "\"message\":\ufeff", 1)
+	return "HTTP/1.1 201 Created\r\nContent-Encoding: gzip\r\n\r\n" + string(lenient.Gzipped(lenient.Marked([]byte(body))))
 }
 
 func TestDecode(t *testing.T) {
@@ -34,6 +41,8 @@ func TestDecode(t *testing.T) {
 		{sound, "\ufeff" + sample, "Hang Seng reply to debits/create", 0},
 		{sound, strings.Replace(sample, "1234.50", "1234.51", 1), "1234.51", 1},
 		{sound, strings.ReplaceAll(sample, `","`, `", "`), "reformatted", 1},
+		{sound, odd(sample), "the signature verifies with hase.bank_keys", 0},
+		{sound, odd(strings.Replace(sample, "1234.50", "1234.51", 1)), "1234.51", 1},
 		{raw, sample, "hase.sm2_signature", 1},
 		{otherID, sample, "hase.sm2_user_id", 1},
 	} {

@@ -55,6 +55,11 @@ func TestP12FilesAndSignaturesOfOpenSSL(t *testing.T) {
 		}
 
 		openssl("x509 -in crt -signkey key -days -1 -out old")
+		cfg.BankKeys = []conf.Path{conf.Path(in("old")), conf.Path(in("crt"))}
+		connector, err = hase.New(cfg, link.Env{})
+		if must(t, err); !strings.Contains(fmt.Sprint(connector.State().Warnings), "hase.bank_keys: "+in("old")+": the certificate expired") {
+			t.Errorf("%s: beside a valid certificate, an expired one gives %q", algorithm, connector.State().Warnings)
+		}
 		openssl("pkcs12 -export -inkey key -in old -passout pass:secret -out p12")
 		if _, err := hase.New(cfg, link.Env{}); !strings.Contains(fmt.Sprint(err), "hase.key: "+in("p12")+": the certificate expired") {
 			t.Errorf("%s: got %v", algorithm, err)

@@ -44,18 +44,26 @@ func sampleConfig() conf.HSBC {
 // scriptedBank answers as told, with no envelope, and with the request's MessageIdentification in place of $ID.
 type scriptedBank struct {
 	link.Connector
-	status      atomic.Int32
+	status atomic.Int32
+	// onlyListed has it answer 404 to each call that is ours.
+	onlyListed  atomic.Bool
 	reply, last atomic.Pointer[string]
 }
 
-func newScriptedBank(t *testing.T) *scriptedBank {
+func newScriptedBank(t *testing.T, configure func(*conf.HSBC)) *scriptedBank {
 	b, dir := new(scriptedBank), t.TempDir()
+	b.answer(500, "")
 	cert, key, ca := filepath.Join(dir, "crt"), filepath.Join(dir, "key"), filepath.Join(dir, "ca")
 	must(t, keys.WriteTLS(cert, key, ca))
 	server, err := web.Listen("127.0.0.1:0", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		var request wire.Request
 		_ = json.Unmarshal(body, &request)
+		// The connector asks about a mandate by itself, to see the bank's clock.
+		if path := wire.Path(r.URL.Path); path == wire.MandateEnquiry || path.Identified() && b.onlyListed.Load() {
+			http.NotFound(w, r)
+			return
+		}
 		b.last.Store(new(fmt.Sprint(r.URL.Path, r.Header["X-Hsbc-Client-Id"], r.Header["X-Hsbc-Client-Secret"],
 			r.Header["X-Hsbc-Profile-Id"], r.Header["X-Hsbc-Country-Code"], string(body))))
 		w.WriteHeader(int(b.status.Load()))
@@ -66,6 +74,9 @@ func newScriptedBank(t *testing.T) *scriptedBank {
 
 	cfg := sampleConfig()
 	cfg.URL, cfg.CA, cfg.Envelope = "https://"+server.Addr().String(), conf.Path(ca), false
+	if configure != nil {
+		configure(&cfg)
+	}
 	b.Connector, err = hsbc.New(cfg, link.Env{})
 	must(t, err)
 	var running sync.WaitGroup
@@ -81,7 +92,7 @@ func (b *scriptedBank) answer(status int32, reply string) {
 
 func TestOnlyAClearRefusalIsRejected(t *testing.T) {
 	t.Parallel()
-	b := newScriptedBank(t)
+	b := newScriptedBank(t, nil)
 	plain := func(code string) string {
 		return `{"Id":"1","Code":"x","Message":"621700558812","Errors":[{"ErrorCode":"` + code + `","Message":"621700558812"}]}`
 	}
@@ -115,6 +126,12 @@ func TestOnlyAClearRefusalIsRejected(t *testing.T) {
 		{400, plain("MPP02020"), "rejected MPP02020 mandate_cancelled unknown"},
 		{422, plain("NOOR"), "rejected NOOR mandate_not_found unknown"},
 		{400, plain("DUPLICATE"), "unknown unknown"},
+		{400, rejection("RJCT", "No funds in 621700558812"), "rejected RJCT other unknown"},
+		{400, rejection("RJCT", "Duplicate request"), "unknown unknown"},
+		{400, rejection("AM05", ""), "unknown unknown"},
+		{200, rejection("RJCT", ""), "unknown unknown"},
+		{202, reply("00", "", "ACSC"), "succeeded succeeded"},
+		{302, reply("00", "", "ACSC"), "unknown unknown"},
 		{400, "<html>", "unknown unknown"},
 		{401, plain("MPP02020"), "unknown unknown"},
 		{404, plain("NOOR"), "unknown unknown"},
@@ -135,7 +152,7 @@ func TestOnlyAClearRefusalIsRejected(t *testing.T) {
 
 func TestKnownCallsHaveTheKnownFields(t *testing.T) {
 	t.Parallel()
-	b := newScriptedBank(t)
+	b := newScriptedBank(t, nil)
 	b.answer(200, `{"ProcessResult":{"ResponseCode":"00"},"MandateIdentification":"B1","MandateStatus":"PDOU","OtpIdentificationNumber":"7"}`)
 	m := link.Mandate{
 		Ref: "M1", UID: "10001", Number: "621700558812", Name: "CHAN TAI MAN", ClearingCode: "004", IDType: bus.HKID, IDNumber: "A1234563",

@@ -10,6 +10,7 @@ import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
@@ -32,6 +33,9 @@ func TestDecode(t *testing.T) {
 	request, err := ours.SealRequest([]byte(`{"Cursor":"7"}`))
 	must(t, err)
 
+	marked, err := ours.SealRequest([]byte("\ufeff" + `{"Cursor":"7"}`))
+	must(t, err)
+
 	for _, c := range []struct {
 		cfg            conf.HSBC
 		captured, want string
@@ -39,6 +43,9 @@ func TestDecode(t *testing.T) {
 	}{
 		{sound, reply, "{Transaction.Amount 1234.50}] [it decrypts with hsbc.key, and its signature verifies with hsbc.bank_keys]", 0},
 		{sound, "HTTP/1.1 200 OK\r\n\r\n" + reply, "HSBC reply", 0},
+		{sound, string(lenient.Gzipped(lenient.Marked(lenient.Folded([]byte(reply))))), "{Transaction.Amount 1234.50}", 0},
+		{otherBank, string(lenient.Gzipped(lenient.Marked(lenient.Folded([]byte(reply))))), "add it to hsbc.bank_keys", 1},
+		{sound, string(marked), "HSBC request [{Cursor 7}]", 0},
 		{sound, string(request), "HSBC request [{Cursor 7}] [it decrypts with hsbc.key, and its signature verifies with hsbc.key]", 0},
 		{sound, strings.Replace(string(request), "Request", "Response", 1), "not listed", 1},
 		{sound, `{"Code":"400","Errors":[{"ErrorCode":"MPP02038"}]}`, "MPP02038 means mandate_dormant", 0},

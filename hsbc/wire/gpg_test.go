@@ -64,11 +64,15 @@ func TestGPGReadsOursAndWeReadIts(t *testing.T) {
 	g.run(nil, "--quick-gen-key bank rsa2048 sign,encr 10d")
 	g.run(nil, "--quick-gen-key rsabroker rsa2048 sign,encr never")
 	g.run(nil, "-o bank.pub --export bank")
-	g.run(nil, "-a -o rsa.key --export-secret-keys rsabroker")
-	must(t, wire.WritePGPKey("curvebroker", g.path("curve.key"), g.path("curve.pub")))
-	g.run(nil, "--import curve.pub")
+	g.run(nil, "--quick-gen-key curvebroker future-default default never")
+	g.run(nil, "-a -o curve.key --export-secret-keys curvebroker")
+	must(t, wire.WritePGPKey("newbroker", g.path("new.key"), g.path("new.pub")))
+	g.run(nil, "--import new.pub")
+	if listed, _ := g.run(nil, "--list-keys newbroker"); strings.Count(string(listed), "rsa2048") != 2 {
+		t.Errorf("a new key is not RSA:\n%s", listed)
+	}
 
-	for _, kind := range []string{"rsa", "curve"} {
+	for _, kind := range []string{"new", "curve"} {
 		var loader keys.Loader
 		envelope := wire.Envelope{
 			Own: wire.LoadOwnKey(&loader, "key", g.path(kind+".key"), "secret"), Peers: wire.LoadPeerKeys(&loader, "bank", []string{g.path("bank.pub")}),
@@ -120,6 +124,63 @@ func TestKeysThatWillNotDo(t *testing.T) {
 		var loader keys.Loader
 		if wire.LoadOwnKey(&loader, "hsbc.key", g.path("key"), c[1]) != nil || !strings.Contains(fmt.Sprint(loader.Err()), c[2]) {
 			t.Errorf("got %v, want %q", loader.Err(), c[2])
+		}
+	}
+}
+
+func TestKeysThatAreKeptApartOrHaveExpired(t *testing.T) {
+	t.Parallel()
+	g := newGPG(t)
+	g.run(nil, "--faked-system-time 20200101T120000 --quick-gen-key old future-default default 1y")
+	g.run(nil, "--quick-gen-key whole future-default default never")
+	g.run(nil, "-o stub.key --export-secret-subkeys whole")
+	for _, side := range []string{"our", "bank"} {
+		g.run(nil, "--quick-gen-key "+side+"sign ed25519 sign never")
+		g.run(nil, "--quick-gen-key "+side+"encrypt rsa2048 encr never")
+	}
+	for _, name := range []string{"old", "banksign", "bankencrypt"} {
+		g.run(nil, "-o "+name+" --export "+name)
+	}
+	for file, names := range map[string]string{"sign": "oursign", "encrypt": "ourencrypt", "both": "old ourencrypt oursign"} {
+		g.run(nil, "-a -o "+file+".key --export-secret-keys "+names)
+	}
+	load := func(key, second string, bank ...string) (*wire.Envelope, *keys.Loader) {
+		loader, envelope := new(keys.Loader), new(wire.Envelope)
+		own, more := wire.LoadSecretKeys(loader, "key", g.path(key), "secret"), wire.LoadSecretKeys(new(keys.Loader), "", g.path(second), "secret")
+		envelope.Own, envelope.Others = wire.ChooseOwnKeys(loader, "key", key, own, more...)
+		for i := range bank {
+			bank[i] = g.path(bank[i])
+		}
+		envelope.Peers = wire.LoadPeerKeys(loader, "bank_keys", bank)
+		return envelope, loader
+	}
+
+	for key, second := range map[string]string{"both.key": "none", "sign.key": "encrypt.key"} {
+		envelope, loader := load(key, second, "old", "banksign", "bankencrypt")
+		if must(t, loader.Err()); !strings.Contains(fmt.Sprint(loader.Warnings), "bank_keys: "+g.path("old")+": the key expired on 2020-12-31") {
+			t.Errorf("the warnings are %q", loader.Warnings)
+		}
+		request, err := envelope.Encrypt([]byte("request"))
+		must(t, err)
+		if got, status := g.run(request, "--decrypt"); string(got) != "request" || !strings.Contains(status, "oursign") {
+			t.Errorf("gpg read %q:\n%s", got, status)
+		}
+		for signer, want := range map[string]bool{"-u banksign": true, "-u whole": false, "--faked-system-time 20200601T120000 --ignore-time-conflict --ignore-valid-from -u old": false} {
+			reply, _ := g.run([]byte("reply"), signer+" -se -r ourencrypt")
+			if _, err := envelope.Decrypt(reply); (err == nil) != want {
+				t.Errorf("gpg %s: got %v", signer, err)
+			}
+		}
+	}
+	for want, files := range map[string][]string{
+		"key: stub.key: no key in it can sign":      {"stub.key", "banksign", "bankencrypt"},
+		"key: encrypt.key: no key in it can sign":   {"encrypt.key", "banksign", "bankencrypt"},
+		"bank_keys: none of these keys can sign":    {"both.key", "bankencrypt"},
+		"bank_keys: none of these keys can encrypt": {"both.key", "banksign", "old"},
+		"the key expired on 2020-12-31: replace it": {"both.key", "old"},
+	} {
+		if _, loader := load(files[0], "none", files[1:]...); !strings.Contains(fmt.Sprint(loader.Err()), want) {
+			t.Errorf("got %v, want %q", loader.Err(), want)
 		}
 	}
 }
