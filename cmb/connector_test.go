@@ -14,11 +14,13 @@ import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/fixtures/conformance"
 	"github.com/bankgate/bankgate/fixtures/fakebank"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
 func TestResultCodes(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(*conf.CMB) {})
 	if got := r.Send(r.Order()); got.Outcome != bus.Succeeded || got.Code != "0" {
 		t.Errorf("got %+v", got)
@@ -140,6 +142,7 @@ func TestNewListsEveryKeyProblem(t *testing.T) {
 
 func TestConfigProblems(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	var anyone, ambiguous conf.Network
 	check(t, anyone.UnmarshalText([]byte(" 0.0.0.0/0")))
 	config := conf.Default()

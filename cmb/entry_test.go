@@ -20,6 +20,7 @@ import (
 	"github.com/bankgate/bankgate/cmb/wire"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/fixtures/conformance"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
@@ -74,6 +75,7 @@ func bankCodec(t *testing.T, r *conformance.Rig) *wire.Codec {
 
 func TestUndecodableNameDoesNotLoseThePush(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(*conf.CMB) {})
 	for i, name := range []string{"\xEA\x90\xAA\xA1", "\xEA\x90\x96 "} {
 		var answer wire.Answer

@@ -21,6 +21,7 @@ import (
 	"github.com/bankgate/bankgate/fixtures/conformance"
 	"github.com/bankgate/bankgate/fixtures/fakebank"
 	"github.com/bankgate/bankgate/fixtures/fakecmbc"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/sm"
 	"github.com/bankgate/bankgate/protocol/socket"
@@ -57,6 +58,7 @@ func newRig(t *testing.T, configure func(*conf.Config)) (*conformance.Rig, *atom
 
 func TestOtherSM2Conventions(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	for _, settings := range []sm.Settings{{Signature: sm.Raw, UserID: sm.NoUserID, Ciphertext: sm.C1C2C3No04}, {UserID: "353", Ciphertext: sm.ASN1}} {
 		r, _ := newRig(t, func(c *conf.Config) { c.CMBC.Settings = settings })
 		order := r.Order()
@@ -69,6 +71,7 @@ func TestOtherSM2Conventions(t *testing.T) {
 
 func TestResultCodes(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r, _ := newRig(t, nil)
 	for code, want := range map[string]bus.Outcome{"-6": bus.Rejected, "-5": bus.Unknown, "-7": bus.Unknown, "2": bus.Unknown} {
 		must(t, r.Books.Inject(fakebank.Fault{Kind: fakebank.Reject, Code: code}))

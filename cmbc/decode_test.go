@@ -10,11 +10,13 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/cmbc"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
 func TestDecodeAFrameThatIconvAndOpenSSLMade(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	frame, err := os.ReadFile("testdata/signing.frame")
 	must(t, err)
 	const name = "{Cust/Name Zoë O'Neil & <Sons>}"

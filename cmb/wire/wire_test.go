@@ -18,6 +18,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/cmb/wire"
+	"github.com/bankgate/bankgate/internal/golden"
 )
 
 // The worked example of docs/banks/cmb.md, made with iconv and Python's struct and zlib.
@@ -56,6 +57,7 @@ func finish(frame []byte) []byte {
 
 func TestWorkedExample(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, ".")
 	synctest.Test(t, func(t *testing.T) {
 		time.Sleep(time.Until(sent))
 		if got := must(plain().Append(nil, wire.Envelope{Command: wire.Transfer, Serial: 7}, &order)); !bytes.Equal(got, orderFrame) {
@@ -80,6 +82,7 @@ func TestWorkedExample(t *testing.T) {
 }
 
 func FuzzFrame(f *testing.F) {
+	golden.NeedShipped(f, ".")
 	notice := wire.Notice{ID: "N1", Kind: wire.AgreementSigned, Result: result, UID: "1", Name: "東", Markets: []bus.Market{bus.MarketUS}, At: sent}
 	line := link.Line{Ref: "R1", Direction: bus.Deposit, Currency: bus.USD, Status: link.LineBooked, At: sent}
 	secure := plain()

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/bankgate/bankgate/fixtures/need"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
@@ -21,6 +22,7 @@ import (
 // TestOpenSSLPlaysTheBank signs on and takes an order with frames made from the manual alone.
 func TestOpenSSLPlaysTheBank(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, ".")
 	dir := t.TempDir()
 	openssl := func(input []byte, args string) []byte {
 		t.Helper()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/sm"
 )
 
@@ -79,6 +80,7 @@ func sampleOrder() *Order {
 
 func TestAnOrderIsTheseBytes(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, ".")
 	broker, _ := newCodecs(t, sm.Settings{})
 	got, err := broker.appendDocument(nil, Envelope{Instruction: ToBank, Serial: 42, At: time.Unix(1772416800, 0)}, sampleOrder())
 	must(t, err)
@@ -188,6 +190,7 @@ const soundFields = "<ScAcct><Id>1</Id></ScAcct><TrfAmt>5.00</TrfAmt>"
 
 func TestAnUndecodableNameLosesNoTransfer(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, ".")
 	for _, name := range []string{"\xaa\xa1", "A\xea", "A\x95\x34", "A\x95\x34\xb2", "\xff", "\x80", "A\x01"} {
 		var page PullPage
 		must(t, read(pullPage("<Cust><Name>"+name+"</Name></Cust>"+soundFields, "<Cust><Name>Ng</Name></Cust>"+soundFields), &page))
@@ -199,6 +202,7 @@ func TestAnUndecodableNameLosesNoTransfer(t *testing.T) {
 
 func TestABadNoticeSpoilsOnlyItself(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, ".")
 	for fields, cause := range map[string]string{
 		"<ScAcct><Id>1</Id></ScAcct>":                          "TrfAmt: is missing",
 		"<ScAcct><Id>1</Id></ScAcct><TrfAmt>5.001</TrfAmt>":    "TrfAmt: is not a value",

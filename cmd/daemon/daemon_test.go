@@ -1,6 +1,8 @@
 package daemon_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"fmt"
 	"io"
 	"net/http"
@@ -186,4 +188,29 @@ func TestCheckWarnsOfWhatWillRunOut(t *testing.T) {
 	if _, err := daemon.Check(cfg, nil, expiry.Add(time.Second)); err == nil || !strings.Contains(err.Error(), "airstar.callback_cert: expired") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestReloadRenewsTheConsolesCertificate(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	cfg := *fixtures.StartFake(t, bus.CMB).Config
+	use := func(name string) *x509.CertPool {
+		path := filepath.Join(dir, name)
+		must(t, keys.WriteTLS(path+".crt", path+".key", path+".ca"))
+		cfg.HTTP.Cert, cfg.HTTP.Key = conf.Path(path+".crt"), conf.Path(path+".key")
+		return new(keys.Loader).CA("ca", path+".ca")
+	}
+	use("old")
+	running, _ := start(t, cfg)
+	cfg.HTTP.Listen = running.Config().HTTP.Listen
+	dialer := tls.Dialer{Config: &tls.Config{RootCAs: use("new"), MinVersion: tls.VersionTLS12}}
+	if _, err := dialer.DialContext(t.Context(), "tcp", cfg.HTTP.Listen); err == nil {
+		t.Fatal("the old certificate passes for the new")
+	}
+	if needRestart, err := running.Reload(func() (*conf.Config, error) { return &cfg, nil }); err != nil || len(needRestart) > 0 {
+		t.Fatal(needRestart, err)
+	}
+	conn, err := dialer.DialContext(t.Context(), "tcp", cfg.HTTP.Listen)
+	must(t, err)
+	must(t, conn.Close())
 }
