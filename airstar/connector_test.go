@@ -23,6 +23,7 @@ import (
 	"github.com/bankgate/bankgate/fixtures/conformance"
 	"github.com/bankgate/bankgate/fixtures/fakeairstar"
 	"github.com/bankgate/bankgate/fixtures/fakebank"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -112,6 +113,7 @@ func (r *rig) unheard(direction bus.Direction) link.Ref {
 
 func TestCallbacksThatAreNotAuthenticLookAlikeAndReachNobody(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, nil)
 	notice := fmt.Sprintf(`{"noticeId":"N1","kind":"TRANSFER_STARTED","ref":%q}`, r.unheard(bus.Deposit))
 	with := func(change func(*wire.Codec), path wire.Path, age time.Duration) wire.Message {
@@ -153,6 +155,7 @@ func TestCallbacksThatAreNotAuthenticLookAlikeAndReachNobody(t *testing.T) {
 
 func TestOnlyTheQuerysAnswerReachesCore(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, nil)
 	paid := r.Order()
 	r.Send(paid)
@@ -235,6 +238,7 @@ func TestClientCertificatesBothWaysAndJavasSHA256(t *testing.T) {
 
 func TestOnlyAPlainReplySettlesAnOrder(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, nil)
 	must(t, r.Books.Set(fakebank.Change{Up: new(false)}))
 	var script, first atomic.Value

@@ -17,6 +17,7 @@ import (
 	"github.com/bankgate/bankgate/airstar/wire"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
@@ -81,6 +82,7 @@ func TestDecode(t *testing.T) {
 
 func TestHarmlessFormsAreReadAndNoForgeryWithThem(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	cfg, _ := sample(t)
 	ours := loadCodec(cfg, new(keys.Loader))
 	bank := *ours

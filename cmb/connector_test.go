@@ -39,6 +39,7 @@ func TestResultCodes(t *testing.T) {
 
 func TestRepliesThatProveNothing(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	for name, spoil := range map[string]func(*wire.Message, *wire.Result){
 		"another reference": func(_ *wire.Message, r *wire.Result) { r.Ref = "OTHER" },
 		"no such other":     func(_ *wire.Message, r *wire.Result) { r.Ref, r.Code = "OTHER", wire.NoSuchOrder },
@@ -62,6 +63,7 @@ func TestRepliesThatProveNothing(t *testing.T) {
 
 func TestLateAnswerCountsForAnOrderOnly(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	order, held := sampleOrder(), make(chan func(), 2)
 	connector, gateway := connect(t, scripted(t, func(request wire.Message, conn *socket.Conn) {
 		held <- func() { _ = conn.Send(replyTo(request, new(paid(wire.Order(order))))) }
@@ -82,6 +84,7 @@ func TestLateAnswerCountsForAnOrderOnly(t *testing.T) {
 
 func TestPartyCrossesExactlyOrIsRefused(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(*conf.CMB) {})
 	for _, c := range []struct{ uid, name, refusal string }{
 		{"10001", "陳𠮷文", ""},
@@ -108,6 +111,7 @@ func TestPartyCrossesExactlyOrIsRefused(t *testing.T) {
 
 func TestUnusableNoticeDoesNotBlockAPull(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	answered := make(chan wire.Answers, 1)
 	connector, gateway := connect(t, scripted(t, func(request wire.Message, conn *socket.Conn) {
 		if request.Command == wire.Pull {

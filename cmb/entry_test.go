@@ -90,6 +90,7 @@ func TestUndecodableNameDoesNotLoseThePush(t *testing.T) {
 
 func TestUnlistedSourceIsNotHeard(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	for _, sources := range [][]conf.Network{nil, {{Prefix: netip.MustParsePrefix("192.0.2.0/24")}}} {
 		r := newRig(t, func(c *conf.CMB) { c.EntrySources = sources })
 		if reply := deliver(t, r, pushFrame(t, plainCodec())); len(reply) > 0 || len(r.Gateway.Notices()) > 0 {
@@ -100,6 +101,7 @@ func TestUnlistedSourceIsNotHeard(t *testing.T) {
 
 func TestUnauthenticPushesAllLookAlike(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(c *conf.CMB) { c.SM2 = true })
 	bank := bankCodec(t, r)
 	stranger, otherBroker := *bank, *bank
@@ -125,6 +127,7 @@ func TestUnauthenticPushesAllLookAlike(t *testing.T) {
 // The fake has only the second key, so it could read nothing that was encrypted for the first.
 func TestBankMayUseAnyListedKey(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(c *conf.CMB) {
 		c.SM2, c.Settings = true, sm.Settings{Signature: sm.Raw, UserID: "sample", Ciphertext: sm.C1C2C3No04}
 	})
@@ -144,6 +147,7 @@ func TestBankMayUseAnyListedKey(t *testing.T) {
 
 func TestDecodeNamesTheSettingThatFits(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r := newRig(t, func(*conf.CMB) {})
 	bank := bankCodec(t, r)
 	bank.Settings = sm.Settings{Signature: sm.Raw, Ciphertext: sm.ASN1}

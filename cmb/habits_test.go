@@ -61,6 +61,7 @@ func TestResultsAsOtherMakersWriteThem(t *testing.T) {
 
 func TestEitherHeartbeatOnEitherLink(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	r, conns := newRig(t, func(*conf.CMB) {}), make(chan *socket.Conn, 1)
 	connector, _ := connect(t, scripted(t, func(request wire.Message, conn *socket.Conn) {
 		conns <- conn

@@ -20,6 +20,7 @@ import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/golden"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -92,6 +93,7 @@ func (b *scriptedBank) answer(status int32, reply string) {
 
 func TestOnlyAClearRefusalIsRejected(t *testing.T) {
 	t.Parallel()
+	golden.NeedShipped(t, "wire")
 	b := newScriptedBank(t, nil)
 	plain := func(code string) string {
 		return `{"Id":"1","Code":"x","Message":"621700558812","Errors":[{"ErrorCode":"` + code + `","Message":"621700558812"}]}`
