@@ -114,13 +114,21 @@ func showSandbox(v *visit) {
 	show(v, "sandbox", page.Title, page)
 }
 
+// fakeSettings are those that the page shows.
+type fakeSettings struct {
+	Up              bool `json:"up"`
+	PrimaryUp       bool `json:"primary_up"`
+	Dedupe          bool `json:"dedupe"`
+	ApproveMandates bool `json:"approve_mandates"`
+}
+
 func (v *visit) fakeSummary(channel bus.Channel, key values) panel {
-	settings, counters := askFake[map[string]bool](v, channel, "/settings"), askFake[map[string]int](v, channel, "/counters")
+	settings, counters := askFake[fakeSettings](v, channel, "/settings"), askFake[map[string]int](v, channel, "/counters")
 	p := panel{
 		Title: "The fake " + inWords(channel), Forms: append(v.form(injectFault, key), v.form(changeSettings, key)...),
 		Badges: []cell{
-			flag(settings["up"], "Up", good), flag(!settings["up"], "Down", bad), flag(!settings["primary_up"], "Primary down", warn),
-			flag(!settings["dedupe"], "Books repeats again", warn), flag(!settings["approve_mandates"], "Leaves mandates pending", warn),
+			flag(settings.Up, "Up", good), flag(!settings.Up, "Down", bad), flag(!settings.PrimaryUp, "Primary down", warn),
+			flag(!settings.Dedupe, "Books repeats again", warn), flag(!settings.ApproveMandates, "Leaves mandates pending", warn),
 		},
 	}
 	for _, name := range []string{"requests", "orders", "pushes", "faults", "faults_waiting"} {

@@ -24,6 +24,8 @@ func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, made madeCall
 	switch {
 	case made.what == applying:
 		result = applied(tx, m, made, result)
+	case result.State == link.MandateAbsent && m.Lodged && !made.lodged:
+		result = link.MandateResult{} // The application has reached the bank since this call did.
 	case made.what == asking && result.State == link.MandateAbsent && !m.Lodged && !m.Cancelling:
 		denied(tx, channel, m, made)
 	case made.what == cancelling && result.Outcome == bus.Rejected && !gone:

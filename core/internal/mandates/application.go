@@ -23,11 +23,11 @@ func toBeSent(v work.View, m *store.Mandate) bool {
 }
 
 // noteAttempt records that an application is about to leave.
-func noteAttempt(tx work.Tx, m *store.Mandate) {
+func noteAttempt(m *store.Mandate, now time.Time) {
 	if m.Tried {
 		m.Repeats++
 	}
-	m.Tried, m.Denied, m.AppliedAt = true, false, tx.Now
+	m.Tried, m.Denied, m.AppliedAt = true, false, now
 }
 
 // applied takes the answer to an application, and returns what is to be learnt from it.

@@ -27,10 +27,12 @@ const (
 	cancelling call = "cancel_mandate"
 )
 
-// madeCall is a call, and when it was recorded.
+// madeCall is a call, and how things stood when it was recorded.
 type madeCall struct {
 	what call
-	at   time.Time
+	// at is wall time, as an order's deadline is.
+	at     time.Time
+	lodged bool
 }
 
 // AddLanes has each bank called about its mandates as they come due.
@@ -60,16 +62,16 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 		tx.SaveMandate(m)
 		return
 	}
-	what, ask := asking, channel.Remote.QueryMandate
+	what, ask, now := asking, channel.Remote.QueryMandate, tx.Clock.Wall()
 	if m.Cancelling {
 		what, ask = cancelling, channel.Remote.CancelMandate
 	} else if toBeSent(v, m) {
 		what, ask = applying, channel.Remote.CreateMandate
-		noteAttempt(tx, m)
+		noteAttempt(m, now)
 	}
 	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
-	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: tx.Now}
+	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: now, lodged: m.Lodged}
 	lane.Start(tx.Tx, func(ctx context.Context) {
 		result := callBank(ctx, env, channel, string(what), ask, request)
 		lane.Reached(result.Outcome != bus.NotSent)

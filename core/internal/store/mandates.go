@@ -27,7 +27,7 @@ type MandateState struct {
 	Lodged bool `json:"lodged,omitzero"`
 	// Tried is true once an application may have left.
 	Tried bool `json:"tried,omitzero"`
-	// AppliedAt is when the latest did, and Repeats counts those after the first.
+	// AppliedAt is when the latest did, by the wall clock, and Repeats counts those after the first.
 	AppliedAt time.Time `json:"applied_at,omitzero"`
 	Repeats   int       `json:"repeats,omitzero"`
 	// Denied is true from when the bank's word that it has no such application is believed, until the next one leaves.
