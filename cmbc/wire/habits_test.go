@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -26,7 +27,7 @@ func TestDocumentsAsOtherMakersWriteThem(t *testing.T) {
 		"clean":                clean,
 		"space round values":   swap("<?xml", "<?xml", "</", "\r\n\t </", ">", ">\n  "),
 		"space before":         " \r\n" + clean,
-		"no declaration":       clean[strings.Index(clean, "<MsgText"):],
+		"no declaration":       regexp.MustCompile(`^<\?xml[^>]*>`).ReplaceAllString(clean, ""),
 		"0000":                 swap("<Code>0<", "<Code>0000<"),
 		"a mark of UTF-8":      "\xef\xbb\xbf" + clean,
 		"a mark of GB18030":    "\x84\x31\x95\x33\n" + clean,
