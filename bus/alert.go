@@ -34,6 +34,7 @@ const (
 	AlertCalendarEnding       AlertKind = "calendar_ending"
 	AlertInternalFault        AlertKind = "internal_fault"
 	AlertStopPayment          AlertKind = "stop_payment"
+	AlertPaymentReturned      AlertKind = "payment_returned"
 	AlertClockSkew            AlertKind = "clock_skew"
 )
 
@@ -46,7 +47,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertUnknownOutcome, AlertLinkDown, AlertAmountMismatch, AlertContradiction,
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
-		AlertStopPayment, AlertClockSkew,
+		AlertStopPayment, AlertClockSkew, AlertPaymentReturned,
 	}
 }
 

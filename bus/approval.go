@@ -141,9 +141,11 @@ type Proposal struct {
 	BankReference string `json:"bank_reference,omitzero"`
 	// OverruleBank is true if it says "not paid" of an order that the bank has said that it has.
 	OverruleBank bool `json:"overrule_bank,omitzero"`
+	// Returned is true for the reversal of a payment that came back, which the bank's word proposes.
+	Returned bool `json:"returned,omitzero"`
 	// Reason is the first operator's.
 	Reason string `json:"reason"`
-	// ProposedBy is the first operator.
+	// ProposedBy is the first operator, or "bank".
 	ProposedBy string `json:"proposed_by"`
 	// DecidedBy is the second.
 	DecidedBy string `json:"decided_by,omitzero"`
@@ -170,6 +172,24 @@ type ExportPayments struct {
 	Change
 	// Method is the method to export. A file holds at most 500 payments.
 	Method Method `json:"method"`
+	// Format is csv if left out. The two of ISO 20022 need the method's paying accounts in the config.
+	Format FileFormat `json:"format,omitzero"`
+}
+
+// FileFormat is a form of payment file.
+type FileFormat string
+
+// The formats. The first two are bankgate's own.
+const (
+	FormatCSV      FileFormat = "csv"
+	FormatWorkbook FileFormat = "xlsx"
+	FormatPain09   FileFormat = "pain.001.001.09"
+	FormatPain03   FileFormat = "pain.001.001.03"
+)
+
+// Values lists every format.
+func (FileFormat) Values() []FileFormat {
+	return []FileFormat{FormatCSV, FormatWorkbook, FormatPain09, FormatPain03}
 }
 
 // FileKind says what a stored file is.
@@ -179,10 +199,12 @@ type FileKind string
 const (
 	FileProof    FileKind = "proof"
 	FilePayments FileKind = "payments"
+	// FileSubmitted is the copy of what went over a host-to-host link.
+	FileSubmitted FileKind = "submitted"
 )
 
 // Values lists every kind.
-func (FileKind) Values() []FileKind { return []FileKind{FileProof, FilePayments} }
+func (FileKind) Values() []FileKind { return []FileKind{FileProof, FilePayments, FileSubmitted} }
 
 // File is a stored proof or payment file.
 type File struct {
@@ -196,7 +218,9 @@ type File struct {
 	MediaType string `json:"media_type"`
 	// Payments counts the rows of a payment file.
 	Payments int `json:"payments,omitzero"`
-	// HeldBack counts the confirmed payments that were left out of it: by the gate, or for a second person.
+	// Withdrawals are those rows'. Lists leave them out.
+	Withdrawals []ID `json:"withdrawals,omitzero"`
+	// HeldBack counts the confirmed payments that were left out of it: by the gate, for what they lack, or for a second person.
 	HeldBack int `json:"held_back,omitzero"`
 	// DoNotPay are its withdrawals that have since been stopped, paid, ended or taken back. Only ops.files.get gives them.
 	DoNotPay []ID `json:"do_not_pay,omitzero"`

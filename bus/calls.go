@@ -61,7 +61,7 @@ var (
 	OpsWithdrawalsRecordSubmission = define[Record, Transfer]("ops.withdrawals.record_submission", "Record that an FPS payment was submitted.", RoleConfirm, RoleRemittance)
 	OpsWithdrawalsClearScreening   = define[Justified, Transfer]("ops.withdrawals.clear_screening", "Clear a payee that name screening did not.", RoleAudit)
 	OpsWithdrawalsReverse          = define[Justified, Proposal]("ops.withdrawals.reverse", "Propose to reverse a done withdrawal.", RoleResolve)
-	OpsPaymentsExport              = define[ExportPayments, File]("ops.payments.export", "Export confirmed manual withdrawals as a CSV payment file.", RoleConfirm, RoleRemittance)
+	OpsPaymentsExport              = define[ExportPayments, File]("ops.payments.export", "Export confirmed manual withdrawals as a payment file.", RoleConfirm, RoleRemittance)
 	OpsPaymentsList                = define[Page, Files]("ops.payments.list", "List the payment files.")
 	OpsFilesGet                    = define[Get, File]("ops.files.get", "Get a proof or a payment file.", RoleCards, RoleConfirm, RoleRemittance)
 

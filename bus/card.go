@@ -80,15 +80,15 @@ const (
 	TypeEDDA    AccountType = 4
 )
 
-// BankDetails says which bank holds an account.
+// BankDetails says which bank holds an account, and where its holder lives.
 type BankDetails struct {
 	// Area is the bank's region. A clearing code implies hk.
 	Area Area `json:"area,omitzero"`
-	// ClearingCode names a preset Hong Kong bank, whose name and SWIFT code are then used.
+	// ClearingCode is a Hong Kong bank's three digits. A preset bank's name and SWIFT code are then used.
 	ClearingCode string `json:"clearing_code,omitzero"`
-	// BankName is required in hk and other.
+	// BankName is required in hk and other, unless there is a clearing code.
 	BankName string `json:"bank_name,omitzero"`
-	// BankSWIFT is required in hk, unless the bank's name is "Other Bank".
+	// BankSWIFT is required in hk, unless there is a clearing code or the bank's name is "Other Bank".
 	BankSWIFT string `json:"bank_swift,omitzero"`
 	// BankAddress is the bank's address.
 	BankAddress string `json:"bank_address,omitzero" max:"280"`
@@ -100,6 +100,12 @@ type BankDetails struct {
 	BankCity string `json:"bank_city,omitzero"`
 	// RoutingNumber is nine digits, required in us.
 	RoutingNumber string `json:"routing_number,omitzero"`
+	// Street is the holder's address, less the town, in at most 70 characters.
+	Street string `json:"street,omitzero" max:"280"`
+	// Town is the holder's, in at most 35 characters. A wire needs it.
+	Town string `json:"town,omitzero"`
+	// Country is the holder's, as two letters such as HK. A wire needs it.
+	Country string `json:"country,omitzero"`
 }
 
 // Card is a client's bank account.

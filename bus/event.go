@@ -16,7 +16,7 @@ const (
 )
 
 // EventType is <noun>.<status>, as in withdrawals.done. The nouns are
-// withdrawals, deposits, cards, mandates, alerts, proposals, reconciliations and breaks.
+// withdrawals, deposits, cards, mandates, alerts, proposals, reconciliations, breaks, submissions and bank_files.
 type EventType string
 
 // Event says that an item changed. Events arrive at least once, in the order of their commits.

@@ -53,6 +53,7 @@ const (
 // The causes that lie with the method, the mandate or the bank's limits.
 const (
 	CauseMethodUnavailable  Cause = "method_unavailable"
+	CauseDetailsMissing     Cause = "details_missing"
 	CauseChannelUnavailable Cause = "channel_unavailable"
 	CauseMandateRequired    Cause = "mandate_required"
 	CauseMandateAwaited     Cause = "mandate_awaited"
@@ -91,7 +92,7 @@ func (Cause) Values() []Cause {
 		CauseMethodUnavailable, CauseChannelUnavailable, CauseMandateRequired, CauseMandateAwaited, CauseMandateExpired,
 		CauseMandateLimit, CausePayerLimit, CauseBelowFirstDeposit, CauseFirstDepositOpen, CauseSingleLimit,
 		CauseDailyCount, CauseAutomaticOff, CauseDailyStop, CauseFunding, CauseHours, CausePaused,
-		CauseRestoring, CauseRestored, CauseOpenBreak, CauseStrayPayment,
+		CauseRestoring, CauseRestored, CauseOpenBreak, CauseStrayPayment, CauseDetailsMissing,
 	}
 }
 

@@ -44,6 +44,10 @@ type Transfer struct {
 	// PaymentFileID is the one payment file that a manual withdrawal was exported in.
 	PaymentFileID ID `json:"payment_file_id,omitzero"`
 
+	// SubmissionID is the file in which a withdrawal goes to its paying bank, over a host-to-host link.
+	SubmissionID ID `json:"submission_id,omitzero"`
+	// Returned is what came back of a withdrawal that was paid over such a link. Its reversal gives the client that much.
+	Returned Amount `json:"returned,omitzero"`
 	// DepositType says what a direct debit is for.
 	DepositType DepositType `json:"deposit_type,omitzero"`
 	// Held is true while a deposit is credited but frozen, until deposits.release.
@@ -142,6 +146,8 @@ type Quote struct {
 	Method Method `json:"method,omitzero"`
 	// Fee is that method's.
 	Fee Amount `json:"fee"`
+	// Missing names what that method needs and the card lacks, with commas. Confirm waits until an operator has filled it in.
+	Missing string `json:"missing,omitzero"`
 	// Methods are all that can pay this card in this currency.
 	Methods []MethodOffer `json:"methods"`
 }
@@ -152,6 +158,8 @@ type MethodOffer struct {
 	Method Method `json:"method"`
 	// Fee is taken out of the amount.
 	Fee Amount `json:"fee"`
+	// Missing names what the method needs and the card lacks, with commas.
+	Missing string `json:"missing,omitzero"`
 }
 
 // CreateWithdrawal freezes money and pays it to a card.

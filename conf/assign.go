@@ -74,6 +74,8 @@ func (p *problems) assignMap(dst reflect.Value, node *tomlNode, key string) {
 		entry := reflect.New(dst.Type().Elem()).Elem()
 		if shipped := dst.MapIndex(name); shipped.IsValid() {
 			entry.Set(shipped)
+		} else if link, ok := entry.Addr().Interface().(*H2H); ok {
+			*link = DefaultH2H()
 		}
 		p.assign(entry, child, entryKey)
 		dst.SetMapIndex(name, entry)

@@ -34,7 +34,10 @@ func (c *Config) check(p *problems) {
 	p.aboveZero("capacity.requests", int64(c.Capacity.Requests))
 	p.aboveZero("capacity.waiters", int64(c.Capacity.Waiters))
 	p.aboveZero("capacity.backlog", int64(c.Capacity.Backlog))
-	c.Withdrawals.check(p)
+	c.Withdrawals.check(p, c.H2H)
+	for _, name := range slices.Sorted(maps.Keys(c.H2H)) {
+		c.H2H[name].check(p, name)
+	}
 	c.Alerts.check(p)
 	c.checkPresetBanks(p)
 	c.checkOperators(p)
@@ -74,7 +77,7 @@ func (c *HTTP) check(p *problems) {
 	}
 }
 
-func (c *Withdrawals) check(p *problems) {
+func (c *Withdrawals) check(p *problems, links map[string]H2H) {
 	p.notBelowZero("withdrawals.daily_automatic", int64(c.DailyAutomatic))
 	if c.Cutoff && c.ReleaseAt >= c.CutoffAt {
 		p.add("withdrawals.release_at", "must be earlier in the day than withdrawals.cutoff_at")
@@ -92,6 +95,7 @@ func (c *Withdrawals) check(p *problems) {
 			p.add(key, "is offered, so it needs currencies and areas")
 		}
 		method.Fee.check(p, key+".fee")
+		method.checkFiles(p, key, links)
 	}
 }
 

@@ -27,6 +27,8 @@ type Config struct {
 	Airstar Airstar `toml:"airstar"`
 	HSBC    HSBC    `toml:"hsbc"`
 	HASE    HASE    `toml:"hase"`
+	// H2H are the host-to-host links, each under a name of the broker's choice.
+	H2H map[string]H2H `toml:"h2h"`
 }
 
 // Channels returns the settings that every bank has, by channel name, enabled or not.

@@ -60,23 +60,6 @@ func defaultChannel() Channel {
 	}
 }
 
-func defaultMethods() map[string]Method {
-	method := func(currencies []protocol.Currency, areas ...string) Method {
-		return Method{Offered: true, Currencies: currencies, Areas: areas}
-	}
-	methods := map[string]Method{
-		"boc_fps":       method([]protocol.Currency{protocol.HKD, protocol.CNH}, "hk"),
-		"cgb_fps_api":   method([]protocol.Currency{protocol.HKD, protocol.CNH}, "hk"),
-		"tele_transfer": method(protocol.Currencies(), "hk", "us", "other"),
-		"ewb":           method([]protocol.Currency{protocol.USD}, "us"),
-		"check":         method([]protocol.Currency{protocol.HKD}, "hk"),
-	}
-	for _, name := range []string{"hsbc", "hase", "sc", "boc", "manual", "chats_rtgs"} {
-		methods[name] = method(protocol.Currencies(), "hk")
-	}
-	return methods
-}
-
 // defaultPresetBanks has its codes from the clearing house's list of 2023 and
 // its BICs from unofficial directories. Minsheng's BIC is unconfirmed.
 func defaultPresetBanks() map[string]Bank {

@@ -3,12 +3,16 @@ package conf
 import (
 	"embed"
 	"fmt"
+	"maps"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"text/template"
 	"time"
+
+	"github.com/bankgate/bankgate/protocol"
 )
 
 //go:embed example/*.toml
@@ -33,7 +37,7 @@ func Example(options ExampleOptions) (string, error) {
 		data.Config.shortenForSandbox()
 	}
 	var sections []string
-	for _, name := range append([]string{"bankgate"}, channelNames()...) {
+	for _, name := range slices.Concat([]string{"bankgate"}, channelNames(), []string{"h2h"}) {
 		page := templates.Lookup(name + ".toml")
 		if page == nil {
 			continue
@@ -83,6 +87,22 @@ func (d *exampleData) Port(name string, usual int) (port int, err error) {
 		d.ports[name], err = FreePort()
 	}
 	return d.ports[name], err
+}
+
+// Link returns the settings of a new host-to-host link.
+func (d *exampleData) Link() H2H {
+	link := DefaultH2H()
+	if d.Sandbox {
+		link.SendWithin, link.PullInterval = Duration(3*time.Second), Duration(time.Second)
+		link.AnswerWithin, link.SettleWithin = Duration(6*time.Second), Duration(time.Minute)
+	}
+	return link
+}
+
+// SampleAccount returns a number for a sandbox's paying account that differs for each method and currency.
+func (d *exampleData) SampleAccount(method string, currency protocol.Currency) string {
+	methods := slices.Sorted(maps.Keys(d.Config.Withdrawals.Methods))
+	return fmt.Sprintf("000%03d%06d", slices.Index(methods, method)+1, slices.Index(protocol.Currencies(), currency)+1)
 }
 
 // exampleChannel is what the "channel" template sees.

@@ -1,6 +1,7 @@
 package conf
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -50,15 +51,19 @@ func (c *Config) foldCase() {
 	for _, word := range []*string{&c.Log.Level, &c.Log.Format, &c.Alerts.WebhookFormat} {
 		*word = strings.ToLower(protocol.Clean(*word))
 	}
-	for _, method := range c.Withdrawals.Methods {
-		for i, area := range method.Areas {
-			method.Areas[i] = strings.ToLower(protocol.Clean(area))
-		}
+	for name, method := range c.Withdrawals.Methods {
+		method.foldCase()
+		c.Withdrawals.Methods[name] = method
 	}
 	for _, channel := range c.Channels() {
-		for code, meaning := range channel.ResultCodes {
+		for code, meaning := range maps.Clone(channel.ResultCodes) {
 			meaning.Reason = strings.ToLower(protocol.Clean(meaning.Reason))
-			channel.ResultCodes[code] = meaning
+			spelt := strings.ToUpper(strings.Join(strings.Fields(protocol.Clean(code)), ""))
+			if _, twin := channel.ResultCodes[spelt]; twin {
+				spelt = code // The connector refuses the two as one code.
+			}
+			delete(channel.ResultCodes, code)
+			channel.ResultCodes[spelt] = meaning
 		}
 	}
 	for code, bank := range c.Banks {

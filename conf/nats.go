@@ -22,7 +22,7 @@ type NATS struct {
 	Cert Path `toml:"cert" reload:"if-set"`
 	Key  Path `toml:"key" reload:"if-set"`
 	// Logins are by part: service, core, link (core's connection to the
-	// connectors) and each channel. The file's entries are laid over the shipped ones.
+	// connectors), each channel and h2h. The file's entries are laid over the shipped ones.
 	Logins map[string]Login `toml:"logins"`
 	// Replicas is how many servers keep the event stream.
 	Replicas int `toml:"replicas"`
@@ -41,7 +41,7 @@ type Login struct {
 const maxReplicas = 5
 
 func natsParts() []string {
-	return append([]string{"service", "core", "link"}, channelNames()...)
+	return append([]string{"service", "core", "link", "h2h"}, channelNames()...)
 }
 
 func defaultNATS() NATS {

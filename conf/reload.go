@@ -31,7 +31,7 @@ func reload(running, next reflect.Value, section string) (needRestart []string) 
 		case old.Kind() == reflect.Struct:
 			needRestart = append(needRestart, reload(old, value, key)...)
 		case old.Kind() == reflect.Map:
-			needRestart = append(needRestart, changedEntries(old, value, key)...)
+			needRestart = append(needRestart, reloadEntries(old, value, key)...)
 		case !reflect.DeepEqual(old.Interface(), value.Interface()):
 			needRestart = append(needRestart, key)
 		}
@@ -39,13 +39,26 @@ func reload(running, next reflect.Value, section string) (needRestart []string) 
 	return needRestart
 }
 
-func changedEntries(old, next reflect.Value, key string) (changed []string) {
-	for _, name := range append(old.MapKeys(), next.MapKeys()...) {
-		before, after := old.MapIndex(name), next.MapIndex(name)
-		if !before.IsValid() || !after.IsValid() || !reflect.DeepEqual(before.Interface(), after.Interface()) {
-			changed = append(changed, fmt.Sprintf("%s.%v", key, name))
+// reloadEntries gives running a new map, since the old one is still being read.
+func reloadEntries(running, next reflect.Value, key string) (needRestart []string) {
+	merged := reflect.MakeMap(running.Type())
+	for _, name := range append(running.MapKeys(), next.MapKeys()...) {
+		before, after, entryKey := running.MapIndex(name), next.MapIndex(name), fmt.Sprintf("%s.%v", key, name)
+		switch {
+		case !before.IsValid() || !after.IsValid():
+			needRestart = append(needRestart, entryKey)
+		case before.Type() == reflect.TypeFor[H2H]():
+			entry := reflect.New(before.Type()).Elem()
+			entry.Set(before)
+			needRestart, before = append(needRestart, reload(entry, after, entryKey)...), entry
+		case !reflect.DeepEqual(before.Interface(), after.Interface()):
+			needRestart = append(needRestart, entryKey)
 		}
+		merged.SetMapIndex(name, before)
 	}
-	slices.Sort(changed)
-	return slices.Compact(changed)
+	if !running.IsNil() {
+		running.Set(merged)
+	}
+	slices.Sort(needRestart)
+	return slices.Compact(needRestart)
 }

@@ -37,6 +37,19 @@ type Method struct {
 	Areas      []string            `toml:"areas"`
 	// Fee is taken out of the amount withdrawn.
 	Fee Amounts `toml:"fee"`
+	// Needs are what a payee must have before Confirm. ISONeeds are what an ISO 20022 file needs besides.
+	Needs    []Need `toml:"needs"`
+	ISONeeds []Need `toml:"iso_needs"`
+	// MaxName is the longest payee's name that the route keeps, in characters. A longer one is refused, never cut.
+	MaxName int `toml:"max_name"`
+	// Accounts are the broker's that pay, by currency.
+	Accounts map[protocol.Currency]PayingAccount `toml:"accounts"`
+	// ServiceLevel and ChargeBearer are ISO's codes, and LocalInstrument is the bank's own.
+	ServiceLevel    string `toml:"service_level"`
+	LocalInstrument string `toml:"local_instrument"`
+	ChargeBearer    string `toml:"charge_bearer"`
+	// Link names the host-to-host link that its payments can be submitted over.
+	Link string `toml:"link"`
 }
 
 // Alerts configures when alerts are raised and where they are sent.

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/calendar"
@@ -82,6 +83,13 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 		}
 		env.Channels = append(env.Channels, &work.Channel{Traits: traits, Config: env.Config.Channels()[string(traits.Channel)], Remote: remote})
 	}
+	for _, name := range env.Config.EnabledLinks() {
+		remote, err := link.NewRemote(options.Link, link.FilesChannel(bus.Link(name)))
+		if err != nil {
+			return err
+		}
+		env.Links = append(env.Links, &work.Link{Name: bus.Link(name), Config: env.Config.H2H[name], Remote: remote})
+	}
 	if c.outbox, err = outbox.New(env, options.API); err != nil {
 		return err
 	}
@@ -97,10 +105,20 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	return options.Metrics.Register(monitor.Gauges{Env: env})
 }
 
-// remoteOf returns the way to a connector that wire gave a channel.
-func remoteOf(channel *work.Channel) *link.Remote {
-	remote, _ := channel.Remote.(*link.Remote)
+// remoteOf returns the way to a connector that wire gave a channel or a link.
+func remoteOf(way interface {
+	State(context.Context) (link.State, error)
+},
+) *link.Remote {
+	remote, _ := way.(*link.Remote)
 	return remote
+}
+
+// leases returns what grants the lease of a channel.
+func (c *Core) leases(channel bus.Channel) func(context.Context, link.Lease) (bool, error) {
+	return func(ctx context.Context, lease link.Lease) (bool, error) {
+		return c.env.Store.Lease(ctx, "connector/"+string(channel), lease.Holder, lease.TTL)
+	}
 }
 
 // Run works until ctx ends. It then answers the requests in hand, waits a few
@@ -117,9 +135,12 @@ func (c *Core) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for _, channel := range c.env.Channels {
 		group.Go(func() error {
-			return remoteOf(channel).Serve(ctx, c.engine.Inbox(channel).Notify, func(ctx context.Context, lease link.Lease) (bool, error) {
-				return c.env.Store.Lease(ctx, "connector/"+string(channel.Channel), lease.Holder, lease.TTL)
-			})
+			return remoteOf(channel.Remote).Serve(ctx, c.engine.Inbox(channel).Notify, c.leases(channel.Channel))
+		})
+	}
+	for _, files := range c.env.Links {
+		group.Go(func() error {
+			return remoteOf(files.Remote).Serve(ctx, c.engine.FileInbox(files).Notify, c.leases(link.FilesChannel(files.Name)))
 		})
 	}
 	group.Go(func() error {
@@ -156,7 +177,10 @@ func (c *Core) Console() http.Handler { return c.console }
 // Close closes the store, after [Core.Run] has returned.
 func (c *Core) Close() error {
 	for _, channel := range c.env.Channels {
-		remoteOf(channel).Close()
+		remoteOf(channel.Remote).Close()
+	}
+	for _, files := range c.env.Links {
+		remoteOf(files.Remote).Close()
 	}
 	return c.env.Store.Close()
 }

@@ -37,7 +37,8 @@ var mandateStatuses = wire.MandateStatuses()
 
 // readCodes returns the bank's codes, with those that the config adds.
 func readCodes(cfg conf.HASE) (edda.Codes, error) {
-	added, err := relay.ReadCodes("hase", cfg.Reasons(), func(string) bool { return false })
+	// A debit's statuses are single letters, and no code is.
+	added, err := relay.ReadCodes("hase", cfg.Reasons(), func(code string) bool { return len(code) == 1 || code == string(wire.Accepted) })
 	return wire.Codes().With(added), err
 }
 

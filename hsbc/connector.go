@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/lenient"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/keys"
@@ -36,7 +38,8 @@ var mandateStatuses = wire.MandateStatuses()
 
 // readCodes returns the bank's codes, with those that the config adds.
 func readCodes(cfg conf.HSBC) (edda.Codes, error) {
-	reserved := func(code string) bool { return code == wire.NoSuchItem || code == wire.RejectedRequest }
+	own := []string{wire.NoSuchItem, wire.RejectedRequest, wire.Accepted, wire.Refused, wire.Settled, wire.Received, wire.InProgress}
+	reserved := func(code string) bool { return slices.Contains(own, lenient.Code(code, own...)) }
 	added, err := relay.ReadCodes("hsbc", cfg.Reasons(), reserved)
 	return wire.Codes().With(added), err
 }
@@ -70,6 +73,8 @@ type connector struct {
 	sender   *web.Sender
 	// reports is nil if there is no SFTP server.
 	reports *reports
+	// unproven is what a probe that passed could not show.
+	unproven atomic.Pointer[string]
 }
 
 var _ interface {
@@ -97,7 +102,7 @@ func New(cfg conf.HSBC, env link.Env) (link.Connector, error) {
 		return nil, err
 	}
 	if cfg.SFTPAddress != "" {
-		c.reports = &reports{codes: c.codes, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop())}
+		c.reports = &reports{dir: cfg.SFTPDir, codes: c.codes, gateway: env.Gateway, log: cmp.Or(env.Log, zap.NewNop())}
 	}
 	return c, nil
 }
@@ -113,5 +118,8 @@ func (c *connector) Run(ctx context.Context) error {
 func (c *connector) State() link.State {
 	health, state := c.sender.Health(), c.keys.Load().state
 	state.Up, state.Server, state.Problem, state.ClockAheadMillis = health.Up, health.Server, health.Problem, c.sender.ClockAheadMillis()
+	if unproven := c.unproven.Load(); unproven != nil && state.Problem == "" {
+		state.Problem = *unproven
+	}
 	return state
 }

@@ -128,7 +128,7 @@ func TestOnlyAClearRefusalIsRejected(t *testing.T) {
 		{400, plain("MPP02020"), "rejected MPP02020 mandate_cancelled unknown"},
 		{422, plain("NOOR"), "rejected NOOR mandate_not_found unknown"},
 		{400, plain("DUPLICATE"), "unknown unknown"},
-		{400, rejection("RJCT", "No funds in 621700558812"), "rejected RJCT other unknown"},
+		{400, rejection("RJCT", "No funds in 621700558812"), "unknown unknown"},
 		{400, rejection("RJCT", "Duplicate request"), "unknown unknown"},
 		{400, rejection("AM05", ""), "unknown unknown"},
 		{200, rejection("RJCT", ""), "unknown unknown"},

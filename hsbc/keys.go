@@ -5,8 +5,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/ProtonMail/go-crypto/openpgp"
-
 	"errors"
 	"path/filepath"
 
@@ -14,6 +12,8 @@ import (
 	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/pgp"
+	"github.com/bankgate/bankgate/internal/sftplink"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
@@ -31,7 +31,7 @@ type keyring struct {
 	header http.Header
 	// envelope is nil if it is off.
 	envelope *wire.Envelope
-	reports  reportServer
+	reports  sftplink.Server
 	state    link.State
 }
 
@@ -64,15 +64,15 @@ func (c *connector) TakeKeys(from link.Connector) {
 }
 
 func loadEnvelope(loader *keys.Loader, cfg conf.HSBC) *wire.Envelope {
-	var own, second openpgp.EntityList
-	if password, ok := cfg.KeyPassword.Load(loader, "hsbc.key_password"); ok {
-		own = wire.LoadSecretKeys(loader, "hsbc.key", string(cfg.Key), password)
+	key := pgp.Secret{Path: string(cfg.Key), Password: cfg.KeyPassword.Load}
+	second := pgp.Secret{Path: string(cfg.SecondKey), Password: cfg.SecondKeyPassword.Load}
+	return (*wire.Envelope)(pgp.Load(loader, "hsbc", key, second, cfg.BankKeys))
+}
+
+func loadReportServer(loader *keys.Loader, cfg conf.HSBC) sftplink.Server {
+	login := sftplink.Login{Address: cfg.SFTPAddress, User: cfg.SFTPUser, Key: string(cfg.SFTPKey), Password: cfg.SFTPKeyPassword.Load}
+	if login.Proxy = cfg.SFTPProxy.LoadProxy(loader, "hsbc.sftp_proxy"); cfg.SFTPProxy == "" {
+		login.Proxy = cfg.Proxy.LoadProxy(new(keys.Loader), "hsbc.proxy") // The sender reports what is wrong with it.
 	}
-	if password, ok := cfg.SecondKeyPassword.Load(loader, "hsbc.second_key_password"); ok && cfg.SecondKey != "" {
-		second = wire.LoadSecretKeys(loader, "hsbc.second_key", string(cfg.SecondKey), password)
-	}
-	envelope := new(wire.Envelope)
-	envelope.Own, envelope.Others = wire.ChooseOwnKeys(loader, "hsbc.key", string(cfg.Key), own, second...)
-	envelope.Peers = wire.LoadPeerKeys(loader, "hsbc.bank_keys", cfg.BankKeys)
-	return envelope
+	return sftplink.Load(loader, "hsbc", login, cfg.SFTPHostKeys)
 }

@@ -78,10 +78,9 @@ func (c *connector) scrub(message string, request wire.Request) string {
 }
 
 // refusesDebit is strict, since a debit that is wrongly held to be refused has taken the client's money for nothing.
-// A refusal as a duplicate says that there is such a debit.
+// A bare RJCT has its cause only in words, which may say that there is such a debit already. An enquiry decides.
 func (e *plainError) refusesDebit() bool {
-	explicit := e.listed || e.code == wire.RejectedRequest && !strings.Contains(strings.ToLower(e.cause), "duplicat")
-	return explicit && (e.status == http.StatusBadRequest || e.status == http.StatusUnprocessableEntity)
+	return e.listed && (e.status == http.StatusBadRequest || e.status == http.StatusUnprocessableEntity)
 }
 
 // refusesChange reports whether the bank has refused to do something to a mandate. The status that it gives with that is not known.

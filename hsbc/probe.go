@@ -7,6 +7,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/sftplink"
 )
 
 // noMandate is an id that no mandate has, so that a call about it changes nothing and texts nobody.
@@ -17,14 +18,14 @@ func (c *connector) Probe(ctx context.Context) error {
 	if err := edda.AwaitLink(ctx, c.prove); err != nil || c.reports == nil {
 		return err
 	}
-	return c.keys.Load().reports.visit(ctx, func(s *session) error {
-		_, err := s.list()
+	return c.keys.Load().reports.Visit(ctx, func(s *sftplink.Session) error {
+		_, err := s.List(c.cfg.SFTPDir)
 		return err
 	})
 }
 
 // prove needs only a call that the bank lists, and it lists none that merely asks.
-// So it confirms a code for no mandate: to refuse that, the bank must have let us in and opened the envelope.
+// So it confirms a code for no mandate, which the bank can only refuse.
 func (c *connector) prove(ctx context.Context) error {
 	request := wire.Request{MandateIdentification: noMandate, CreditorAccount: c.creditor, OtpIdentificationNumber: "000", OtpPassword: "000000"}
 	_, err := c.call(ctx, wire.ConfirmOTP, request, time.Time{})
@@ -38,6 +39,7 @@ func (c *connector) prove(ctx context.Context) error {
 	case !offersNone && !errors.Is(enquiryErr, wire.ErrEnvelope):
 		return enquiryErr
 	case plain.refusesChange():
+		c.unproven.Store(new("it signed no reply, so the keys are unproven; to a code for no mandate, " + plain.Error()))
 		return nil
 	}
 	return err

@@ -1,6 +1,7 @@
 package hsbc
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -18,6 +19,7 @@ import (
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/sftplink"
 )
 
 const (
@@ -31,6 +33,7 @@ const (
 // reports follows the bank's folder of mandate reports. It remembers only to
 // save work: core takes a row any number of times.
 type reports struct {
+	dir     string
 	codes   edda.Codes
 	gateway link.Gateway
 	log     *zap.Logger
@@ -56,11 +59,11 @@ func (c *connector) Pull(ctx context.Context) error {
 	if c.reports == nil {
 		return nil
 	}
-	return c.keys.Load().reports.visit(ctx, func(s *session) error { return c.reports.pull(ctx, s) })
+	return c.keys.Load().reports.Visit(ctx, func(s *sftplink.Session) error { return c.reports.pull(ctx, s) })
 }
 
-func (r *reports) pull(ctx context.Context, s *session) error {
-	files, err := s.list()
+func (r *reports) pull(ctx context.Context, s *sftplink.Session) error {
+	files, err := s.List(r.dir)
 	if err != nil {
 		return err
 	}
@@ -95,14 +98,15 @@ func (r *reports) pull(ctx context.Context, s *session) error {
 }
 
 // follow deals with one report, or with as much of it as has been written.
-func (r *reports) follow(ctx context.Context, s *session, name string, p *progress) error {
+func (r *reports) follow(ctx context.Context, s *sftplink.Session, name string, p *progress) error {
 	var report wire.Report
 	unreadable := fmt.Errorf("it is larger than %d bytes", wire.MaxReportBytes)
 	if p.size <= wire.MaxReportBytes {
-		data, err := s.fetch(name)
-		if err != nil {
+		var fetched bytes.Buffer
+		if err := s.Fetch(&fetched, path.Join(r.dir, name), wire.MaxReportBytes+1); err != nil {
 			return err
 		}
+		data := fetched.Bytes()
 		// The file may have grown since it was listed.
 		complete := p.fetched && int64(len(data)) == p.size
 		p.fetched = true

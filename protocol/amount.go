@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"math/big"
 	"strconv"
 	"strings"
 )
@@ -109,6 +110,25 @@ func (a *Amount) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
+	if data[0] != '"' {
+		text = withoutExponent(text)
+	}
 	*a, err = ParseAmount(text)
 	return err
+}
+
+// withoutExponent writes a JSON number such as 1.0E7 out in full. One that is far too large or small is left as it is.
+func withoutExponent(number string) string {
+	const maxShift = 30
+	mantissa, exponent, found := strings.Cut(strings.ToLower(number), "e")
+	shift, err := strconv.Atoi(exponent)
+	if !found || err != nil || shift > maxShift || shift < -maxShift || len(mantissa) > 2*maxShift {
+		return number
+	}
+	exact, ok := new(big.Rat).SetString(number)
+	if !ok {
+		return number
+	}
+	places, _ := exact.FloatPrec()
+	return exact.FloatString(places)
 }

@@ -112,7 +112,7 @@ type State struct {
 	Server string `json:"server,omitzero"`
 	// Failovers counts the moves from one server to another.
 	Failovers int `json:"failovers,omitzero"`
-	// Problem is the last error while the link is down.
+	// Problem is the last error while the link is down, or its calls fail.
 	Problem      string        `json:"problem,omitzero"`
 	Certificates []Certificate `json:"certificates,omitzero"`
 	// Warnings are about its keys, each starting with a config key.

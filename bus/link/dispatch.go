@@ -12,11 +12,6 @@ import (
 
 // dispatch makes one call of core's on the connector.
 func (h *Host) dispatch(ctx context.Context, connector Connector, op string, msg *nats.Msg) {
-	// The term's own timer may not have fired yet in a process that was just woken.
-	if h.tenure.left() == 0 {
-		refuse(msg, "the connector has lost its lease")
-		return
-	}
 	decliner, declines := connector.(Decliner)
 	mandater, mandates := connector.(Mandater)
 	confirmer, confirms := connector.(OTPConfirmer)
@@ -26,16 +21,20 @@ func (h *Host) dispatch(ctx context.Context, connector Connector, op string, msg
 			if !time.Now().Before(order.Deadline) {
 				return Result{Ref: order.Ref, Outcome: bus.NotSent, Detail: "the order reached the connector after its deadline"}, nil
 			}
-			return vetTransfer(order, connector.Transfer(ctx, order)), nil
+			return h.trouble.note(vetTransfer(order, connector.Transfer(ctx, order))), nil
 		})
 	case op == opQuery:
 		work(ctx, msg, func(ctx context.Context, query Query) (Result, error) {
-			return vetRef(query.Ref, connector.Query(ctx, query)), nil
+			result := h.trouble.note(vetRef(query.Ref, connector.Query(ctx, query)))
+			if ahead := connector.State().ClockAheadMillis; ahead != nil {
+				result.ClockBehindMillis = max(0, -*ahead)
+			}
+			return result, nil
 		})
 	case op == opStatement:
 		work(ctx, msg, connector.Statement)
 	case op == opState:
-		work(ctx, msg, func(context.Context, struct{}) (State, error) { return connector.State(), nil })
+		work(ctx, msg, func(context.Context, struct{}) (State, error) { return h.trouble.explain(connector.State()), nil })
 	case op == opCancelMandate:
 		work(ctx, msg, infallible(connector.CancelMandate))
 	case op == opDecline && declines:

@@ -24,6 +24,8 @@ const (
 	opCancelMandate = "cancel_mandate"
 	opConfirmOTP    = "confirm_otp"
 	opResendOTP     = "resend_otp"
+	opUpload        = "upload"
+	opPull          = "pull"
 	opState         = "state"
 )
 

@@ -55,6 +55,7 @@ type Host struct {
 	tenure  tenure
 	pullDue chan struct{}
 	active  atomic.Bool
+	trouble failures
 }
 
 // NewHost returns a host for one connector, which is made next, with the host
@@ -91,6 +92,16 @@ func (h *Host) Active() bool { return h.active.Load() && h.tenure.left() > 0 }
 // Run hosts the connector until ctx ends. It then lets the calls in flight
 // finish, stops the connector and gives up the lease. It can be called once.
 func (h *Host) Run(ctx context.Context, connector Connector) error {
+	return h.run(ctx, connector, func(ctx context.Context, op string, msg *nats.Msg) { h.dispatch(ctx, connector, op, msg) })
+}
+
+// runner is a [Connector] or a [Filer], and handler makes one of core's calls on it.
+type (
+	runner  interface{ Run(context.Context) error }
+	handler func(ctx context.Context, op string, msg *nats.Msg)
+)
+
+func (h *Host) run(ctx context.Context, connector runner, handle handler) error {
 	defer h.box.close()
 	vacant := make(chan struct{}, 1)
 	vacancies, err := h.nc.Subscribe(h.subjects.Vacant, func(*nats.Msg) { nudge(vacant) })
@@ -111,7 +122,7 @@ func (h *Host) Run(ctx context.Context, connector Connector) error {
 
 	for ctx.Err() == nil {
 		if h.tenure.left() > 0 {
-			if err := h.serveTerm(ctx, connector); err != nil {
+			if err := h.serveTerm(ctx, connector, handle); err != nil {
 				return err
 			}
 			continue
@@ -125,7 +136,7 @@ func (h *Host) Run(ctx context.Context, connector Connector) error {
 }
 
 // serveTerm runs the connector from winning the lease until losing it or being stopped.
-func (h *Host) serveTerm(ctx context.Context, connector Connector) error {
+func (h *Host) serveTerm(ctx context.Context, connector runner, handle handler) error {
 	var running sync.WaitGroup
 	defer running.Wait()
 	term, end := context.WithCancel(context.WithoutCancel(ctx))
@@ -155,7 +166,15 @@ func (h *Host) serveTerm(ctx context.Context, connector Connector) error {
 		if op == opTransfer {
 			workers = orders
 		}
-		switch job := func() { h.dispatch(calling, connector, op, msg) }; {
+		job := func() {
+			// The term's own timer may not have fired yet in a process that was just woken.
+			if h.tenure.left() == 0 {
+				refuse(msg, "the connector has lost its lease")
+				return
+			}
+			handle(calling, op, msg)
+		}
+		switch {
 		case op == opState:
 			job() // Also while the last calls finish, or core would take the link for down.
 		case ctx.Err() != nil || !workers.try(job):

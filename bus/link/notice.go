@@ -17,6 +17,9 @@ type Notice struct {
 	// Mandate is a change to a mandate, found by its Ref or else its BankID.
 	Mandate *MandateResult `json:"mandate,omitzero"`
 	Trouble *Trouble       `json:"trouble,omitzero"`
+	// Listing and Part come from a [Filer].
+	Listing *Listing  `json:"listing,omitzero"`
+	Part    *FilePart `json:"part,omitzero"`
 }
 
 // Agreement says that a customer signed or cancelled at the bank.
@@ -72,4 +75,6 @@ const (
 type Answer struct {
 	// Refusal is nil if the notice was accepted.
 	Refusal *bus.Error `json:"refusal,omitzero"`
+	// Lacking answers a [Listing].
+	Lacking *Listing `json:"lacking,omitzero"`
 }

@@ -50,6 +50,8 @@ type Result struct {
 	// NoSuchOrder is set, with Unknown, when the bank authentically answers a
 	// query by saying that it has never taken the order.
 	NoSuchOrder bool `json:"no_such_order,omitzero"`
+	// ClockBehindMillis is how far the bank's clock is known to be behind ours. The host sets it on the answer to a query.
+	ClockBehindMillis int `json:"clock_behind_ms,omitzero"`
 	// Refunded is set, with Succeeded, when the bank has since taken a deposit back.
 	Refunded bool `json:"refunded,omitzero"`
 

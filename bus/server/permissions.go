@@ -19,6 +19,8 @@ const (
 	Core Part = "core"
 	// Link is core's connection to the connectors.
 	Link Part = "link"
+	// H2H is the connectors of all the host-to-host links.
+	H2H Part = linksubject.Files
 )
 
 // Parts lists every part.
@@ -63,7 +65,7 @@ func grants() []grant {
 		// Acknowledgements and flow control come with and without a domain and an account.
 		"$JS.ACK." + stream + ".>", "$JS.ACK.*.*." + stream + ".>", "$JS.FC." + stream + ".>", "$JS.FC.*.*." + stream + ".>",
 	}
-	every := linksubject.Of("*")
+	every, files := linksubject.Of("*"), linksubject.Of(linksubject.Files+".*")
 	table := []grant{{
 		part: Service, account: apiAccount,
 		publish:   slices.Concat([]string{"bankgate.v1.>", "$SRV.>", "bankgate.screening.v1.reply.>"}, lookAtEvents, consumeEvents),
@@ -78,16 +80,19 @@ func grants() []grant {
 		subscribe: []string{"bankgate.v1.>", "$SRV.>", "bankgate.screening.v1.reply.>", coreInbox + ".>"},
 	}, {
 		part: Link, account: linkAccount,
-		publish:   []string{every.Call + "*", every.Answer + ">", every.Vacant},
-		subscribe: []string{every.Result + ">", every.Notice, every.Lease},
+		publish:   []string{every.Call + "*", every.Answer + ">", every.Vacant, files.Call + "*", files.Answer + ">", files.Vacant},
+		subscribe: []string{every.Result + ">", every.Notice, every.Lease, files.Result + ">", files.Notice, files.Lease},
 	}}
 	for _, channel := range bus.Channel("").Values() {
-		own := linksubject.Of(string(channel))
-		table = append(table, grant{
-			part: Part(channel), account: linkAccount,
-			publish:   []string{own.Result + ">", own.Notice, own.Lease},
-			subscribe: []string{own.Call + "*", own.Answer + ">", own.Vacant},
-		})
+		table = append(table, connectorGrant(Part(channel), linksubject.Of(string(channel))))
 	}
-	return table
+	return append(table, connectorGrant(H2H, files))
+}
+
+func connectorGrant(part Part, own linksubject.Set) grant {
+	return grant{
+		part: part, account: linkAccount,
+		publish:   []string{own.Result + ">", own.Notice, own.Lease},
+		subscribe: []string{own.Call + "*", own.Answer + ">", own.Vacant},
+	}
 }

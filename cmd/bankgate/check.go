@@ -93,6 +93,8 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	for i, channel := range channels {
 		if failures[i] != nil {
 			problems = append(problems, fmt.Sprintf("%s: %v", channel, failures[i]))
+		} else if states[i].Problem != "" {
+			term.printf("warning: %s: %s answers, but %s\n", channel, states[i].Server, printable(states[i].Problem))
 		} else {
 			term.printf("%s: %s answers and accepts our keys\n", channel, states[i].Server)
 		}

@@ -89,9 +89,7 @@ func (d *Daemon) Reload(load func() (*conf.Config, error)) (needRestart []string
 		d.log.Error("not reloaded: the old keys and settings stay in use", zap.Strings("problems", strings.Split(err.Error(), "\n")))
 		return nil, err
 	}
-	if d.reloads.restartNeeded.Store(len(needRestart) > 0); len(needRestart) > 0 {
-		d.log.Warn("these changes need a restart", zap.Strings("settings", needRestart))
-	}
+	d.reloads.restartNeeded.Store(len(needRestart) > 0)
 	return needRestart, nil
 }
 
@@ -123,8 +121,8 @@ func (d *Daemon) reload(next *conf.Config) (needRestart []string, err error) {
 		}
 	}
 	if log, ok := d.log.Core().(adjustable); ok {
-		// This one line is to show at the old level or the new.
-		log.level.SetLevel(min(log.level.Level(), levelOf(merged.Log)))
+		// What a reload did is to show at any level.
+		log.level.SetLevel(min(log.level.Level(), zap.InfoLevel))
 		defer log.level.SetLevel(levelOf(merged.Log))
 	}
 	d.log.Info("reloaded keys, certificates and the log level", zap.String("log_level", merged.Log.Level))
@@ -137,6 +135,9 @@ func (d *Daemon) reload(next *conf.Config) (needRestart []string, err error) {
 		if now[key] != d.reloads.secrets[key] && !slices.Contains(needRestart, key) {
 			needRestart = append(needRestart, key)
 		}
+	}
+	if len(needRestart) > 0 {
+		d.log.Warn("these changes need a restart", zap.Strings("settings", needRestart))
 	}
 	return needRestart, nil
 }

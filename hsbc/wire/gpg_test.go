@@ -15,6 +15,7 @@ import (
 
 	"github.com/bankgate/bankgate/fixtures/need"
 	"github.com/bankgate/bankgate/hsbc/wire"
+	"github.com/bankgate/bankgate/internal/pgp"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
@@ -146,8 +147,8 @@ func TestKeysThatAreKeptApartOrHaveExpired(t *testing.T) {
 	}
 	load := func(key, second string, bank ...string) (*wire.Envelope, *keys.Loader) {
 		loader, envelope := new(keys.Loader), new(wire.Envelope)
-		own, more := wire.LoadSecretKeys(loader, "key", g.path(key), "secret"), wire.LoadSecretKeys(new(keys.Loader), "", g.path(second), "secret")
-		envelope.Own, envelope.Others = wire.ChooseOwnKeys(loader, "key", key, own, more...)
+		own, more := pgp.LoadSecretKeys(loader, "key", g.path(key), "secret"), pgp.LoadSecretKeys(new(keys.Loader), "", g.path(second), "secret")
+		envelope.Own, envelope.Others = pgp.ChooseOwnKeys(loader, "key", key, own, more...)
 		for i := range bank {
 			bank[i] = g.path(bank[i])
 		}

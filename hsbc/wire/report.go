@@ -22,6 +22,8 @@ const (
 	maxTitleLines = 50
 	// maxBadRows bounds the bad rows that are described; the rest are counted.
 	maxBadRows = 20
+	// maxRowLines bounds the lines of one row.
+	maxRowLines = 50
 )
 
 // The columns of a report, which are ours.
@@ -92,10 +94,15 @@ func ParseReport(data []byte, complete bool) (report Report, unfinished bool, er
 		return Report{}, false, err
 	}
 	var table *layout
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		if !complete && !strings.HasSuffix(line, "\n") {
+	lines := slices.Collect(strings.Lines(text))
+	for next := 0; next < len(lines); {
+		number, count := next+1, 1
+		if table != nil {
+			count, unfinished = table.span(lines[next:], complete)
+		}
+		line := strings.Join(lines[next:next+count], "")
+		next += count
+		if unfinished || !complete && !strings.HasSuffix(line, "\n") {
 			unfinished = true
 			break
 		}
@@ -145,7 +152,32 @@ func findLayout(line string) (*layout, error) {
 	return nil, nil
 }
 
-// split reads one line alone, so that a stray quote cannot swallow the rows after it.
+// span returns how many lines the first row takes. A quoted cell may hold line breaks, but only
+// where the row then is strict CSV of the header's width, and none of its later lines is a row by itself.
+func (l *layout) span(lines []string, complete bool) (count int, unfinished bool) {
+	row := lines[0]
+	for count = 1; strings.Count(row, `"`)%2 == 1; count++ {
+		if count == len(lines) {
+			return 1, !complete
+		}
+		var alone Report
+		if l.read(&alone, 0, lines[count]); len(alone.Rows) > 0 || count == maxRowLines {
+			return 1, false
+		}
+		row += lines[count]
+	}
+	if count == 1 {
+		return 1, false
+	}
+	strict := csv.NewReader(strings.NewReader(row))
+	strict.Comma, strict.FieldsPerRecord, strict.TrimLeadingSpace = l.separator, l.width, l.separator != '\t'
+	if _, err := strict.Read(); err != nil {
+		return 1, false
+	}
+	return count, false
+}
+
+// split reads one row alone, so that a stray quote cannot swallow the rows after it.
 func (l *layout) split(line string) ([]string, error) {
 	reader := csv.NewReader(strings.NewReader(line))
 	reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = l.separator, true, l.separator != '\t'

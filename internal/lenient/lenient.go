@@ -70,8 +70,8 @@ func Code[C ~string](code C, known ...C) C {
 	return C(plain)
 }
 
-// SameCode reports whether two codes are one, apart from how a number is written.
-func SameCode(a, b string) bool { return plainNumber(a) == plainNumber(b) }
+// SameCode reports whether two codes are one, apart from case and how a number is written.
+func SameCode(a, b string) bool { return strings.EqualFold(plainNumber(a), plainNumber(b)) }
 
 func plainNumber(text string) string {
 	digits, negative := strings.CutPrefix(text, "-")

@@ -13,6 +13,9 @@ type Set struct {
 	Vacant string
 }
 
+// Files is followed by a dot and a name to make the channel of a host-to-host link.
+const Files = "h2h"
+
 // Of returns the subjects of a channel, or with "*" those of every channel.
 func Of(channel string) Set {
 	prefix := "bankgate.link.v1." + channel + "."

@@ -4,10 +4,12 @@ package alerts
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -45,6 +47,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertRestored:             bus.SeverityCritical,
 	bus.AlertInternalFault:        bus.SeverityCritical,
 	bus.AlertStopPayment:          bus.SeverityCritical,
+	bus.AlertPaymentReturned:      bus.SeverityHigh,
 	bus.AlertClockSkew:            bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }
@@ -147,5 +150,18 @@ func move(tx work.Tx, alert *store.Alert, to bus.AlertStatus, by, note string) {
 func deliver(tx work.Tx, alert *store.Alert) {
 	if tx.Config.Alerts.Webhook != "" {
 		alert.Due = store.Due{Lane: store.WebhookLane, At: tx.Now}
+	}
+}
+
+// Trouble raises or ends the alert for a trouble that a connector reports: a channel's, or that of the link with a name.
+func Trouble(tx work.Tx, channel bus.Channel, name string, trouble *link.Trouble) {
+	cause := Cause{Kind: bus.AlertPullFailed, Channel: channel, Subject: strings.TrimSpace(fmt.Sprintf("%s %.200s", name, trouble.Subject))}
+	if trouble.Kind == link.BadReport {
+		cause.Kind = bus.AlertBadReport
+	}
+	if trouble.Detail == "" {
+		cause.Clear(tx)
+	} else {
+		cause.Raise(tx, "%s%s: %.2000s", channel, name, trouble.Detail)
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/proposals"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/submissions"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -33,6 +34,7 @@ type Desks struct {
 	Deposits    *deposits.Desk
 	Withdrawals *withdrawals.Desk
 	Proposals   *proposals.Desk
+	Submissions *submissions.Desk
 }
 
 // API answers calls.
@@ -74,6 +76,8 @@ func New(env *work.Env, desks Desks) *API {
 	a.addCards()
 	a.addMandates()
 	a.addTransfers()
+	a.addBatches()
+	a.addSubmissions()
 	a.addControls()
 	a.addReconciliation()
 	return a
@@ -157,13 +161,18 @@ func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (
 		a.env.Metrics.Requests.WithLabelValues(e.Name, "ok").Inc()
 		return reply, nil
 	}
-	refusal, ok := errors.AsType[*bus.Error](err)
-	if !ok {
-		a.env.Logger.Error("a request failed", zap.String("call", e.Name), zap.String("traceparent", c.traceparent), zap.Error(err))
-		refusal = bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id")
-	}
+	refusal := a.refusalOf(err, zap.String("call", e.Name), zap.String("traceparent", c.traceparent))
 	a.env.Metrics.Requests.WithLabelValues(e.Name, string(refusal.Code)).Inc()
 	return nil, refusal
+}
+
+// refusalOf returns what a caller is told of an error, if there is one. One that is no refusal goes to the log.
+func (a *API) refusalOf(err error, about ...zap.Field) *bus.Error {
+	if refusal, ok := errors.AsType[*bus.Error](err); ok || err == nil {
+		return refusal
+	}
+	a.env.Logger.Error("a request failed", append(about, zap.Error(err))...)
+	return bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id")
 }
 
 func (a *API) run(ctx context.Context, e *endpoint, c *caller, body []byte) (reply any, err error) {

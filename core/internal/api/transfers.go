@@ -91,6 +91,7 @@ func (a *API) addTransfers() {
 	change(a, bus.OpsWithdrawalsRecordSubmission, withdrawal, out.RecordSubmission)
 	changeBy(a, bus.OpsWithdrawalsClearScreening, withdrawal, out.ClearScreening)
 
+	change(a, bus.OpsWithdrawalsExpedite, withdrawal, out.Expedite)
 	change(a, bus.OpsPaymentsExport, fileKind, out.Export)
 	add(a, bus.OpsFilesGet, a.download)
 	read(a, bus.OpsPaymentsList, func(v work.View, page *bus.Page) (reply bus.Files, _ error) {

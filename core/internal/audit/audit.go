@@ -45,6 +45,8 @@ func Run(r *store.Reader) Result {
 
 func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 	columns, told := r.Columns(t.ID), store.LastEvent[bus.Transfer](r, t.ID)
+	submission := r.Submission(t.Order.SubmissionID)
+	due := columns.IsDue || submission != nil && submission.Due.Lane != ""
 	paid := t.Status == bus.StatusDone || t.Status == bus.StatusReversed || t.Status == bus.StatusFinished ||
 		t.Status == bus.StatusDeducted || t.Status == bus.StatusRefunded || t.Refund != ""
 	for _, rule := range []struct {
@@ -55,7 +57,7 @@ func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
 		{told.Status != t.Status, "its state has no event"},
 		{told.CardID != t.CardID || told.Account != t.Account || paid && (told.Fee != t.Fee || told.BankAmount != t.BankAmount),
 			"its payee, fee or amount is not what its last event told"},
-		{!t.Status.Final() && !columns.IsDue && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
+		{!t.Status.Final() && !due && t.Attention == "" && t.WaitingFor != bus.WaitingMandate, "nothing will ever move it on"},
 		{paid != (t.Moved > 0), "its state disagrees with the money that moved"},
 		{paid != (t.Order.Phase == store.Paid), "its state disagrees with its order"},
 		{t.Status.Final() && t.Order.MayBeAtBank(), "it has ended while its order may be at the bank"},
@@ -111,10 +113,11 @@ func amountOf(t *store.Transfer, entry bus.Entry) (amount bus.Amount, possible b
 	case store.EntryFee:
 		return t.Fee, out && paid
 	case store.EntryReverse:
+		fromBank, fee := t.Reversal()
 		if store.Book(entry.From) == store.Fees {
-			return t.Fee, t.Status == bus.StatusReversed
+			return fee, t.Status == bus.StatusReversed
 		}
-		return t.Moved, t.Status == bus.StatusReversed
+		return fromBank, t.Status == bus.StatusReversed
 	case store.EntryDeduct, store.EntryCredit, store.EntryUnhold:
 		return t.Moved, !out
 	case store.EntryRefund:
@@ -149,6 +152,9 @@ func expected(t *store.Transfer) map[store.Book]bus.Amount {
 		return map[store.Book]bus.Amount{store.Available: -t.Amount, store.Frozen: t.Amount}
 	case t.Status == bus.StatusDone:
 		return map[store.Book]bus.Amount{store.Available: -t.Moved - t.Fee, bank: t.Moved, store.Fees: t.Fee}
+	case t.Status == bus.StatusReversed:
+		fromBank, fee := t.Reversal()
+		return map[store.Book]bus.Amount{store.Available: fromBank + fee - t.Moved - t.Fee, bank: t.Moved - fromBank, store.Fees: t.Fee - fee}
 	case t.Status == bus.StatusDeducted || t.Refund == bus.RefundOwed:
 		return map[store.Book]bus.Amount{bank: -t.Moved, store.Suspense: t.Moved}
 	case t.Status == bus.StatusFinished && t.Held:

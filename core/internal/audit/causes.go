@@ -56,7 +56,8 @@ func approvedDecisions(r *store.Reader) map[bus.ID]decided {
 func checkDecisions(t *store.Transfer, d decided) (findings []string) {
 	var reversed []bus.Amount
 	if t.Status == bus.StatusReversed {
-		reversed = []bus.Amount{t.Moved + t.Fee}
+		fromBank, fee := t.Reversal()
+		reversed = []bus.Amount{fromBank + fee}
 	}
 	if !slices.Equal(d.reversed, reversed) {
 		findings = append(findings, fmt.Sprintf("its state disagrees with the reversals that operators approved, %v", d.reversed))

@@ -38,6 +38,9 @@ func bind(tx work.Tx, add *bus.AddCard, status bus.CardStatus, note string) (*st
 	if err := describe(card, add.BankDetails, add.BankDetails, tx.Config.Banks); err != nil {
 		return nil, err
 	}
+	if err := checkEntered(bus.Card{}, card.Card); err != nil {
+		return nil, err
+	}
 	if _, err := tx.View().Client(add.UID); err != nil {
 		return nil, err
 	}
@@ -76,7 +79,8 @@ func ForAgreement(tx work.Tx, channel *work.Channel, uid bus.UID, typed string) 
 	case card.ClearingCode != "" && card.ClearingCode != channel.ClearingCode, card.Area != bus.AreaHK:
 		return nil, bus.ErrCardExists.At("number", "the client has a card with this number at another bank")
 	}
-	if err := describe(card, bank, asTyped(card), tx.Config.Banks); err != nil {
+	bank.Street, bank.Town, bank.Country = card.Street, card.Town, card.Country
+	if err := describe(card, bank, asTyped(card, tx.Config.Banks), tx.Config.Banks); err != nil {
 		return nil, err
 	}
 	if card.Status == bus.CardPending {

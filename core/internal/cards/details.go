@@ -41,7 +41,7 @@ func checkCurrencyType(currencies bus.CurrencyType) error {
 // bank, named by its clearing code or its SWIFT code, overrides what was typed.
 func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetails, error) {
 	bank.ClearingCode, bank.BankSWIFT = protocol.Compact(bank.ClearingCode), protocol.Compact(bank.BankSWIFT)
-	bank.RoutingNumber = protocol.Compact(bank.RoutingNumber)
+	bank.RoutingNumber, bank.Country = protocol.Compact(bank.RoutingNumber), protocol.Compact(bank.Country)
 	if bank.ClearingCode == "" && bank.Area == bus.AreaHK && swiftForm.MatchString(bank.BankSWIFT) {
 		for _, code := range slices.Sorted(maps.Keys(presets)) {
 			if strings.HasPrefix(presets[code].BIC, bank.BankSWIFT[:8]) {
@@ -51,15 +51,17 @@ func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetai
 	}
 	if bank.ClearingCode != "" {
 		bank.ClearingCode = strings.Repeat("0", max(0, 3-len(bank.ClearingCode))) + bank.ClearingCode
-		preset, known := presets[bank.ClearingCode]
-		if !known {
-			return bank, bus.ErrInvalidRequest.At("clearing_code", "%.10q is no preset bank (banks.list has them); give bank_name and bank_swift instead", bank.ClearingCode)
+		if len(bank.ClearingCode) != 3 || !protocol.IsDigits(bank.ClearingCode) {
+			return bank, bus.ErrInvalidRequest.At("clearing_code", "must be the bank's three digits, without the branch's")
 		}
 		if bank.Area != "" && bank.Area != bus.AreaHK {
 			return bank, bus.ErrInvalidRequest.At("area", "a bank with a clearing_code is in hk")
 		}
-		bank.Area, bank.BankName, bank.BankSWIFT = bus.AreaHK, preset.Name, preset.BIC
-		return bank, nil
+		bank.Area = bus.AreaHK
+		if preset, known := presets[bank.ClearingCode]; known {
+			bank.BankName, bank.BankSWIFT = preset.Name, preset.BIC
+			return bank, nil
+		}
 	}
 	var missing string
 	switch {
@@ -69,6 +71,8 @@ func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetai
 		return bank, bus.ErrInvalidRequest.At("bank_swift", "must be a BIC of 8 or 11 characters, such as HSBCHKHH")
 	case bank.RoutingNumber != "" && !routingForm.MatchString(bank.RoutingNumber):
 		return bank, bus.ErrInvalidRequest.At("routing_number", "must be nine digits")
+	case bank.ClearingCode != "":
+		return bank, nil
 	case bank.Area == bus.AreaHK && bank.BankSWIFT == "" && !strings.EqualFold(bank.BankName, otherBank):
 		missing = "bank_swift"
 	case (bank.Area == bus.AreaHK || bank.Area == bus.AreaOther) && bank.BankName == "":
@@ -92,7 +96,7 @@ func SameAccount(number string, bank bus.BankDetails, laterNumber string, later 
 	switch {
 	case number != laterNumber || bank.Area != later.Area:
 		return false
-	case bank.BankSWIFT == "" && bank.RoutingNumber == "" && !strings.EqualFold(bank.BankName, otherBank):
+	case bank.ClearingCode+bank.BankSWIFT+bank.RoutingNumber == "" && !strings.EqualFold(bank.BankName, otherBank):
 		return bank.BankName == later.BankName // The name is all that says which bank it is.
 	}
 	return kept(bank.ClearingCode, later.ClearingCode) && kept(bank.BankSWIFT, later.BankSWIFT) && kept(bank.RoutingNumber, later.RoutingNumber)
@@ -114,9 +118,9 @@ func describe(card *store.Card, given, typed bus.BankDetails, presets map[string
 }
 
 // asTyped returns a card's bank as people described it.
-func asTyped(card *store.Card) bus.BankDetails {
+func asTyped(card *store.Card, presets map[string]conf.Bank) bus.BankDetails {
 	bank := card.BankDetails
-	if card.ClearingCode != "" {
+	if _, preset := presets[card.ClearingCode]; preset {
 		bank.BankName, bank.BankSWIFT = card.Typed.BankName, card.Typed.BankSWIFT
 	}
 	return bank

@@ -84,7 +84,7 @@ func TestOverlay(t *testing.T) {
 		{old, american, american},
 		{american, bank{ClearingCode: "004"}, bank{Area: bus.AreaHK, ClearingCode: "004"}},
 	} {
-		if got := overlay(c.old, c.given); got != c.want {
+		if got := overlay(c.old, c.given, conf.Default().Banks); got != c.want {
 			t.Errorf("%+v over %+v: got %+v", c.given, c.old, got)
 		}
 	}
@@ -128,8 +128,8 @@ func TestSameAccount(t *testing.T) {
 	}{
 		{known, known, "1234", true},
 		{known, known, "1235", false},
-		{known, overlay(known, bank{BankName: "Sample Ltd", BankAddress: "1 Sample Road"}), "1234", true},
-		{known, overlay(known, bank{BankSWIFT: "OTHRSGSG"}), "1234", false},
+		{known, overlay(known, bank{BankName: "Sample Ltd", BankAddress: "1 Sample Road"}, conf.Default().Banks), "1234", true},
+		{known, overlay(known, bank{BankSWIFT: "OTHRSGSG"}, conf.Default().Banks), "1234", false},
 		{bank{Area: bus.AreaOther, BankName: "Sample"}, known, "1234", true},
 		{bank{Area: bus.AreaOther, BankName: "Another"}, known, "1234", false},
 		{bank{BankName: otherBank}, bank{ClearingCode: "004", BankName: "HSBC", BankSWIFT: "HSBCHKHH"}, "1234", true},

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -26,8 +27,12 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 	if err := checkCurrencyType(card.CurrencyType); err != nil {
 		return nil, err
 	}
-	given, typed := overlay(card.BankDetails, update.BankDetails), overlay(asTyped(card), update.BankDetails)
+	given := overlay(card.BankDetails, update.BankDetails, tx.Config.Banks)
+	typed := overlay(asTyped(card, tx.Config.Banks), update.BankDetails, tx.Config.Banks)
 	if err := describe(card, given, typed, tx.Config.Banks); err != nil {
+		return nil, err
+	}
+	if err := checkEntered(before, card.Card); err != nil {
 		return nil, err
 	}
 	card.AddressAbnormal = *cmp.Or(update.AddressAbnormal, &card.AddressAbnormal)
@@ -61,22 +66,27 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 
 // overlay lays the fields given over the old ones. A SWIFT code drops the old
 // preset, and another region drops all that was said of the old bank.
-func overlay(old, given bus.BankDetails) bus.BankDetails {
+func overlay(old, given bus.BankDetails, presets map[string]conf.Bank) bus.BankDetails {
+	given.Street, given.Town, given.Country = cmp.Or(given.Street, old.Street), cmp.Or(given.Town, old.Town), cmp.Or(given.Country, old.Country)
 	if given.ClearingCode != "" {
 		given.Area = cmp.Or(given.Area, bus.AreaHK)
 	}
 	if given.Area != "" && given.Area != old.Area {
 		return given
 	}
-	if given.BankSWIFT != "" {
+	_, preset := presets[old.ClearingCode]
+	switch {
+	case given.BankSWIFT != "" && preset:
 		old.ClearingCode = ""
+	case given.ClearingCode != "" && old.ClearingCode != "" && strings.TrimLeft(given.ClearingCode, "0") != strings.TrimLeft(old.ClearingCode, "0"):
+		old.BankName, old.BankSWIFT = "", "" // They were another bank's.
 	}
 	return bus.BankDetails{
 		Area: old.Area, ClearingCode: cmp.Or(given.ClearingCode, old.ClearingCode),
 		BankName: cmp.Or(given.BankName, old.BankName), BankSWIFT: cmp.Or(given.BankSWIFT, old.BankSWIFT),
 		BankAddress: cmp.Or(given.BankAddress, old.BankAddress), OpeningAddress: cmp.Or(given.OpeningAddress, old.OpeningAddress),
 		BankProvince: cmp.Or(given.BankProvince, old.BankProvince), BankCity: cmp.Or(given.BankCity, old.BankCity),
-		RoutingNumber: cmp.Or(given.RoutingNumber, old.RoutingNumber),
+		RoutingNumber: cmp.Or(given.RoutingNumber, old.RoutingNumber), Street: given.Street, Town: given.Town, Country: given.Country,
 	}
 }
 
@@ -95,6 +105,9 @@ func differences(a, b bus.Card) string {
 		{"bank_province", a.BankProvince, b.BankProvince},
 		{"bank_city", a.BankCity, b.BankCity},
 		{"routing_number", a.RoutingNumber, b.RoutingNumber},
+		{"street", a.Street, b.Street},
+		{"town", a.Town, b.Town},
+		{"country", a.Country, b.Country},
 		{"currency_type", fmt.Sprint(a.CurrencyType), fmt.Sprint(b.CurrencyType)},
 		{"address_abnormal", fmt.Sprint(a.AddressAbnormal), fmt.Sprint(b.AddressAbnormal)},
 	} {

@@ -1,17 +1,13 @@
 package cards
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/language"
-
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/internal/iban"
 )
-
-var ibanForm = regexp.MustCompile(`^[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}$`)
 
 // Countries returns the two-letter code of every country that any detail of a
 // card points to. Details that disagree all count: the money may follow any of them.
@@ -35,10 +31,8 @@ func Countries(card *store.Card) []string {
 	if strings.HasPrefix(card.RoutingNumber, "0215") || strings.HasPrefix(card.RoutingNumber, "2215") || Mentions(card, "puerto rico") {
 		add("PR")
 	}
-	if ibanForm.MatchString(card.Number) {
-		if region, err := language.ParseRegion(card.Number[:2]); err == nil && region.IsCountry() {
-			add(card.Number[:2])
-		}
+	if iban.Like(card.Number) {
+		add(card.Number[:2])
 	}
 	return countries
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/proposals"
 	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/submissions"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -45,6 +46,7 @@ func Open(ctx context.Context, env *work.Env, around Surroundings) (*Engine, err
 	runner := orders.NewRunner(env, dispatcher)
 	desks := api.Desks{
 		Orders: runner, Deposits: deposits.NewDesk(runner), Withdrawals: withdrawals.NewDesk(runner), Proposals: &proposals.Desk{Orders: runner},
+		Submissions: submissions.NewDesk(env, dispatcher, runner),
 	}
 	desks.Withdrawals.AddScreening(env, dispatcher, around.Screen)
 	mandates.AddLanes(env, dispatcher)
@@ -72,4 +74,9 @@ func Open(ctx context.Context, env *work.Env, around Surroundings) (*Engine, err
 // Inbox returns where a channel's notices go.
 func (e *Engine) Inbox(channel *work.Channel) *notices.Inbox {
 	return &notices.Inbox{Env: e.env, Channel: channel, Orders: e.desks.Orders, Deposits: e.desks.Deposits, Withdrawals: e.desks.Withdrawals}
+}
+
+// FileInbox returns where a host-to-host link's notices go.
+func (e *Engine) FileInbox(link *work.Link) *submissions.Inbox {
+	return &submissions.Inbox{Env: e.env, Link: link}
 }

@@ -72,6 +72,7 @@ var causes = map[bus.Cause]struct {
 	bus.CauseUnusual:         {class: doubtful, attention: bus.AttentionApproval},
 
 	bus.CauseMethodUnavailable:  {class: impossible, attention: bus.AttentionMethod},
+	bus.CauseDetailsMissing:     {class: impossible, attention: bus.AttentionMethod},
 	bus.CauseChannelUnavailable: {class: impossible, attention: bus.AttentionAccount, refuses: "channel"},
 	bus.CauseMandateRequired:    {class: impossible, attention: bus.AttentionMandate, refuses: "card_id"},
 	bus.CauseMandateAwaited:     {class: awaited, waiting: bus.WaitingMandate},

@@ -99,13 +99,17 @@ func TestMoneyLeavesOnlyWithAPass(t *testing.T) {
 		"a new Pass":          {"gate.Open"},
 		"link.Order":          {"gate.Order"},
 		"Remote.Transfer":     {"orders.attempt"},
-		"a move to Sending":   {"orders.attempt"},
+		"a move to Sending":   {"orders.BeginUpload", "orders.attempt"},
+		"Remote.Upload":       {"submissions.upload"},
+		"BeginUpload()":       {"submissions.begin"},
+		"pain.Payment":        {"gate.Payment"},
+		"WriteISO()":          {"submissions.begin", "withdrawals.writePayments"},
 		"a move to HandedOut": {"orders.HandOut"},
 		"Phase: Sending":      nil,
 		"Phase: HandedOut":    {"store.upgradeWithdrawal"},
 		"setting Submission":  {"withdrawals.RecordSubmission"},
 		"Kind: FilePayments":  {"withdrawals.Export"},
-		"AddFile()":           {"cards.AddProof", "withdrawals.Export"},
+		"AddFile()":           {"cards.AddProof", "submissions.begin", "withdrawals.Export"},
 		"writePayments()":     {"withdrawals.Export"},
 		"HandOut()":           {"withdrawals.Export", "withdrawals.RecordSubmission", "withdrawals.remit"},
 	} {
@@ -113,7 +117,7 @@ func TestMoneyLeavesOnlyWithAPass(t *testing.T) {
 			t.Errorf("%s is in %v, and belongs only in %v", what, got, want)
 		}
 	}
-	for _, exit := range []string{"orders.attempt", "orders.HandOut", "withdrawals.writePayments"} {
+	for _, exit := range []string{"orders.attempt", "orders.HandOut", "orders.BeginUpload", "withdrawals.writePayments", "withdrawals.WriteISO"} {
 		if !u.takesPass[exit] {
 			t.Errorf("%s takes no pass; those that do are among %v", exit, slices.Sorted(maps.Keys(u.takesPass)))
 		}

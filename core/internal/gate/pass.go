@@ -7,6 +7,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/pain"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -29,6 +30,15 @@ func Open(tx work.Tx, t *store.Transfer) (*Pass, Findings) {
 
 // Transfer returns the transfer that may go.
 func (p *Pass) Transfer() *store.Transfer { return p.facts.Transfer }
+
+// Payment returns the transfer as a row of a payment file, under its order's reference.
+func (p *Pass) Payment() pain.Payment {
+	t, bank := p.facts.Transfer, p.facts.Transfer.Party.Bank
+	return pain.Payment{Ref: string(t.Order.Ref[:min(len(t.Order.Ref), pain.MaxRef)]), Amount: t.Payable(), Payee: pain.Party{
+		Name: t.Party.Name, Number: t.Party.Number, BIC: bank.BankSWIFT, ClearingCode: bank.ClearingCode, RoutingNumber: bank.RoutingNumber,
+		BankName: bank.BankName, Street: bank.Street, Town: bank.Town, Country: bank.Country,
+	}}
+}
 
 // Order returns what its bank is to be told, and records on the transfer the mandate and the day that it goes under.
 func (p *Pass) Order(deadline time.Time) link.Order {

@@ -158,6 +158,9 @@ func (d *decision) payout() {
 		if !t.Order.MayBeAtBank() && !Offered(d.Config, t.Method, d.Card, t.Currency) {
 			d.find(bus.CauseMethodUnavailable, "%s cannot pay this card in %s", t.Method, t.Currency)
 		}
+		if lacks := Lacks(d.Config, t.Method, t.Party, t.Order.Filed()); len(lacks) > 0 && !t.Order.MayBeAtBank() {
+			d.find(bus.CauseDetailsMissing, "%s", lacks.Explain(t.Method))
+		}
 		return
 	}
 	if d.Mandate == nil {

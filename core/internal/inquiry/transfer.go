@@ -7,6 +7,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/proposals"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/submissions"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
@@ -34,6 +35,8 @@ func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.Tran
 		allow(bus.OpsWithdrawalsApprove, t.Step != "" && withdrawals.CheckApprove(v, t, operator, t.Step) == nil)
 		allow(bus.OpsWithdrawalsRecordSubmission, withdrawals.CheckRecordSubmission(v, t) == nil)
 		allow(bus.OpsWithdrawalsClearScreening, withdrawals.CheckClearScreening(v, t, operator) == nil)
+		allow(bus.OpsWithdrawalsExpedite, withdrawals.CheckExpedite(v, t) == nil)
+		allow(bus.OpsBatchesSubmit, submissions.CheckSubmit(v, t, operator.Name) == nil)
 		allow(bus.OpsWithdrawalsRetry, withdrawals.CheckRetry(v, t) == nil)
 		allow(bus.OpsWithdrawalsReject, withdrawals.CheckInHand(v, t) == nil)
 		allow(bus.OpsWithdrawalsReverse, withdrawals.CheckReverse(v, t) == nil && t.ProposalID == "")

@@ -2,7 +2,10 @@ package mandates
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
+
+	"github.com/nyaruka/phonenumbers"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/conf"
@@ -70,8 +73,10 @@ func phone(typed string) (string, error) {
 		country, number = parts[1], protocol.Compact(parts[2])
 	} else if len(digits) == 8 {
 		country, number = "852", digits
+	} else if code, rest := international(digits); code != "" {
+		country, number = code, rest
 	} else {
-		// With no mark after the country code, only those of the region are told apart.
+		// With neither a plus nor a mark after the country code, only those of the region are told apart.
 		for code, length := range phoneDigits {
 			if rest, ok := strings.CutPrefix(strings.TrimPrefix(strings.TrimPrefix(digits, "+"), "00"), code); ok && len(rest) == length {
 				country, number = code, rest
@@ -80,9 +85,23 @@ func phone(typed string) (string, error) {
 	}
 	length, regional := phoneDigits[country]
 	if !protocol.IsDigits(number) || len(number) < 6 || len(country+number) > 15 || regional && len(number) != length {
-		return "", bus.ErrInvalidRequest.At("phone", "must be a mobile number with a space or a dash after its country code, as in +852-XXXXXXXX")
+		return "", bus.ErrInvalidRequest.At("phone", "must be a mobile number with its country code, as in +852-XXXXXXXX")
 	}
 	return "+" + country + "-" + number, nil
+}
+
+// international splits a number in E.164's form, +6591234567. No country code is the start of another.
+func international(digits string) (country, number string) {
+	rest, marked := strings.CutPrefix(digits, "+")
+	if !marked {
+		rest, marked = strings.CutPrefix(digits, "00")
+	}
+	for length := 1; marked && length <= min(3, len(rest)); length++ {
+		if code, _ := strconv.Atoi(rest[:length]); phonenumbers.GetSupportedCallingCodes()[code] && rest[0] != '0' {
+			return rest[:length], rest[length:]
+		}
+	}
+	return "", ""
 }
 
 // DebitNumber returns a payer's account number as their bank wants it for a direct debit.

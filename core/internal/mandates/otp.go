@@ -41,7 +41,7 @@ func SendOTP(ctx context.Context, env *work.Env, id bus.ID, code string) (*OTP, 
 	channel := env.Channel(m.Channel)
 	m = store.Await(ctx, watch, channel.Patience(), m, (*store.Reader).Mandate, func(m *store.Mandate) bool { return m.Lodged || !Undecided(m) })
 	if Undecided(m) && !m.Lodged {
-		return nil, bus.ErrUnavailable.At("id", "the bank does not have the application yet")
+		return nil, bus.ErrUnavailable.At("id", "the bank has yet to say that it has the application")
 	}
 	if !m.NeedsOTP || m.Cancelling {
 		return otp, nil

@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
@@ -50,6 +51,17 @@ func (g Gauges) Collect(out chan<- prometheus.Metric) {
 	set := func(desc *prometheus.Desc, value int64, labels ...string) {
 		stored = append(stored, prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, float64(value), labels...))
 	}
+	expiries := func(channel string, state link.State) {
+		soonest := map[string]int64{}
+		for _, certificate := range state.Certificates {
+			if end, seen := soonest[certificate.Name]; !seen || certificate.NotAfter.Unix() < end {
+				soonest[certificate.Name] = certificate.NotAfter.Unix()
+			}
+		}
+		for key, end := range soonest {
+			set(certificateEnd, end, channel, key)
+		}
+	}
 	states := States(ctx, g.Env)
 	var channels []bus.Channel
 	for i, channel := range g.Env.Channels {
@@ -60,15 +72,12 @@ func (g Gauges) Collect(out chan<- prometheus.Metric) {
 		if ahead := states[i].ClockAheadMillis; ahead != nil {
 			out <- prometheus.MustNewConstMetric(clockSkew, prometheus.GaugeValue, (time.Duration(*ahead) * time.Millisecond).Seconds(), name)
 		}
-		soonest := map[string]int64{}
-		for _, certificate := range states[i].Certificates {
-			if end, seen := soonest[certificate.Name]; !seen || certificate.NotAfter.Unix() < end {
-				soonest[certificate.Name] = certificate.NotAfter.Unix()
-			}
-		}
-		for key, end := range soonest {
-			set(certificateEnd, end, name, key)
-		}
+		expiries(name, states[i])
+	}
+	for i, state := range LinkStates(ctx, g.Env) {
+		name := string(link.FilesChannel(g.Env.Links[i].Name))
+		set(linkUp, one(state.Up), name)
+		expiries(name, state)
 	}
 	withoutStore := len(stored)
 	err := g.Env.Read(ctx, func(v work.View) error {

@@ -57,14 +57,23 @@ func (m *Monitor) Run(ctx context.Context) {
 
 // States asks every channel's connector how its link is doing, in the order of env.Channels.
 func States(ctx context.Context, env *work.Env) []link.State {
+	return askEach(ctx, len(env.Channels), func(ctx context.Context, i int) (link.State, error) { return env.Channels[i].Remote.State(ctx) })
+}
+
+// LinkStates is [States] for the host-to-host links, in the order of env.Links.
+func LinkStates(ctx context.Context, env *work.Env) []link.State {
+	return askEach(ctx, len(env.Links), func(ctx context.Context, i int) (link.State, error) { return env.Links[i].Remote.State(ctx) })
+}
+
+func askEach(ctx context.Context, count int, ask func(context.Context, int) (link.State, error)) []link.State {
 	ctx, cancel := context.WithTimeout(ctx, stateTimeout)
 	defer cancel()
-	states := make([]link.State, len(env.Channels))
+	states := make([]link.State, count)
 	var asking sync.WaitGroup
-	for i, channel := range env.Channels {
+	for i := range count {
 		asking.Go(func() {
 			var err error
-			if states[i], err = channel.Remote.State(ctx); err != nil {
+			if states[i], err = ask(ctx, i); err != nil {
 				states[i] = link.State{Problem: "no connector is answering"}
 			}
 		})
@@ -97,7 +106,7 @@ func clockProblem(channel *work.Channel, state link.State) string {
 // Look reads what needs doing, and writes only if anything does.
 func (m *Monitor) Look(ctx context.Context) error {
 	env := m.env
-	states, now := States(ctx, env), env.Clock.Wall()
+	states, linkStates, now := States(ctx, env), LinkStates(ctx, env), env.Clock.Wall()
 	var chores []func(work.Tx)
 	// keep has a cause's alert live for just as long as its condition holds.
 	keep := func(v work.View, cause alerts.Cause, holds, over bool, format string, args ...any) {
@@ -128,6 +137,21 @@ func (m *Monitor) Look(ctx context.Context) error {
 				keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Channel: name}, stranded > 0, stranded == 0, "%s is not enabled, and %d orders wait for it", name, stranded)
 			}
 		}
+		for i, files := range env.Links {
+			name, state := link.FilesChannel(files.Name), linkStates[i]
+			if state.Up || m.downSince[name].IsZero() {
+				m.downSince[name] = now
+			}
+			longDown := !state.Up && now.Sub(m.downSince[name]) >= env.Config.Alerts.LinkDownAfter.Std()
+			down := alerts.Cause{Kind: bus.AlertLinkDown, Subject: string(name)}
+			keep(v, down, longDown, state.Up, "the host-to-host link %s is down: %s", files.Name, state.Problem)
+		}
+		stranded := v.DueSubmissionCount()
+		for _, files := range env.Links {
+			stranded -= v.Depth(store.SubmissionLane(files.Name))
+		}
+		keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Subject: "h2h"}, stranded > 0, stranded == 0,
+			"%d submissions wait for a host-to-host link that is not enabled", stranded)
 		ending := env.Calendar.KnownThrough() < v.Today().AddDays(calendarNoticeDays)
 		keep(v, alerts.Cause{Kind: bus.AlertCalendarEnding}, ending, !ending, "holidays are known only through %q; add the next year's to calendar.holidays", env.Calendar.KnownThrough())
 		for _, lapsed := range limits.Lapsed(v) {

@@ -47,7 +47,10 @@ func (in *Inbox) Notify(ctx context.Context, notice link.Notice) (link.Answer, e
 	case notice.Mandate != nil:
 		err = write(func(tx work.Tx) error { return mandates.Notice(tx, in.Channel, *notice.Mandate) })
 	case notice.Trouble != nil:
-		err = write(func(tx work.Tx) error { return in.trouble(tx, notice.Trouble) })
+		err = write(func(tx work.Tx) error {
+			alerts.Trouble(tx, in.Channel.Channel, "", notice.Trouble)
+			return nil
+		})
 	default:
 		err = errors.New("the notice is empty")
 	}
@@ -150,17 +153,4 @@ func content(uid bus.UID, number, terms string) string {
 		Terms  string  `json:"terms"`
 	}{uid, protocol.Compact(number), terms})
 	return string(data)
-}
-
-func (in *Inbox) trouble(tx work.Tx, trouble *link.Trouble) error {
-	cause := alerts.Cause{Kind: bus.AlertPullFailed, Channel: in.Channel.Channel, Subject: fmt.Sprintf("%.200s", trouble.Subject)}
-	if trouble.Kind == link.BadReport {
-		cause.Kind = bus.AlertBadReport
-	}
-	if trouble.Detail == "" {
-		cause.Clear(tx)
-	} else {
-		cause.Raise(tx, "%s: %.2000s", in.Channel.Channel, trouble.Detail)
-	}
-	return nil
 }

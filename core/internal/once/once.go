@@ -64,6 +64,27 @@ func (r Request) Do(ctx context.Context, env *work.Env) error {
 	return answer
 }
 
+// DoAll is [Request.Do] for many requests of one actor, which share a commit if they can. It returns the answer to each.
+func DoAll(ctx context.Context, env *work.Env, requests []Request) []error {
+	answers := make([]error, len(requests))
+	if len(requests) == 0 {
+		return answers
+	}
+	err := env.Write(ctx, requests[0].Actor, func(tx work.Tx) (err error) {
+		for i := 0; i < len(requests) && err == nil; i++ {
+			tx.Apart(func() { answers[i], err = requests[i].run(tx, nil) })
+		}
+		return err
+	})
+	if err != nil {
+		// One of them spoiled it for the rest.
+		for i, r := range requests {
+			answers[i] = r.Do(ctx, env)
+		}
+	}
+	return answers
+}
+
 func (r Request) run(tx work.Tx, undone *bus.Error) (answer, err error) {
 	if first := r.recorded(tx); first != nil {
 		if field, differ := request.Difference(first.Content, r.Content); differ {

@@ -2,6 +2,7 @@ package orders
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -31,11 +32,11 @@ func (r *Runner) AskOnceMore(ctx context.Context, id bus.ID) error {
 func (r *Runner) AskBeforeResolving(ctx context.Context, id bus.ID, moved bus.Amount) error {
 	releases := false
 	err := r.askAbout(ctx, id, func(t *store.Transfer) []store.Order {
-		channel := r.env.Channel(t.Channel)
-		if channel == nil || !t.MayBeAtBank() || moved >= t.Payable() {
+		if !t.MayBeAtBank() || moved >= t.Payable() {
 			return nil
 		}
-		releases = t.Direction == bus.Withdrawal && (channel.Config.ReleaseOnRejection || moved > 0 && t.BankAmount == 0)
+		channel := r.env.Channel(t.Channel)
+		releases = t.Direction == bus.Withdrawal && (channel != nil && channel.Config.ReleaseOnRejection || moved > 0 && t.BankAmount == 0)
 		return []store.Order{t.Order}
 	})
 	if !releases {
@@ -57,19 +58,36 @@ func (r *Runner) askAbout(ctx context.Context, id bus.ID, choose func(*store.Tra
 		return err
 	}
 	for _, o := range choose(view.t) {
-		channel := r.env.Channel(o.Channel)
-		if channel == nil {
-			continue
-		}
-		a := r.ask(ctx, channel, o)
-		if err := r.env.Write(ctx, store.System, func(tx work.Tx) error { r.apply(tx, id, a); return nil }); err != nil {
+		silence, err := r.askAgain(ctx, id, o)
+		if err != nil {
 			return err
 		}
-		silent := !a.NoSuchOrder && (a.Outcome == bus.Unknown || a.Outcome == bus.NotSent || a.refusesOnlyTheQuery())
 		refusedByBank := o.Phase == store.Refused && o.Ruling == ""
-		if silent && !refusedByBank && view.now.Sub(o.DoubtSince) < r.env.Config.Alerts.FreezeAfter.Std() {
-			return bus.ErrUnavailable.At("", "%s must be asked about order %s once more, and has not answered; try again", o.Channel, o.Ref)
+		patient := !refusedByBank && view.now.Sub(o.DoubtSince) < r.env.Config.Alerts.FreezeAfter.Std()
+		if silence != nil && (patient || errors.Is(silence, work.ErrUnread)) {
+			return bus.ErrUnavailable.At("", "%s%s must be asked about order %s once more, and %v; try again", o.Channel, o.Link, o.Ref, silence)
 		}
 	}
 	return nil
+}
+
+var errNoAnswer = errors.New("has not answered")
+
+// askAgain asks an order's bank about it, and applies the answer. Over a link, to ask is to fetch the bank's files.
+func (r *Runner) askAgain(ctx context.Context, id bus.ID, o store.Order) (silence, err error) {
+	if link := r.env.Link(o.Link); link != nil {
+		if silence = r.env.CatchUp(ctx, link); silence != nil && !errors.Is(silence, work.ErrUnread) {
+			silence = errNoAnswer
+		}
+		return silence, nil
+	}
+	channel := r.env.Channel(o.Channel)
+	if channel == nil {
+		return nil, nil
+	}
+	a := r.ask(ctx, channel, o)
+	if !a.NoSuchOrder && (a.Outcome == bus.Unknown || a.Outcome == bus.NotSent || a.refusesOnlyTheQuery()) {
+		silence = errNoAnswer
+	}
+	return silence, r.env.Write(ctx, store.System, func(tx work.Tx) error { r.apply(tx, id, a); return nil })
 }

@@ -22,7 +22,7 @@ var phases = work.States[store.Phase]{
 	store.Asking:    {Next: next{store.Resending, store.Parked, store.Paid, store.Refused}},
 	store.Resending: {Next: next{store.Sending, store.Asking, store.Parked, store.Paid, store.Refused}},
 	store.HandedOut: {Next: next{store.Parked, store.Paid, store.Refused}},
-	store.Parked:    {Next: next{store.Paid, store.Refused}},
+	store.Parked:    {Next: next{store.Paid, store.Refused, store.Sending}}, // Two operators can have a file sent again.
 	store.Paid:      {},
 	store.Refused:   {},
 }
@@ -141,6 +141,9 @@ func judgeReply(o *store.Order, a answer) verdict {
 }
 
 func judgeQuery(o *store.Order, a answer, config *conf.Channel) verdict {
+	if a.NoSuchOrder || a.Outcome == bus.Rejected && a.origin == query {
+		o.LagMillis = a.ClockBehindMillis
+	}
 	// Until the quiet period is over, an attempt may still be on its way to the bank's books.
 	quiet := a.attempt == o.Attempts && !a.asked.Before(quietEnd(o, config))
 	switch {
@@ -177,5 +180,5 @@ func judgeQuery(o *store.Order, a answer, config *conf.Channel) verdict {
 
 // quietEnd returns the wall time from which no attempt so far can still reach the bank's books.
 func quietEnd(o *store.Order, config *conf.Channel) time.Time {
-	return o.Deadline.Add(config.QuietPeriod.Std())
+	return o.Deadline.Add(config.QuietPeriod.Std() + time.Duration(o.LagMillis)*time.Millisecond)
 }

@@ -33,6 +33,8 @@ type Runner struct {
 	env     *work.Env
 	flows   map[bus.Direction]Flow
 	sending map[bus.Channel]*dispatch.Lane
+	// GoesBy marks a withdrawal as being paid by a manual method, though we had not sent it so. It does not save it.
+	GoesBy func(work.Tx, *store.Transfer, bus.Method)
 }
 
 // NewRunner adds the lanes of every channel, and the lane of timers.

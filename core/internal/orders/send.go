@@ -50,7 +50,7 @@ func Withdraw(tx work.Tx, t *store.Transfer) {
 		limits.GiveBack(tx, t, t.Amount)
 	}
 	t.Order, t.Counted, t.Due = store.Order{}, time.Time{}, store.Due{}
-	t.BankReference, t.BankResult, t.Outcome, t.Refusal = "", nil, "", nil
+	t.BankReference, t.BankResult, t.Outcome, t.Refusal, t.SubmissionID = "", nil, "", nil, ""
 }
 
 // CheckInHand refuses to touch a transfer that may be at the bank. In a

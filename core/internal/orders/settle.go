@@ -27,7 +27,8 @@ func (r *Runner) pay(tx work.Tx, t *store.Transfer, amount bus.Amount) {
 	t.Moved, t.PaidAt, t.BankAmount = amount, t.Order.SentAt, 0
 	if t.ByHand() {
 		t.PaidAt = tx.Now // All that we know is that it was paid by now.
-	} else {
+	}
+	if !t.WithStaff() {
 		t.Outcome, t.BankResult, t.Refusal = bus.Succeeded, new(resultPaid), nil
 	}
 	if amount != t.Payable() {
@@ -49,7 +50,11 @@ func (r *Runner) refuse(tx work.Tx, t *store.Transfer, refusal *bus.BankRefusal)
 	if i := slices.IndexFunc(t.Past, func(o store.Order) bool { return o.Phase == store.Parked }); i >= 0 {
 		other := t.Past[i]
 		t.Past = slices.Delete(slices.Clone(t.Past), i, i+1)
-		r.takeUp(tx, t, other.Channel, other.Ref)
+		if other.Filed() {
+			r.takeUpFiled(tx, t, other)
+		} else {
+			r.takeUp(tx, t, other.Channel, other.Ref)
+		}
 		return
 	}
 	r.flows[t.Direction].Refused(tx, t)
@@ -64,6 +69,7 @@ func (*Runner) conclude(tx work.Tx, t *store.Transfer, phase store.Phase) {
 	}
 	phases.Move(tx, &t.Order.Phase, phase)
 	t.Order.LastHeard = ""
+	nudgeSubmission(tx, t)
 	t.Proceed()
 	VoidProposal(tx, t)
 }
@@ -83,6 +89,9 @@ func VoidProposal(tx work.Tx, t *store.Transfer) {
 // CheckUnpaid refuses operators' word that an order was not paid, while the bank may yet pay it.
 func CheckUnpaid(v work.View, t *store.Transfer, overruleBank bool) error {
 	o, channel := &t.Order, v.Channel(t.Channel)
+	if o.Phase != store.Parked && v.Link(o.Link) != nil {
+		return bus.ErrMayBeAtBank.At("paid", "the bank's reports on submission %s are still awaited", o.SubmissionID)
+	}
 	if o.Acknowledged && o.Phase != store.Parked && channel != nil {
 		return bus.ErrMayBeAtBank.At("paid", "the bank has said that it has the order, and is still being asked what became of it")
 	}
@@ -110,7 +119,7 @@ func (r *Runner) Resolve(tx work.Tx, t *store.Transfer, moved bus.Amount, bankRe
 	}
 	switch {
 	case moved > 0 && t.ByHand():
-		r.PaidByHand(tx, t, moved, bankReference)
+		r.PaidByHand(tx, t, moved, cmp.Or(bankReference, t.BankReference))
 	case moved > 0:
 		r.pay(tx, t, moved)
 	default:

@@ -26,7 +26,7 @@ type Desk struct {
 // CheckResolve says why an operator cannot propose what became of a transfer.
 func CheckResolve(_ work.View, t *store.Transfer) error {
 	// Staff can take a confirmed payment to the bank without our knowing, and must then be able to say so.
-	confirmed := t.ByHand() && t.Stage == store.AtRemittance
+	confirmed := t.WithStaff() && t.Stage == store.AtRemittance
 	if !t.MayBeAtBank() && !confirmed {
 		return bus.ErrWrongState.At("id", "the %s is %s, and nothing of it is in doubt", t.Direction, t.Status)
 	}
@@ -59,7 +59,21 @@ func Reverse(tx work.Tx, reverse *bus.Justified) (*store.Proposal, error) {
 	if err != nil {
 		return nil, err
 	}
-	return open(tx, &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeReversal, Reason: reverse.Reason, Amount: t.Moved + t.Fee}}, t)
+	return open(tx, reversal(t, reverse.Reason), t)
+}
+
+func reversal(t *store.Transfer, reason string) *store.Proposal {
+	fromBank, fee := t.Reversal()
+	return &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeReversal, Reason: reason, Amount: fromBank + fee, Returned: t.Returned > 0}}
+}
+
+// Returned takes a bank's signed word that an amount of a done withdrawal has come back, and proposes to give the client that.
+// The word stands in for the first operator. It saves the withdrawal.
+func Returned(tx work.Tx, t *store.Transfer, amount bus.Amount, reason string) error {
+	orders.VoidProposal(tx, t) // Its author did not know this.
+	t.Returned = amount
+	_, err := open(tx, reversal(t, reason), t)
+	return err
 }
 
 func open(tx work.Tx, p *store.Proposal, t *store.Transfer) (*store.Proposal, error) {
@@ -94,11 +108,11 @@ func check(v work.View, p *store.Proposal, t *store.Transfer) error {
 		return CheckResolve(v, t)
 	case t.Direction == bus.Withdrawal && p.Amount > t.Payable():
 		return bus.ErrInvalidRequest.At("amount", "is above the %s that was ordered; resolve that much, and correct the rest", t.Payable())
-	case t.ByHand() && p.Amount > 0 && p.BankReference == "":
+	case t.WithStaff() && p.Amount > 0 && p.BankReference == "":
 		return bus.ErrInvalidRequest.At("bank_reference", "is required for a manual withdrawal that was paid")
 	case p.Amount == 0:
 		return orders.CheckUnpaid(v, t, p.OverruleBank)
-	case p.Amount < t.Payable() && t.Order.Phase != store.Parked && !t.ByHand():
+	case p.Amount < t.Payable() && t.Order.Phase != store.Parked && !t.WithStaff():
 		// To settle a part is to say that the rest was not paid.
 		return orders.CheckUnpaid(v, t, false)
 	}

@@ -69,6 +69,16 @@ func fieldsOf(t reflect.Type) []field {
 	return fields
 }
 
+// tidyFields tidies each field of a struct, and names the first that has a problem.
+func tidyFields(value reflect.Value) (name, problem string) {
+	for _, f := range fieldsOf(value.Type()) {
+		if problem := f.tidy(value.FieldByIndex(f.index)); problem != "" {
+			return f.name, problem
+		}
+	}
+	return "", ""
+}
+
 // tidy gives a value its one spelling, and says what is wrong with it.
 func (f *field) tidy(v reflect.Value) (problem string) {
 	switch v.Kind() {
@@ -96,14 +106,19 @@ func (f *field) tidy(v reflect.Value) (problem string) {
 }
 
 func (f *field) tidyList(v reflect.Value) string {
-	if v.Type().Elem().Kind() != reflect.String {
+	kind := v.Type().Elem().Kind()
+	if kind != reflect.String && kind != reflect.Struct {
 		return ""
 	}
 	if v.Len() > maxElements {
 		return fmt.Sprintf("may have at most %d entries", maxElements)
 	}
 	for i, element := range v.Seq2() {
-		if problem := f.tidyText(element); problem != "" || element.IsZero() {
+		if kind == reflect.Struct {
+			if name, problem := tidyFields(element); problem != "" {
+				return fmt.Sprintf("entry %d: %s %s", i.Int()+1, name, problem)
+			}
+		} else if problem := f.tidyText(element); problem != "" || element.IsZero() {
 			return fmt.Sprintf("entry %d %s", i.Int()+1, cmp.Or(problem, "is empty"))
 		}
 	}

@@ -18,22 +18,44 @@ import (
 	"github.com/bankgate/bankgate/bus"
 )
 
+var strict = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.UnmarshalFromFunc(readAmounts)))
+
+// readAmounts takes null for a figure that is not given, as it is for any other field. It would otherwise be stored as zero.
+func readAmounts(in *jsontext.Decoder, amounts *bus.Amounts) error {
+	var given map[bus.Currency]*bus.Amount
+	if err := json.UnmarshalDecode(in, &given); err != nil || given == nil {
+		return err
+	}
+	*amounts = bus.Amounts{}
+	for currency, amount := range given {
+		if amount != nil {
+			(*amounts)[currency] = *amount
+		}
+	}
+	return nil
+}
+
 // Decode reads a request. An empty body is an empty object.
 func Decode[T any](body []byte) (*T, error) {
 	if body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff"))); len(body) == 0 {
 		body = []byte("{}")
 	}
 	request := new(T)
-	if err := json.Unmarshal(body, request, json.RejectUnknownMembers(true)); err != nil {
+	if err := json.Unmarshal(body, request, strict); err != nil {
 		return nil, explain(err, fieldsOf(reflect.TypeFor[T]()))
 	}
-	value := reflect.ValueOf(request).Elem()
-	for _, f := range fieldsOf(value.Type()) {
-		if problem := f.tidy(value.FieldByIndex(f.index)); problem != "" {
-			return nil, bus.ErrInvalidRequest.At(f.name, "%s", problem)
-		}
+	if err := Check(request); err != nil {
+		return nil, err
 	}
 	return request, nil
+}
+
+// Check gives each of a request's values its one spelling, and refuses any that is missing or malformed.
+func Check[T any](request *T) error {
+	if name, problem := tidyFields(reflect.ValueOf(request).Elem()); problem != "" {
+		return bus.ErrInvalidRequest.At(name, "%s", problem)
+	}
+	return nil
 }
 
 // explain names the field at fault, and never repeats its value unless the type's own parser does.

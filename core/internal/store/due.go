@@ -35,6 +35,12 @@ func MandateLane(channel bus.Channel) Lane { return "mandates/call/" + Lane(chan
 // StatementLane holds the reconciliations of a bank or, with no channel, of imported statements.
 func StatementLane(channel bus.Channel) Lane { return "reconciliations/run/" + Lane(channel) }
 
+// SubmissionLane holds a link's submissions that are to be sent, or looked at again.
+func SubmissionLane(link bus.Link) Lane { return "submissions/follow/" + Lane(link) }
+
+// BankFileLane holds the files that have come over a link, and are to be read.
+func BankFileLane(link bus.Link) Lane { return "bank_files/read/" + Lane(link) }
+
 func (l Lane) table() string {
 	table, _, _ := strings.Cut(string(l), "/")
 	return table

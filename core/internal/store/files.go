@@ -24,7 +24,11 @@ func (r *Reader) File(id bus.ID) (file *bus.File) {
 
 // Files returns a page of the files of a kind, without their content.
 func (r *Reader) Files(kind bus.FileKind, page bus.Page) ([]bus.File, bus.More) {
-	return pageOfItems(r, "files", filter{[]string{"kind = ?"}, []any{kind}}, page, func(file bus.File) bus.ID { return file.ID })
+	files, more := pageOfItems(r, "files", filter{[]string{"kind = ?"}, []any{kind}}, page, func(file bus.File) bus.ID { return file.ID })
+	for i := range files {
+		files[i].Withdrawals = nil
+	}
+	return files, more
 }
 
 // pageOfItems lists, newest first, a table whose rows never change.

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -20,6 +21,8 @@ const (
 	kindRun        = "rc"
 	kindBreak      = "br"
 	kindFile       = "fl"
+	kindSubmission = "sb"
+	kindBankFile   = "bf"
 	kindEvent      = "ev"
 	kindAudit      = "au"
 
@@ -45,6 +48,9 @@ func rowOf(id bus.ID) int64 {
 
 // IsID reports whether text has the form of an id.
 func IsID(id bus.ID) bool { return rowOf(id) > 0 }
+
+// CompareIDs orders ids of any kinds by when they were made.
+func CompareIDs(a, b bus.ID) int { return cmp.Compare(rowOf(a), rowOf(b)) }
 
 // EventsFrom returns the cursor before every event committed from a wall time on.
 func EventsFrom(t time.Time) bus.ID { return makeID(kindEvent, t.UnixMicro()) }

@@ -30,16 +30,26 @@ const (
 )
 
 // Order is one instruction to a bank, under one reference, through all its attempts.
-// One that staff pay by hand has no channel.
+// One that goes in a file has a link in place of a channel, and one that staff pay by hand has neither.
 type Order struct {
 	Ref     link.Ref    `json:"ref"`
 	Channel bus.Channel `json:"channel,omitzero"`
 	Phase   Phase       `json:"phase"`
+	Link    bus.Link    `json:"link,omitzero"`
+	// SubmissionID is the file of an order that goes over a link, if we know it, and Method the one that it goes by.
+	SubmissionID bus.ID     `json:"submission_id,omitzero"`
+	Method       bus.Method `json:"method,omitzero"`
+	// Duplicated is true once the bank has had two copies of it. A refusal may then be of either.
+	Duplicated bool `json:"duplicated,omitzero"`
+	// Booking is the bank's reference of the debit, as its notification gave it.
+	Booking string `json:"booking,omitzero"`
 	// Attempts numbers every attempt. Written counts those that may have left.
 	Attempts int `json:"attempts,omitzero"`
 	Written  int `json:"written,omitzero"`
 	// Deadline is the wall time after which no attempt so far can be acted on.
 	Deadline time.Time `json:"deadline,omitzero"`
+	// LagMillis is how far the bank's clock was behind ours at the last query. It honours the deadline that much later.
+	LagMillis int `json:"lag_ms,omitzero"`
 	// SentAt is when the last attempt was recorded, or it was handed out.
 	SentAt time.Time `json:"sent_at,omitzero"`
 	// DoubtSince is when its outcome first became unknown.
@@ -70,6 +80,9 @@ type Order struct {
 func (o *Order) MayBeAtBank() bool {
 	return o.Phase == Sending || o.Phase == Asking || o.Phase == Resending || o.Phase == HandedOut || o.Phase == Parked
 }
+
+// Filed reports whether it goes in a file, over a host-to-host link.
+func (o *Order) Filed() bool { return o.Link != "" }
 
 // Ruling is two operators' word on an order.
 type Ruling string

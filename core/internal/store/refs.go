@@ -47,15 +47,26 @@ func (t *Transfer) stem(maxRef int) link.Ref {
 // Bears reports whether a reference could be that of one of the transfer's orders, on any channel.
 func (t *Transfer) Bears(ref link.Ref) bool {
 	for maxRef := link.MinRef; maxRef <= wholeRef; maxRef++ {
-		if number, found := strings.CutPrefix(string(ref), string(t.stem(maxRef))); found && orderNumber.MatchString(number) {
+		if t.numbers(ref, maxRef) {
 			return true
 		}
 	}
 	return false
 }
 
+func (t *Transfer) numbers(ref link.Ref, maxRef int) bool {
+	number, found := strings.CutPrefix(string(ref), string(t.stem(maxRef)))
+	return found && orderNumber.MatchString(number)
+}
+
+// BearsWithin reports whether a reference is that of one of the transfer's orders, or could be where references are at most so long.
+// The whole stem, cut to that length, is not: a payment by hand has that.
+func (t *Transfer) BearsWithin(ref link.Ref, maxRef int) bool {
+	return t.hasOrder(ref) || t.numbers(ref, maxRef) && ref != t.FirstRef()[:maxRef]
+}
+
 func (t *Transfer) hasOrder(ref link.Ref) bool {
-	return slices.ContainsFunc(append(slices.Clip(t.Past), t.Order), func(o Order) bool { return o.Channel != "" && o.Ref == ref })
+	return slices.ContainsFunc(append(slices.Clip(t.Past), t.Order), func(o Order) bool { return (o.Channel != "" || o.Filed()) && o.Ref == ref })
 }
 
 // NextRef returns the reference for a transfer's next order, on a channel with a longest reference.

@@ -48,6 +48,8 @@ type TransferState struct {
 	Shown []Mention `json:"mentioned,omitzero"`
 	// QuotedFee is a withdrawal's fee at acceptance, which is the most that it can cost.
 	QuotedFee bus.Amount `json:"quoted_fee,omitzero"`
+	// Expedited is true if an operator has let it past the cut-off.
+	Expedited bool `json:"expedited,omitzero"`
 	// Nth is its place among the client's withdrawals of its day.
 	Nth int `json:"nth,omitzero"`
 	// ArrivedAt is when a redemption's money came, which is when its withdrawal was accepted.
@@ -98,8 +100,11 @@ func (t *Transfer) Frozen() bool {
 	return t.Stage == AwaitingStart || t.Stage == AtAudit || t.Stage == AtConfirm || t.Stage == AtRemittance
 }
 
-// ByHand reports whether staff pay it, or may yet: no bank link carries it.
+// ByHand reports whether it has a manual method, or none yet: no channel carries it.
 func (t *Transfer) ByHand() bool { return t.Channel == "" }
+
+// WithStaff reports whether staff pay it, or may yet: it is by hand, and has not been submitted over a link.
+func (t *Transfer) WithStaff() bool { return t.ByHand() && !t.Order.Filed() }
 
 // AwaitedStep returns the approval that a withdrawal awaits, or could be given.
 func (t *Transfer) AwaitedStep() bus.Step {
@@ -112,7 +117,7 @@ func (t *Transfer) AwaitedStep() bus.Step {
 		return ""
 	case t.Order.Phase == "", t.Order.Phase == HandedOut, t.Order.Phase == Resending && t.Attention != "":
 		return bus.StepRemittance
-	case t.ByHand() && t.Order.Acknowledged:
+	case t.WithStaff() && t.Order.Acknowledged:
 		return bus.StepRemittance
 	}
 	return ""
@@ -168,6 +173,15 @@ func (t *Transfer) PastSubmission() string {
 
 // Payable is what the bank is to move.
 func (t *Transfer) Payable() bus.Amount { return t.Amount - t.Fee }
+
+// Reversal returns what reversing a done withdrawal takes from the bank's book, and from the fees.
+// A payment that has come back gives the client just what came.
+func (t *Transfer) Reversal() (fromBank, fee bus.Amount) {
+	if t.Returned > 0 {
+		return t.Returned, 0
+	}
+	return t.Moved, t.Fee
+}
 
 // Route is the channel that carries a transfer, or "manual:" and its method.
 type Route string

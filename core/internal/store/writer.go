@@ -30,6 +30,14 @@ type Tx struct {
 // Wrote reports whether the operation has changed anything yet.
 func (tx *Tx) Wrote() bool { return tx.wrote }
 
+// Apart runs a part of the operation, within which [Tx.Wrote] speaks of that part alone.
+func (tx *Tx) Apart(part func()) {
+	before := tx.wrote
+	tx.wrote = false
+	part()
+	tx.wrote = tx.wrote || before
+}
+
 // OnCommit runs f once the operation is durable. It must not block.
 func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
 

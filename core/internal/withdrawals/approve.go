@@ -40,7 +40,7 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Approve, operator *store.Operato
 	if err := CheckApprove(v, t, operator, approve.Step); err != nil {
 		return nil, err
 	}
-	shown, err := shownTo(v, t, approve)
+	shown, err := ShownTo(v, t, approve.Shown)
 	if err != nil {
 		return nil, err
 	}
@@ -68,13 +68,13 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Approve, operator *store.Operato
 	return t, nil
 }
 
-// shownTo returns the causes that an approver has seen.
-func shownTo(v work.View, t *store.Transfer, approve *bus.Approve) ([]store.Mention, error) {
-	if approve.Shown == "" {
+// ShownTo returns the causes that an approver has seen, who may quote the digest of what they saw.
+func ShownTo(v work.View, t *store.Transfer, shown string) ([]store.Mention, error) {
+	if shown == "" {
 		return t.Shown, nil
 	}
 	findings := gate.Check(v, t)
-	if findings.Shown(t) != approve.Shown {
+	if findings.Shown(t) != shown {
 		return nil, bus.ErrWrongState.At("shown", "the withdrawal, or what stands against it, has changed since you saw it; look again")
 	}
 	return findings.Mentions(), nil

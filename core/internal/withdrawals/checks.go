@@ -64,7 +64,12 @@ func Quote(v work.View, asked *bus.QuoteWithdrawal) (bus.Quote, error) {
 		return bus.Quote{}, err
 	}
 	most, aboveMargin := withdrawable(v, t)
-	return bus.Quote{MaxWithdrawable: min(most, aboveMargin), Method: t.Method, Fee: t.Fee, Methods: offers(v, v.Card(t.CardID), t.Currency)}, nil
+	quote := bus.Quote{MaxWithdrawable: min(most, aboveMargin), Method: t.Method, Fee: t.Fee, Methods: offers(v, v.Card(t.CardID), t.Currency)}
+	quote.Missing = lacks(v, t, t.Method).String()
+	for i, offer := range quote.Methods {
+		quote.Methods[i].Missing = lacks(v, t, offer.Method).String()
+	}
+	return quote, nil
 }
 
 // Available says why no withdrawal to a card, by a method or by any, would be accepted now, whatever the balance.

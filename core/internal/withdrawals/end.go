@@ -32,7 +32,7 @@ func (*Desk) Paid(tx work.Tx, t *store.Transfer) {
 // Refused keeps the money frozen for an operator, unless the channel is set to release it.
 // A payment by hand goes back to Confirm.
 func (d *Desk) Refused(tx work.Tx, t *store.Transfer) {
-	if t.ByHand() {
+	if t.WithStaff() {
 		backToConfirm(tx, t)
 		d.Advance(tx, t)
 		return
@@ -57,7 +57,7 @@ func alertIfForgotten(tx work.Tx, t *store.Transfer) {
 	}
 	t.Due = store.Due{}
 	alerts.About(bus.AlertFreezeNotReleased, t).Raise(tx, "withdrawal %s was not paid by %s, and its %s %s is still frozen; retry or reject it",
-		t.ID, t.Channel, t.Currency, t.Amount.Grouped())
+		t.ID, t.Route(), t.Currency, t.Amount.Grouped())
 }
 
 // Refunded implements [orders.Flow]. Only two operators can reverse a withdrawal.
@@ -131,14 +131,16 @@ func CheckReverse(_ work.View, t *store.Transfer) error {
 	return nil
 }
 
-// Reverse gives the client back what a done withdrawal took, fee included.
+// Reverse gives the client back what a done withdrawal took, fee included, or else what has come back of it.
 func Reverse(tx work.Tx, t *store.Transfer, reason string) {
 	move(tx, t, store.Reversed)
 	balance := tx.Balances(t.UID).In(t.Currency)
-	accounts.Undraw(tx, balance, acceptedAt(t), t.Moved+t.Fee)
+	fromBank, fee := t.Reversal()
+	accounts.Undraw(tx, balance, acceptedAt(t), fromBank+fee)
 	ledger.Post(tx, t.ID, balance,
-		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: t.Moved, Memo: reason},
-		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: t.Fee, Memo: reason})
+		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: fromBank, Memo: reason},
+		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: fee, Memo: reason})
+	alerts.About(bus.AlertPaymentReturned, t).Clear(tx)
 	tx.SaveTransfer(t)
 	breaks.Reversed(tx, t)
 }

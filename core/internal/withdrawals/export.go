@@ -2,6 +2,7 @@ package withdrawals
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"slices"
@@ -9,15 +10,11 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/orders"
-	"github.com/bankgate/bankgate/core/internal/sheet"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
-// maxPayments keeps a payment file within one NATS reply.
-const maxPayments = 500
-
-// withdrawalColumn is where a payment file has each withdrawal's id.
+// withdrawalColumn is where a CSV file has each withdrawal's id.
 const withdrawalColumn = 1
 
 // Export puts a method's confirmed withdrawals that are in no file yet, and that the gate lets go, into a new one.
@@ -28,22 +25,16 @@ func (d *Desk) Export(tx work.Tx, export *bus.ExportPayments) (*bus.File, error)
 	if err := tx.View().CheckNotRestoring(); err != nil {
 		return nil, err
 	}
-	passes, stopped, own := choosePayments(tx, export.Method)
-	switch {
-	case len(passes) > 0:
-	case own > 0:
-		return nil, bus.ErrForbidden.At("method", "you confirmed the %s payments that wait, so another operator must export them", export.Method)
-	case stopped > 0:
-		return nil, bus.ErrNotFound.At("method", "the gate holds back all %d confirmed %s withdrawals; the work queue says why", stopped, export.Method)
-	default:
-		return nil, bus.ErrNotFound.At("method", "no confirmed %s withdrawal is waiting for a payment file", export.Method)
+	format := cmp.Or(export.Format, bus.FormatCSV)
+	passes, left := choosePayments(tx, export.Method, format)
+	if len(passes) == 0 {
+		return nil, left.refusal(export.Method)
 	}
-
 	file := bus.File{
-		ID: tx.NewFileID(), Kind: bus.FilePayments, MediaType: sheet.MediaType,
-		Payments: len(passes), HeldBack: stopped + own, CreatedBy: tx.Actor, CreatedAt: tx.Now,
+		ID: tx.NewFileID(), Kind: bus.FilePayments, MediaType: formats[format].mediaType,
+		Payments: len(passes), HeldBack: left.stopped + left.own + left.unfit, CreatedBy: tx.Actor, CreatedAt: tx.Now,
 	}
-	file.Name = fmt.Sprintf("%s-%s-%s.csv", export.Method, tx.View().Today(), file.ID)
+	file.Name = fmt.Sprintf("%s-%s-%s.%s", export.Method, tx.View().Today(), file.ID, formats[format].extension)
 	for _, pass := range passes {
 		t := pass.Transfer()
 		orders.HandOut(tx, pass)
@@ -51,52 +42,63 @@ func (d *Desk) Export(tx work.Tx, export *bus.ExportPayments) (*bus.File, error)
 		t.Notef(tx.Actor, "Exported in payment file %s", file.ID)
 		d.Advance(tx, t)
 		tx.SaveTransfer(t)
+		file.Withdrawals = append(file.Withdrawals, t.ID)
 		file.ConfirmedBy = append(file.ConfirmedBy, t.Approvers(bus.StepConfirm)...)
 	}
 	file.ConfirmedBy = slices.Compact(slices.Sorted(slices.Values(file.ConfirmedBy)))
 	var err error
-	file.Content, err = writePayments(passes)
+	file.Content, err = writePayments(tx.View(), passes, format, file.ID)
 	tx.AddFile(file)
 	return &file, err
 }
 
-// choosePayments returns the passes for a new file, and counts the payments that the gate stops and those that need a second person.
-func choosePayments(tx work.Tx, method bus.Method) (passes []*gate.Pass, stopped, own int) {
+// leftOut counts the confirmed payments that a file does without: those that the gate stops,
+// those that need a second person, and those that its format cannot carry.
+type leftOut struct {
+	stopped, own, unfit int
+	// firstUnfit says why, for one of the last.
+	firstUnfit error
+}
+
+func (l leftOut) refusal(method bus.Method) error {
+	switch {
+	case l.own > 0:
+		return bus.ErrForbidden.At("method", "you confirmed the %s payments that wait, so another operator must export them", method)
+	case l.unfit > 0:
+		return l.firstUnfit
+	case l.stopped > 0:
+		return bus.ErrNotFound.At("method", "the gate holds back all %d confirmed %s withdrawals; the work queue says why", l.stopped, method)
+	}
+	return bus.ErrNotFound.At("method", "no confirmed %s withdrawal is waiting for a payment file", method)
+}
+
+// choosePayments returns the passes for a new file.
+func choosePayments(tx work.Tx, method bus.Method, format bus.FileFormat) (passes []*gate.Pass, left leftOut) {
 	queue := func(page bus.Page) ([]*store.Transfer, bus.More) {
 		return tx.TransfersNeedingPerson(store.ManualRoute(method), page)
 	}
+	var room Room
 	for t := range store.All(queue) {
-		taken := t.PaymentFileID != "" || t.Order.Submission != "" || t.Order.Phase == store.Parked
+		taken := t.PaymentFileID != "" || t.Order.Submission != "" || t.Order.Phase == store.Parked || t.Order.Filed()
 		if t.Stage != store.AtRemittance || taken || t.ProposalID != "" {
 			continue
 		}
-		switch pass, _ := gate.Open(tx, t); {
+		pass, _ := gate.Open(tx, t)
+		unfit := CheckFit(tx.View(), t, formats[format].iso)
+		switch {
 		case pass == nil:
-			stopped++
+			left.stopped++
 		case tx.Config.Withdrawals.NeedsSecondPerson() && slices.Contains(t.Approvers(bus.StepConfirm), tx.Actor):
-			own++
+			left.own++
+		case unfit != nil:
+			left.unfit, left.firstUnfit = left.unfit+1, cmp.Or(left.firstUnfit, unfit)
+		case !room.Take(t):
+			return passes, left
 		default:
 			passes = append(passes, pass)
 		}
-		if len(passes) == maxPayments {
-			break
-		}
 	}
-	return passes, stopped, own
-}
-
-func writePayments(passes []*gate.Pass) ([]byte, error) {
-	var content bytes.Buffer
-	out := sheet.NewWriter(&content)
-	out.Row("reference", "withdrawal", "currency", "amount", "payee", "account", "clearing_code", "bank_name", "bank_swift", "routing_number")
-	for _, pass := range passes {
-		t := pass.Transfer()
-		bank := t.Party.Bank
-		out.Row(string(t.Order.Ref), string(t.ID), string(t.Currency), t.Payable().String(), t.Party.Name, t.Party.Number,
-			bank.ClearingCode, bank.BankName, bank.BankSWIFT, bank.RoutingNumber)
-	}
-	err := out.Close()
-	return content.Bytes(), err
+	return passes, left
 }
 
 // CheckDownload says why an operator may not have a file's content.
@@ -109,18 +111,33 @@ func CheckDownload(v work.View, file *bus.File, operator *store.Operator) error 
 
 // Outdated returns the withdrawals in a payment file that must no longer be paid from it.
 func Outdated(v work.View, file *bus.File) (outdated []bus.ID, err error) {
-	if file.Kind != bus.FilePayments {
+	switch {
+	case file.Kind == bus.FileSubmitted:
+		return file.Withdrawals, nil // The link has sent it.
+	case file.Kind != bus.FilePayments:
 		return nil, nil
+	}
+	ids, err := paymentsIn(file)
+	for _, id := range ids {
+		t := v.Transfer(id)
+		if t != nil && (t.PaymentFileID != file.ID || t.Order.Phase != store.HandedOut || len(t.Causes) > 0) {
+			outdated = append(outdated, t.ID)
+		}
+	}
+	return outdated, err
+}
+
+// paymentsIn returns a payment file's withdrawals. One from format 1 has them only in its rows.
+func paymentsIn(file *bus.File) (ids []bus.ID, err error) {
+	if len(file.Withdrawals) > 0 {
+		return file.Withdrawals, nil
 	}
 	rows, err := csv.NewReader(bytes.NewReader(file.Content)).ReadAll()
 	if err != nil {
 		return nil, fmt.Errorf("reading payment file %s: %w", file.ID, err)
 	}
 	for _, row := range rows[1:] {
-		t := v.Transfer(bus.ID(row[withdrawalColumn]))
-		if t != nil && (t.PaymentFileID != file.ID || t.Order.Phase != store.HandedOut || len(t.Causes) > 0) {
-			outdated = append(outdated, t.ID)
-		}
+		ids = append(ids, bus.ID(row[withdrawalColumn]))
 	}
-	return outdated, nil
+	return ids, nil
 }

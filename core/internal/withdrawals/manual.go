@@ -2,6 +2,7 @@ package withdrawals
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/gate"
@@ -13,18 +14,27 @@ import (
 func isFPS(method bus.Method) bool { return method == bus.MethodBOCFPS || method == bus.MethodCGBFPS }
 
 // prerequisite says how a payment must still be taken to the bank. Methods that staff key in have no such step.
-func prerequisite(t *store.Transfer) string {
+func prerequisite(v work.View, t *store.Transfer) string {
 	switch {
 	case t.Order.Acknowledged:
 		return "" // A statement shows it paid, so it is too late for any.
 	case t.MayBeAtBank() && len(t.Causes) > 0:
 		return "" // The gate would refuse the step, and staff must still be able to say that they have paid.
+	case t.Order.Phase == "" && v.LinkFor(t.Method, t.Currency) != nil:
+		return fmt.Sprintf("Submit it over the link %s, in a batch. To pay it by hand instead, %s", v.LinkFor(t.Method, t.Currency).Name, byHand(t.Method))
 	case isFPS(t.Method) && t.Order.Submission == "":
 		return "Submit it to FPS and record the submission, then its Remittance."
 	case t.Method == bus.MethodCHATS && t.PaymentFileID == "":
 		return "Export it in a CHATS payment file, then record its Remittance."
 	}
 	return ""
+}
+
+func byHand(method bus.Method) string {
+	if isFPS(method) {
+		return "submit it to FPS and record the submission, then its Remittance."
+	}
+	return "export it in a payment file, then record its Remittance."
 }
 
 // recordRemittance settles a payment that staff have made. The gate has no say: the money has gone.
@@ -34,7 +44,7 @@ func (d *Desk) recordRemittance(tx work.Tx, t *store.Transfer, bankReference str
 			return err
 		}
 	}
-	switch missing := prerequisite(t); {
+	switch missing := prerequisite(tx.View(), t); {
 	case missing != "":
 		return bus.ErrPrerequisite.At("id", "%s", missing)
 	case !t.MayBeAtBank():
@@ -48,6 +58,12 @@ func (d *Desk) recordRemittance(tx work.Tx, t *store.Transfer, bankReference str
 
 // SeenPaid takes a manual method's statement's word that it has paid a withdrawal, and reports whether that is news.
 func SeenPaid(tx work.Tx, t *store.Transfer, method bus.Method) bool {
+	if t.MayBeAtBank() && t.Order.Filed() && !t.Order.Acknowledged {
+		// An operator's file does not settle an order that went over a link, but it does stop that from going again.
+		orders.Acknowledge(tx, t)
+		t.Notef(store.Bank, "The statement of %s shows it paid", method)
+		return true
+	}
 	withBank := t.MayBeAtBank() && t.Order.Phase != store.HandedOut
 	if !t.Frozen() || withBank {
 		return false
@@ -55,13 +71,18 @@ func SeenPaid(tx work.Tx, t *store.Transfer, method bus.Method) bool {
 	if t.Order.Phase != store.HandedOut {
 		orders.Withdraw(tx, t)
 	}
+	goesBy(tx, t, method)
+	orders.SeenOnStatement(tx, t)
+	return true
+}
+
+// goesBy takes a withdrawal to Remittance by a method that a bank turns out to have paid it by.
+func goesBy(tx work.Tx, t *store.Transfer, method bus.Method) {
 	if t.Method != method {
 		fee := min(tx.Config.Withdrawals.Methods[string(method)].Fee[t.Currency], t.QuotedFee)
 		route{method: method, fee: fee}.apply(tx.View(), t)
 	}
 	move(tx, t, store.AtRemittance)
-	orders.SeenOnStatement(tx, t)
-	return true
 }
 
 // CheckRecordSubmission says why no FPS submission can be recorded for a withdrawal.
@@ -69,6 +90,8 @@ func CheckRecordSubmission(v work.View, t *store.Transfer) error {
 	switch {
 	case !isFPS(t.Method) || t.Stage != store.AtRemittance:
 		return bus.ErrWrongState.At("id", "the withdrawal is not a confirmed FPS payment")
+	case t.Order.Filed():
+		return bus.ErrWrongState.At("id", "it was submitted already, in %s", t.SubmissionID)
 	case t.Order.Phase == store.Parked:
 		return bus.ErrWrongState.At("id", "a bank has paid it already")
 	case t.Order.Submission != "":

@@ -58,6 +58,7 @@ type Desk struct {
 func NewDesk(runner *orders.Runner) *Desk {
 	d := &Desk{orders: runner}
 	runner.Handle(bus.Withdrawal, d)
+	runner.GoesBy = goesBy
 	return d
 }
 
@@ -96,7 +97,7 @@ func start(tx work.Tx, t *store.Transfer) {
 	findings := gate.Check(tx.View(), t)
 	noteRisk(tx, t, findings)
 	opens := tx.Now
-	if t.ByHand() {
+	if t.ByHand() && !t.Expedited {
 		opens = releaseTime(tx.Calendar, tx.Config.Withdrawals, acceptedAt(t))
 	}
 	switch {
@@ -151,8 +152,8 @@ func (d *Desk) remit(tx work.Tx, t *store.Transfer) {
 		d.orders.Place(tx, t, pass)
 	case pass == nil:
 		gate.Hold(tx, t, findings)
-	case prerequisite(t) != "":
-		t.Need(bus.AttentionApproval, prerequisite(t))
+	case prerequisite(tx.View(), t) != "":
+		t.Need(bus.AttentionApproval, prerequisite(tx.View(), t))
 	default:
 		// Staff key this method in themselves, so to let them is to hand it out.
 		orders.HandOut(tx, pass)
@@ -198,6 +199,23 @@ func followCard(tx work.Tx, t *store.Transfer) {
 	if asked && (card.BankName != was.BankName || card.BankSWIFT != was.BankSWIFT) {
 		t.Screening, t.ScreenBy = store.CheckAwaited, time.Time{} // That was about another description of the payee.
 	}
+}
+
+// CheckExpedite says why a withdrawal cannot be let past the cut-off.
+func CheckExpedite(_ work.View, t *store.Transfer) error {
+	if t.WaitingFor != bus.WaitingCutoff {
+		return bus.ErrWrongState.At("id", "the withdrawal does not wait for the next business day")
+	}
+	return nil
+}
+
+// Expedite hands operators a withdrawal that was made after the cut-off. It needs the same approvals as any other.
+func (d *Desk) Expedite(tx work.Tx, expedite *bus.Justified) (*store.Transfer, error) {
+	return tx.Act(bus.Withdrawal, expedite.ID, CheckExpedite, func(t *store.Transfer) {
+		t.Expedited = true
+		t.Notef(tx.Actor, "Expedited past the cut-off: %s", expedite.Reason)
+		d.Advance(tx, t)
+	})
 }
 
 // acceptedAt returns when a withdrawal's money was frozen.

@@ -120,8 +120,15 @@ func Methods(v work.View, t *store.Transfer) []bus.MethodOffer {
 	var all []bus.MethodOffer
 	for _, offer := range offers(v, v.Card(t.CardID), t.Currency) {
 		if r, err := reroute(v, t, offer.Method); err == nil {
-			all = append(all, bus.MethodOffer{Method: offer.Method, Fee: r.fee})
+			all = append(all, bus.MethodOffer{Method: offer.Method, Fee: r.fee, Missing: lacks(v, t, offer.Method).String()})
 		}
 	}
 	return all
+}
+
+// lacks returns what a method needs of a withdrawal's payee and does not have, for the way that it would usually go.
+func lacks(v work.View, t *store.Transfer, method bus.Method) gate.Missing {
+	trial := *t
+	route{method: method}.apply(v, &trial)
+	return gate.Lacks(v.Config, method, trial.Party, v.LinkFor(method, t.Currency) != nil)
 }

@@ -1,8 +1,11 @@
 package work
 
 import (
+	"slices"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 // Origin is the request that makes a record.
@@ -29,4 +32,18 @@ func (tx Tx) Act(direction bus.Direction, id bus.ID, check func(View, *store.Tra
 	change(t)
 	tx.SaveTransfer(t)
 	return t, nil
+}
+
+// AddTo counts an amount into some totals, which are in the order of the currencies.
+func AddTo(totals []bus.Sum, currency bus.Currency, amount bus.Amount) []bus.Sum {
+	order := protocol.Currencies()
+	at, found := slices.BinarySearchFunc(totals, currency, func(sum bus.Sum, wanted bus.Currency) int {
+		return slices.Index(order, sum.Currency) - slices.Index(order, wanted)
+	})
+	if !found {
+		totals = slices.Insert(totals, at, bus.Sum{Currency: currency})
+	}
+	totals[at].Count++
+	totals[at].Amount += amount
+	return totals
 }

@@ -26,8 +26,10 @@ type Env struct {
 	Calendar *calendar.Calendar
 	// Channels are those that are enabled, the preferred first.
 	Channels []*Channel
-	Logger   *zap.Logger
-	Metrics  *metrics.Metrics
+	// Links are the host-to-host links that are enabled.
+	Links   []*Link
+	Logger  *zap.Logger
+	Metrics *metrics.Metrics
 	// Faulted is told when background work fails through a fault in the program, which a retry will not mend.
 	Faulted func(ctx context.Context, what string)
 }

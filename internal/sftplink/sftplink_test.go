@@ -1,4 +1,4 @@
-package hsbc
+package sftplink
 
 import (
 	"errors"
@@ -9,22 +9,21 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/bankgate/bankgate/conf"
-	"github.com/bankgate/bankgate/hsbc/wire"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 func TestHardenedServersKeyExchanges(t *testing.T) {
 	t.Parallel()
 	key, public := filepath.Join(t.TempDir(), "key"), filepath.Join(t.TempDir(), "pub")
-	err := wire.WriteSSHKey(key, public)
-	hostKey, keyErr := wire.LoadSSHKey(key, "")
+	err := WriteKey(key, public)
+	hostKey, keyErr := LoadKey(key, "")
 	listener, listenErr := net.Listen("tcp", "127.0.0.1:0")
 	if err := errors.Join(err, keyErr, listenErr); err != nil {
 		t.Fatal(err)
 	}
 	defer listener.Close()
-	ours := loadReportServer(new(keys.Loader), conf.HSBC{SFTPKey: conf.Path(key), SFTPHostKeys: []conf.Path{conf.Path(public)}})
+	noPassword := func(*keys.Loader, string) (string, bool) { return "", true }
+	ours := Load(new(keys.Loader), "bank", Login{Key: key, Password: noPassword}, []string{public})
 	for _, exchange := range []string{"diffie-hellman-group16-sha512", "diffie-hellman-group-exchange-sha256"} {
 		theirs := &ssh.ServerConfig{NoClientAuth: true, Config: ssh.Config{KeyExchanges: []string{exchange}}}
 		theirs.AddHostKey(hostKey)

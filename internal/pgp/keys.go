@@ -1,4 +1,4 @@
-package wire
+package pgp
 
 import (
 	"errors"
@@ -15,13 +15,6 @@ import (
 )
 
 const minRSABits = 2048
-
-// LoadOwnKey loads a PGP secret key that can both sign and decrypt, armoured
-// or binary. Problems and its expiry go to the loader under name.
-func LoadOwnKey(loader *keys.Loader, name, path, password string) *openpgp.Entity {
-	signer, _ := ChooseOwnKeys(loader, name, path, LoadSecretKeys(loader, name, path, password))
-	return signer
-}
 
 // LoadSecretKeys loads and unlocks the PGP secret keys in a file. A problem goes to the loader under name.
 func LoadSecretKeys(loader *keys.Loader, name, path, password string) openpgp.EntityList {
@@ -167,4 +160,32 @@ func expiry(key *packet.PublicKey, binding *packet.Signature) (time.Time, bool) 
 		return time.Time{}, false
 	}
 	return key.CreationTime.Add(time.Duration(*binding.KeyLifetimeSecs) * time.Second), true
+}
+
+// Secret is a file of secret keys, and what unlocks it.
+type Secret struct {
+	Path string
+	// Password reads the passphrase. It reports any problem itself.
+	Password func(files *keys.Loader, name string) (password string, ok bool)
+}
+
+// Load loads a link's keys, which its section of the config names as key, second_key and bank_keys.
+// The second, which only decrypts, may have no path.
+func Load[P ~string](loader *keys.Loader, section string, key, second Secret, bankKeys []P) *Keys {
+	unlock := func(name string, secret Secret) openpgp.EntityList {
+		password, ok := secret.Password(loader, name+"_password")
+		if !ok {
+			return nil
+		}
+		return LoadSecretKeys(loader, name, secret.Path, password)
+	}
+	own := unlock(section+".key", key)
+	var decrypting openpgp.EntityList
+	if second.Path != "" {
+		decrypting = unlock(section+".second_key", second)
+	}
+	loaded := new(Keys)
+	loaded.Own, loaded.Others = ChooseOwnKeys(loader, section+".key", key.Path, own, decrypting...)
+	loaded.Peers = LoadPeerKeys(loader, section+".bank_keys", bankKeys)
+	return loaded
 }

@@ -1,4 +1,4 @@
-package wire
+package pgp
 
 import (
 	"bytes"
@@ -6,45 +6,17 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/ProtonMail/go-crypto/openpgp"
 	"github.com/ProtonMail/go-crypto/openpgp/armor"
 	"github.com/ProtonMail/go-crypto/openpgp/packet"
 
-	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/internal/keyfile"
 	"github.com/bankgate/bankgate/protocol/keys"
-	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
-const maxKeyFileBytes = 1 << 20
-
-// readKeyFile returns a binary file as it is, and a text file as an editor may have left it, tidied.
-func readKeyFile(path string) (data []byte, isText bool, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, false, err
-	}
-	defer file.Close()
-	if data, err = io.ReadAll(io.LimitReader(file, maxKeyFileBytes+1)); err != nil {
-		return nil, false, err
-	}
-	if len(data) > maxKeyFileBytes {
-		return nil, false, fmt.Errorf("%s is larger than %d bytes", path, maxKeyFileBytes)
-	}
-	text, notText := textfile.Decode(data)
-	if notText != nil || !strings.Contains(text, "-") {
-		return data, false, nil
-	}
-	var tidy []byte
-	for line := range strings.Lines(text) {
-		tidy = append(append(tidy, protocol.Trim(line)...), '\n')
-	}
-	return tidy, true, nil
-}
-
 func readPGP(path string) (openpgp.EntityList, error) {
-	data, isText, err := readKeyFile(path)
+	data, isText, err := keyfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -70,9 +42,9 @@ func readPGP(path string) (openpgp.EntityList, error) {
 	return entities, nil
 }
 
-// WritePGPKey generates an RSA key of 2,048 bits at keyPath unless one is there,
+// WriteKey generates an RSA key of 2,048 bits at keyPath unless one is there,
 // and writes its public half to publicPath unless that exists.
-func WritePGPKey(owner, keyPath, publicPath string) error {
+func WriteKey(owner, keyPath, publicPath string) error {
 	if _, err := os.Lstat(keyPath); err != nil {
 		config := &packet.Config{Algorithm: packet.PubKeyAlgoRSA, RSABits: minRSABits, DefaultCipher: packet.CipherAES256}
 		fresh, err := openpgp.NewEntity(owner, "", "", config)

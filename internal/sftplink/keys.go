@@ -1,4 +1,4 @@
-package wire
+package sftplink
 
 import (
 	"bytes"
@@ -10,12 +10,13 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/bankgate/bankgate/internal/keyfile"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
-// LoadSSHKey loads a private key as OpenSSH or OpenSSL writes it.
-func LoadSSHKey(path, password string) (ssh.Signer, error) {
-	data, _, err := readKeyFile(path)
+// LoadKey loads a private key as OpenSSH or OpenSSL writes it.
+func LoadKey(path, password string) (ssh.Signer, error) {
+	data, _, err := keyfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -31,9 +32,9 @@ func LoadSSHKey(path, password string) (ssh.Signer, error) {
 	return signer, nil
 }
 
-// LoadSSHPublicKeys loads the keys in a .pub or known_hosts file, whatever hosts it names.
-func LoadSSHPublicKeys(path string) (found []ssh.PublicKey, err error) {
-	data, _, err := readKeyFile(path)
+// LoadPublicKeys loads the keys in a .pub or known_hosts file, whatever hosts it names.
+func LoadPublicKeys(path string) (found []ssh.PublicKey, err error) {
+	data, _, err := keyfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -54,9 +55,9 @@ func LoadSSHPublicKeys(path string) (found []ssh.PublicKey, err error) {
 	return found, nil
 }
 
-// WriteSSHKey generates an Ed25519 key at keyPath unless one is there, and
+// WriteKey generates an Ed25519 key at keyPath unless one is there, and
 // writes its public half to publicPath unless that exists.
-func WriteSSHKey(keyPath, publicPath string) error {
+func WriteKey(keyPath, publicPath string) error {
 	_, fresh, err := ed25519.GenerateKey(nil)
 	if err != nil {
 		return err
@@ -68,7 +69,7 @@ func WriteSSHKey(keyPath, publicPath string) error {
 	if err := keys.WriteFile(keyPath, pem.EncodeToMemory(block)); err != nil {
 		return err
 	}
-	kept, err := LoadSSHKey(keyPath, "")
+	kept, err := LoadKey(keyPath, "")
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,5 @@
+package submissions
+
+import "context"
+
+func (r *reading) readStatement(ctx context.Context) error { return nil }
