@@ -1,9 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"encoding/hex"
 	"fmt"
+	"io"
+	"maps"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -12,7 +16,10 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/cmd/daemon"
+	"github.com/bankgate/bankgate/internal/charset"
 	"github.com/bankgate/bankgate/internal/lenient"
+	"github.com/bankgate/bankgate/internal/statement"
+	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/textfile"
 )
 
@@ -21,21 +28,43 @@ const leastMessageBytes = 32
 
 type decodeCommand struct {
 	configFlag
-	Channel bus.Channel `arg:"" help:"cmb, cmbc, airstar, hsbc or hase."`
-	Capture string      `arg:"" optional:"" default:"-" help:"A file, the message itself, or - for standard input, which is the default."`
-	Format  string      `enum:"auto,hex,base64,raw" default:"auto" help:"How the capture is written: auto, hex, base64 or raw."`
+	Kind    string `arg:"" help:"statement, or the bank whose message it is: cmb, cmbc, airstar, hsbc or hase."`
+	Capture string `arg:"" optional:"" default:"-" help:"A file, the message itself, or - for standard input, which is the default."`
+	Format  string `enum:"auto,hex,base64,raw" default:"auto" help:"How the capture is written: auto, hex, base64 or raw."`
+	JSON    bool   `name:"json" help:"Print a statement as JSON."`
+	statementFlags
+}
+
+// fileDecoders read the files that are no one bank's own. They need no config.
+var fileDecoders = map[string]func(*decodeCommand, charset.Source, terminal) error{
+	"statement": (*decodeCommand).decodeStatement,
 }
 
 func (decodeCommand) Help() string {
-	return `It uses the config's keys and settings. If a signature or a decryption fails, it says why, names the setting that would fit, and exits 1.
+	return `For a bank's message it uses the config's keys and settings. If a signature or a decryption fails, it says why,
+names the setting that would fit, and exits 1.
+
+A statement, in MT940, camt.053, camt.054, CSV or xlsx, needs no config. It exits 1 if the statement has a problem.
 
 Examples:
 
 	bankgate decode cmb frame.hex
-	bankgate decode airstar --config .sandbox --format raw < reply.json`
+	bankgate decode airstar --config .sandbox --format raw < reply.json
+	bankgate decode statement december.sta --json`
 }
 
 func (c *decodeCommand) Run(term terminal) error {
+	kind := strings.ToLower(protocol.Clean(c.Kind))
+	if decode := fileDecoders[kind]; decode != nil {
+		return c.withFile(term, func(source charset.Source) error { return decode(c, source, term) })
+	}
+	var channel bus.Channel
+	if err := channel.UnmarshalText([]byte(c.Kind)); err != nil {
+		return usagef("%v, nor a kind of file: %s", err, strings.Join(slices.Sorted(maps.Keys(fileDecoders)), ", "))
+	}
+	if c.JSON {
+		return usagef("--json does not go with a bank's message")
+	}
 	cfg, err := c.load()
 	if err != nil {
 		return err
@@ -48,7 +77,7 @@ func (c *decodeCommand) Run(term terminal) error {
 	if err != nil {
 		return err
 	}
-	report, err := daemon.Decode(cfg, c.Channel, message)
+	report, err := daemon.Decode(cfg, channel, message)
 	if err != nil {
 		return err
 	}
@@ -67,6 +96,27 @@ func (c *decodeCommand) Run(term terminal) error {
 		return err
 	}
 	return errReported
+}
+
+// withFile opens the file to decode. One that cannot be read twice, such as a pipe, is held in memory.
+func (c *decodeCommand) withFile(term terminal, use func(charset.Source) error) error {
+	from := term.in
+	if c.Capture != "-" {
+		file, err := os.Open(c.Capture)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return use(io.NewSectionReader(file, 0, info.Size()))
+		}
+		from = file
+	}
+	content, err := io.ReadAll(io.LimitReader(from, statement.MaxBytes+1))
+	if err != nil {
+		return err
+	}
+	return use(bytes.NewReader(content))
 }
 
 func (c *decodeCommand) read(term terminal) ([]byte, error) {

@@ -35,7 +35,7 @@ type commands struct {
 
 	Call    callCommand    `cmd:"" group:"Look into it" help:"Send one request to a running daemon."`
 	Status  statusCommand  `cmd:"" group:"Look into it" help:"Show how each bank link is doing."`
-	Decode  decodeCommand  `cmd:"" group:"Look into it" help:"Print a captured bank message field by field."`
+	Decode  decodeCommand  `cmd:"" group:"Look into it" help:"Print a statement as it is read, or a captured bank message field by field."`
 	Version versionCommand `cmd:"" group:"Look into it" help:"Print the version."`
 
 	Verify    verifyCommand    `cmd:"" group:"Keep its records" help:"Audit the store against the money rules."`
