@@ -160,6 +160,20 @@ linters:
               desc: a bank imports only protocol, bus and conf
             - pkg: database/sql
               desc: a connector keeps no records
+        h2h:
+          list-mode: lax
+          files: ["${base-path}/h2h/**", "!$test"]
+          allow:
+            - github.com/bankgate/bankgate/protocol
+            - github.com/bankgate/bankgate/internal
+            - github.com/bankgate/bankgate/bus
+            - github.com/bankgate/bankgate/conf
+            - github.com/bankgate/bankgate/h2h
+          deny:
+            - pkg: github.com/bankgate/bankgate/
+              desc: a bank imports only protocol, bus and conf
+            - pkg: database/sql
+              desc: a connector keeps no records
         core:
           list-mode: lax
           files: ["${base-path}/core/**", "!${base-path}/core/internal/sim/**", "!$test"]

@@ -27,6 +27,8 @@ type Filer interface {
 	Upload(ctx context.Context, file PaymentFile) Result
 	// Pull hands core each of the bank's files that it lacks.
 	Pull(ctx context.Context) error
+	// TakeKeys is as a [Rekeyer]'s.
+	TakeKeys(from Filer)
 }
 
 // PaymentFile is a file for a bank, neither signed nor encrypted yet.

@@ -75,7 +75,11 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	channels := slices.DeleteFunc(bus.Channel("").Values(), func(channel bus.Channel) bool {
 		return !cfg.Channels()[string(channel)].Enabled || len(c.Only) > 0 && !slices.Contains(c.Only, daemon.Part(channel))
 	})
-	if len(channels) == 0 {
+	links := cfg.EnabledLinks()
+	if len(c.Only) > 0 && !slices.Contains(c.Only, daemon.H2H) {
+		links = nil
+	}
+	if len(channels)+len(links) == 0 {
 		return []string{"--connect: there is no bank to sign on to: set enabled = true in its section, and name it in any --only"}
 	}
 	states, failures := make([]link.State, len(channels)), make([]error, len(channels))
@@ -88,6 +92,10 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 			}
 			states[i], failures[i] = state, err
 		})
+	}
+	linkFailures := make([]error, len(links))
+	for i, name := range links {
+		probes.Go(func() { _, linkFailures[i] = daemon.ProbeLink(ctx, cfg, bus.Link(name), log) })
 	}
 	probes.Wait()
 	for i, channel := range channels {
@@ -103,6 +111,13 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 			if problem := cfg.Channels()[string(channel)].ClockProblem(time.Duration(*ahead) * time.Millisecond); problem != "" {
 				problems = append(problems, fmt.Sprintf("%s: %s", channel, problem))
 			}
+		}
+	}
+	for i, name := range links {
+		if linkFailures[i] != nil {
+			problems = append(problems, fmt.Sprintf("h2h.%s: %v", name, linkFailures[i]))
+		} else {
+			term.printf("h2h.%s: %s answers and accepts our SSH key\n", name, cfg.H2H[name].SFTPAddress)
 		}
 	}
 	return problems

@@ -28,16 +28,17 @@ const leastMessageBytes = 32
 
 type decodeCommand struct {
 	configFlag
-	Kind    string `arg:"" help:"statement, or the bank whose message it is: cmb, cmbc, airstar, hsbc or hase."`
+	Kind    string `arg:"" help:"statement, report (a pain.002), or the bank whose message it is: cmb, cmbc, airstar, hsbc or hase."`
 	Capture string `arg:"" optional:"" default:"-" help:"A file, the message itself, or - for standard input, which is the default."`
 	Format  string `enum:"auto,hex,base64,raw" default:"auto" help:"How the capture is written: auto, hex, base64 or raw."`
-	JSON    bool   `name:"json" help:"Print a statement as JSON."`
+	JSON    bool   `name:"json" help:"Print a statement or a report as JSON."`
 	statementFlags
 }
 
 // fileDecoders read the files that are no one bank's own. They need no config.
 var fileDecoders = map[string]func(*decodeCommand, charset.Source, terminal) error{
 	"statement": (*decodeCommand).decodeStatement,
+	"report":    (*decodeCommand).decodeReport,
 }
 
 func (decodeCommand) Help() string {

@@ -43,10 +43,53 @@ func (d *demo) run(ctx context.Context) (*fixtures.Customer, error) {
 		}
 		d.term.printf("\n")
 	}
+	if err := d.payouts(ctx); err != nil {
+		return nil, fmt.Errorf("paying over the host-to-host link: %w", err)
+	}
 	if own == nil {
 		return nil, nil
 	}
 	return own, d.troubles(ctx, own.Channel)
+}
+
+// payouts pays a client of another bank, in a file that two operators send.
+func (d *demo) payouts(ctx context.Context) error {
+	s := d.sandbox
+	if s.PayingBank(fixtures.SampleLink) == nil || s.Config.Withdrawals.Methods[string(bus.MethodBOCFPS)].Link != string(fixtures.SampleLink) {
+		return nil
+	}
+	payee, err := s.NewPayee(ctx)
+	if err != nil {
+		return err
+	}
+	d.term.printf("h2h: client %s (%s) banks elsewhere, and is paid by FPS from an ISO 20022 file\n", payee.UID, payee.Name)
+	var ids []bus.ID
+	for _, amount := range []bus.Amount{1_000_00, 2_000_00, 3_000_00} {
+		made, err := bus.WithdrawalsCreate.Do(ctx, s.Client, bus.CreateWithdrawal{
+			Change: fixtures.NewChange(), UID: payee.UID, CardID: payee.CardID, Currency: bus.HKD, Amount: amount, Method: bus.MethodBOCFPS,
+		})
+		if err != nil {
+			return err
+		}
+		ids = append(ids, made.ID)
+	}
+	confirmed, err := bus.OpsBatchesApprove.Do(ctx, s.Maker, bus.ApproveBatch{Batch: fixtures.NewBatch(ids...), Step: bus.StepConfirm})
+	if err != nil {
+		return err
+	}
+	submitted, err := bus.OpsBatchesSubmit.Do(ctx, s.Checker, fixtures.NewBatch(ids...))
+	if err != nil {
+		return err
+	}
+	d.term.printf("  maker confirms %d in one act, and checker submits %d in another\n", confirmed.Done, submitted.Done)
+	for _, file := range submitted.Submissions {
+		if file, err = bus.OpsSubmissionsGet.Do(ctx, s.Checker, bus.Get{ID: file.ID, Wait: bus.Wait{WaitMS: 30_000}}); err != nil {
+			return err
+		}
+		d.term.printf("  %-10s HKD %12s  %s, %d paid by the bank's notification\n", "file", file.Totals[0].Amount.Grouped(), file.Status, file.Paid)
+	}
+	defer d.term.printf("\n")
+	return d.balance(ctx, payee)
 }
 
 // troubles shows a fault that mends itself, and leaves operators some that do not.

@@ -61,5 +61,5 @@ func (c *initCommand) write() error {
 			return err
 		}
 	}
-	return nil
+	return daemon.WriteLinkKeys(filepath.Join(c.Dir, "keys", string(daemon.H2H)))
 }

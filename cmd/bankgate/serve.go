@@ -13,7 +13,7 @@ import (
 
 type serveCommand struct {
 	configFlag
-	Only   []daemon.Part `placeholder:"PART" help:"Run only these of core, cmb, cmbc, airstar, hsbc and hase."`
+	Only   []daemon.Part `placeholder:"PART" help:"Run only these of core, cmb, cmbc, airstar, hsbc, hase and h2h."`
 	Listen string        `placeholder:"HOST:PORT" help:"The HTTP address, in place of http.listen, for a second process on one host."`
 }
 

@@ -36,21 +36,32 @@ func (c *statusCommand) Run(ctx context.Context, term terminal) error {
 	defer nc.Close()
 	ctx, cancel := context.WithTimeout(ctx, statusWait)
 	defer cancel()
-	list, err := bus.ChannelsList.Do(ctx, bus.NewClient(nc).WithoutRetries(), bus.Empty{})
+	client := bus.NewClient(nc).WithoutRetries()
+	list, err := bus.ChannelsList.Do(ctx, client, bus.Empty{})
+	var files bus.LinkStatuses
+	if err == nil && len(cfg.EnabledLinks()) > 0 {
+		files, err = bus.LinksList.Do(ctx, client, bus.Empty{})
+	}
 	if err != nil {
 		return err
 	}
 	table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "CHANNEL\tLINK\tSERVER\tFAILOVERS\tQUEUED\tAT BANK\tCLOCK\tNOTE")
 	for _, channel := range list.Channels {
-		state := "down"
-		if channel.Up {
-			state = "up"
-		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\n", channel.Channel, state,
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\n", channel.Channel, upOrDown(channel.Up),
 			cmp.Or(channel.Server, "-"), channel.Failovers, channel.Queued, channel.AtBank, describeClock(channel.ClockAheadMillis), channelNote(channel))
 	}
+	for _, link := range files.Links {
+		fmt.Fprintf(table, "h2h.%s\t%s\t%s\t-\t-\t%d\t-\t%s\n", link.Link, upOrDown(link.Up), cmp.Or(link.Server, "-"), link.Open, printable(link.Problem))
+	}
 	return table.Flush()
+}
+
+func upOrDown(up bool) string {
+	if up {
+		return "up"
+	}
+	return "down"
 }
 
 // describeClock says how a bank's clock stands to ours.

@@ -39,6 +39,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 		checkCoreSecrets(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
 		warnings = append(warnings, secondPersonWarning(cfg)...)
+		warnings = append(warnings, wireNeedsWarning(cfg)...)
 	}
 	problems = append(problems, files.Err())
 
@@ -53,6 +54,13 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 			warnings = append(warnings, connector.State().Warnings...)
 		}
 	}
+	for _, name := range p.links {
+		filer, err := newFiler(cfg, name, noCore{}, zap.NewNop())
+		if problems = append(problems, err); err == nil {
+			certificates = append(certificates, filer.State().Certificates...)
+			warnings = append(warnings, filer.State().Warnings...)
+		}
+	}
 	for _, certificate := range certificates {
 		switch left := certificate.NotAfter.Sub(now); {
 		case left < 0:
@@ -61,7 +69,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 			warnings = append(warnings, fmt.Sprintf("%s: expires on %s", certificate.Name, protocol.DateOf(certificate.NotAfter)))
 		}
 	}
-	if len(enabledBanks(cfg)) == 0 {
+	if len(enabledBanks(cfg))+len(cfg.EnabledLinks()) == 0 {
 		warnings = append(warnings, "no bank is switched on: set enabled = true in a bank's section")
 	}
 	return warnings, errors.Join(problems...)

@@ -36,34 +36,49 @@ func connectorEnv(cfg *conf.Config, channel bus.Channel, gateway link.Gateway, l
 func (d *Daemon) loadConnectors() error {
 	var problems []error
 	for _, b := range d.plan.banks {
-		options := link.HostOptions{
-			Channel:      b.channel,
-			PullInterval: d.cfg.Channels()[string(b.channel)].PullInterval.Std(),
-			Log:          d.log.Named(string(b.channel)),
-		}
-		if d.plan.core && d.cfg.Store.URL == "" {
-			// Only one process can have a SQLite store open, so the last holder of this name is dead.
-			options.Holder = "beside core"
-		}
-		host, err := link.NewHost(d.conns[server.Part(b.channel)], options)
+		host, err := d.newHost(server.Part(b.channel), b.channel, d.cfg.Channels()[string(b.channel)].PullInterval)
 		if err != nil {
 			return err
 		}
 		connector, err := b.connector(connectorEnv(d.cfg, b.channel, host, d.log))
 		d.connectors, problems = append(d.connectors, hosted{host, connector}), append(problems, err)
 		if err == nil {
-			d.warnOfKeys(connector)
+			d.warnOfKeys(connector.State())
 		}
-		d.metrics.MustRegister(flagGauge(prometheus.GaugeOpts{
-			Name: "bankgate_connector_active", Help: "1 while this process holds the channel's lease.",
-			ConstLabels: prometheus.Labels{"channel": string(b.channel)},
-		}, host.Active))
+	}
+	for _, name := range d.plan.links {
+		host, err := d.newHost(server.H2H, link.FilesChannel(name), d.cfg.H2H[string(name)].PullInterval)
+		if err != nil {
+			return err
+		}
+		filer, err := newFiler(d.cfg, name, host, d.log)
+		d.links, problems = append(d.links, hostedLink{name, host, filer}), append(problems, err)
+		if err == nil {
+			d.warnOfKeys(filer.State())
+		}
 	}
 	return errors.Join(problems...)
 }
 
-func (d *Daemon) warnOfKeys(connector link.Connector) {
-	for _, warning := range connector.State().Warnings {
+func (d *Daemon) newHost(part server.Part, channel bus.Channel, pullInterval conf.Duration) (*link.Host, error) {
+	options := link.HostOptions{Channel: channel, PullInterval: pullInterval.Std(), Log: d.log.Named(string(channel))}
+	if d.plan.core && d.cfg.Store.URL == "" {
+		// Only one process can have a SQLite store open, so the last holder of this name is dead.
+		options.Holder = "beside core"
+	}
+	host, err := link.NewHost(d.conns[part], options)
+	if err != nil {
+		return nil, err
+	}
+	d.metrics.MustRegister(flagGauge(prometheus.GaugeOpts{
+		Name: "bankgate_connector_active", Help: "1 while this process holds the channel's lease.",
+		ConstLabels: prometheus.Labels{"channel": string(channel)},
+	}, host.Active))
+	return host, nil
+}
+
+func (d *Daemon) warnOfKeys(state link.State) {
+	for _, warning := range state.Warnings {
 		d.log.Warn("a key needs attention", zap.String("warning", warning))
 	}
 }
@@ -73,6 +88,9 @@ func (d *Daemon) startConnectors() {
 	for _, h := range d.connectors {
 		runs = append(runs, func(ctx context.Context) error { return h.host.Run(ctx, h.connector) })
 	}
+	for _, h := range d.links {
+		runs = append(runs, func(ctx context.Context) error { return h.host.RunFiler(ctx, h.filer) })
+	}
 	d.runTogether(runs...)
 }
 
@@ -81,6 +99,7 @@ func (d *Daemon) awaitLinks(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, linkWait)
 	defer cancel()
 	_ = d.await(ctx, func() bool {
-		return !slices.ContainsFunc(d.connectors, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up })
+		return !slices.ContainsFunc(d.connectors, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up }) &&
+			!slices.ContainsFunc(d.links, func(h hostedLink) bool { return !h.host.Active() })
 	})
 }

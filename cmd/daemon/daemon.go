@@ -48,6 +48,7 @@ type Daemon struct {
 	conns   map[server.Part]*nats.Conn
 
 	connectors []hosted
+	links      []hostedLink
 	reloads    reloads
 	tls        atomic.Pointer[ownTLS]
 

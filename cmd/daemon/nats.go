@@ -36,7 +36,7 @@ func ClusterConfig(cfg *conf.Config) (string, error) {
 
 // everyLogin lists the parts that a server must let in.
 func everyLogin(cfg *conf.Config) []server.Part {
-	return append(plan{core: true, banks: enabledBanks(cfg)}.connections(), server.Service)
+	return append(plan{core: true, banks: enabledBanks(cfg), links: enabledLinks(cfg)}.connections(), server.Service)
 }
 
 // connections lists the parts that a process connects as.
@@ -47,6 +47,9 @@ func (p plan) connections() []server.Part {
 	}
 	for _, b := range p.banks {
 		parts = append(parts, server.Part(b.channel))
+	}
+	if len(p.links) > 0 {
+		parts = append(parts, server.H2H)
 	}
 	return parts
 }

@@ -109,6 +109,12 @@ func (d *Daemon) reload(next *conf.Config) (needRestart []string, err error) {
 		}
 		err = errors.Join(err, findErr)
 	}
+	freshLinks := make([]link.Filer, len(d.links))
+	for i, running := range d.links {
+		var loadErr error
+		freshLinks[i], loadErr = newFiler(merged, running.name, noCore{}, d.log)
+		err = errors.Join(err, loadErr)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -119,6 +125,9 @@ func (d *Daemon) reload(next *conf.Config) (needRestart []string, err error) {
 		if rekeyer, ok := running.connector.(link.Rekeyer); ok {
 			rekeyer.TakeKeys(fresh[i])
 		}
+	}
+	for i, running := range d.links {
+		running.filer.TakeKeys(freshLinks[i])
 	}
 	if log, ok := d.log.Core().(adjustable); ok {
 		// What a reload did is to show at any level.

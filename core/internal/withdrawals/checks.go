@@ -72,6 +72,16 @@ func Quote(v work.View, asked *bus.QuoteWithdrawal) (bus.Quote, error) {
 	return quote, nil
 }
 
+// DraftForClient returns the withdrawal that an operator's request would make, and stores nothing.
+func DraftForClient(v work.View, create *bus.CreateWithdrawal) (*store.Transfer, error) {
+	asked := bus.QuoteWithdrawal{UID: create.UID, CardID: create.CardID, Currency: create.Currency, Amount: create.Amount, Method: create.Method}
+	t, err := draft(v, asked, bus.SourceOperator, "")
+	if err != nil {
+		return nil, err
+	}
+	return t, checkFunds(v, t)
+}
+
 // Available says why no withdrawal to a card, by a method or by any, would be accepted now, whatever the balance.
 func Available(v work.View, card *store.Card, currency bus.Currency, method bus.Method) error {
 	_, err := draft(v, bus.QuoteWithdrawal{UID: card.UID, CardID: card.ID, Currency: currency, Amount: 1, Method: method}, bus.SourceClient, "")
