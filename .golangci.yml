@@ -166,6 +166,7 @@ linters:
           allow:
             - github.com/bankgate/bankgate/protocol$
             - github.com/bankgate/bankgate/protocol/textfile
+            - github.com/bankgate/bankgate/internal
             - github.com/bankgate/bankgate/bus
             - github.com/bankgate/bankgate/conf
             - github.com/bankgate/bankgate/core

@@ -89,7 +89,11 @@ var (
 	OpsReconciliationsRun  = define[Reconcile, Reconciliation]("ops.reconciliations.run", "Reconcile a day with a bank's statement.", RoleReconcile)
 	OpsReconciliationsGet  = define[Get, Reconciliation]("ops.reconciliations.get", "Get a reconciliation.")
 	OpsReconciliationsList = define[Page, Reconciliations]("ops.reconciliations.list", "List reconciliations.")
-	OpsStatementsImport    = define[ImportStatement, Reconciliations]("ops.statements.import", "Reconcile a manual method with a CSV statement.", RoleReconcile)
+	OpsStatementsImport    = define[ImportStatement, Reconciliations]("ops.statements.import", "Reconcile a manual method with a statement.", RoleReconcile)
+	OpsStatementsPreview   = define[PreviewStatement, StatementPreview]("ops.statements.preview", "Show how a statement would be read.", RoleReconcile)
+	OpsStatementsUpload    = define[UploadStatement, Upload]("ops.statements.upload", "Send one part of a large statement.", RoleReconcile)
+	OpsMappingsSet         = define[SetMapping, Mappings]("ops.mappings.set", "Say how a column or a word of a method's statements is read.", RoleReconcile)
+	OpsMappingsList        = define[Empty, Mappings]("ops.mappings.list", "List the mappings of statements' columns and words.")
 	OpsBreaksList          = define[ListBreaks, Breaks]("ops.breaks.list", "List breaks.")
 	OpsBreaksClose         = define[Justified, Break]("ops.breaks.close", "Close a break with a note.", RoleReconcile)
 

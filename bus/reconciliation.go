@@ -35,6 +35,12 @@ type Reconciliation struct {
 	Settled int `json:"settled"`
 	// Breaks counts the differences, found now or before.
 	Breaks int `json:"breaks"`
+	// Proposed counts the Remittances that an imported statement proposed.
+	Proposed int `json:"proposed,omitzero"`
+	// Partial is true if only notifications of the day have been imported, so that no payment is missed on it.
+	Partial bool `json:"partial,omitzero"`
+	// Warning names the problems with which the statement was imported.
+	Warning string `json:"warning,omitzero"`
 	// Problem says why it failed, or why it is being tried again.
 	Problem string `json:"problem,omitzero"`
 	// CreatedAt is when it was asked for.
@@ -65,10 +71,11 @@ type DateOrder string
 const (
 	DayFirst   DateOrder = "dmy"
 	MonthFirst DateOrder = "mdy"
+	YearFirst  DateOrder = "ymd"
 )
 
-// Values lists both orders.
-func (DateOrder) Values() []DateOrder { return []DateOrder{DayFirst, MonthFirst} }
+// Values lists every order.
+func (DateOrder) Values() []DateOrder { return []DateOrder{DayFirst, MonthFirst, YearFirst} }
 
 // Encoding is a character encoding of an imported file.
 type Encoding string
@@ -82,19 +89,25 @@ const (
 // Values lists those encodings.
 func (Encoding) Values() []Encoding { return []Encoding{GB18030, Big5} }
 
-// ImportStatement reconciles a manual method with a CSV statement of whole days.
+// ImportStatement reconciles a manual method with a statement of whole days, in MT940, camt.053, CSV or xlsx, or with a camt.054.
 type ImportStatement struct {
 	Change
 	// Method is the manual method that the account pays for.
 	Method Method `json:"method"`
-	// Content is the file, of at most 700 KiB, in Base64.
-	Content []byte `json:"content" secret:"true"`
+	// Content is the file, in Base64, unless it has been uploaded. A message has room for 700 KiB of it.
+	Content []byte `json:"content,omitzero" secret:"true"`
 	// Currency is needed if the file has no currency column.
 	Currency Currency `json:"currency,omitzero"`
 	// DateOrder is needed if the file's dates can be read both ways.
 	DateOrder DateOrder `json:"date_order,omitzero"`
 	// Encoding is needed if the file can be read as both GB18030 and Big5.
 	Encoding Encoding `json:"encoding,omitzero"`
+	// Upload is that of the reply to the file's last part.
+	Upload string `json:"upload,omitzero"`
+	// AcceptProblems imports a statement whose balances do not foot, that lacks a page, or that has lines in other currencies.
+	AcceptProblems bool `json:"accept_problems,omitzero"`
+	// ProposeRemittances proposes, for another operator to approve, each Remittance that the statement shows. It needs the role resolve.
+	ProposeRemittances bool `json:"propose_remittances,omitzero"`
 }
 
 // BreakKind is a way in which a statement differs from our records.

@@ -39,6 +39,7 @@ type commands struct {
 	Version versionCommand `cmd:"" group:"Look into it" help:"Print the version."`
 
 	Verify    verifyCommand    `cmd:"" group:"Keep its records" help:"Audit the store against the money rules."`
+	Import    importCommand    `cmd:"" group:"Keep its records" help:"Reconcile a manual method with a statement of any size."`
 	Backup    backupCommand    `cmd:"" group:"Keep its records" help:"Copy a SQLite store, live or stopped, to a file."`
 	Restore   restoreCommand   `cmd:"" group:"Keep its records" help:"Put a backup in service, holding orders until it is reconciled."`
 	CopyStore copyStoreCommand `cmd:"" group:"Keep its records" help:"Move a SQLite store into PostgreSQL and verify the copy."`

@@ -12,13 +12,15 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/statement"
 	"github.com/bankgate/bankgate/protocol/keys"
 	"github.com/bankgate/bankgate/protocol/web"
 )
 
 // The bounds of the HTTP server. The console has tighter ones for each form.
 const (
-	maxBodyBytes   = 32 << 20
+	// maxBodyBytes has room for the largest statement, which only an operator who has logged in can send.
+	maxBodyBytes   = statement.MaxBytes + 1<<20
 	maxConnections = 512
 	maxScrapes     = 4
 	readTimeout    = time.Minute

@@ -1,10 +1,6 @@
 package api
 
 import (
-	"context"
-	"fmt"
-	"strings"
-
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -27,37 +23,10 @@ func (a *API) addReconciliation() {
 		found, more := v.Runs(*page)
 		return bus.Reconciliations{Reconciliations: store.Items(found), More: more}, nil
 	})
-	add(a, bus.OpsStatementsImport, a.importStatement)
+	a.addStatements()
 	read(a, bus.OpsBreaksList, func(v work.View, list *bus.ListBreaks) (bus.Breaks, error) {
 		found, more := v.Breaks(*list)
 		return bus.Breaks{Breaks: store.Items(found), More: more}, nil
 	})
 	change(a, bus.OpsBreaksClose, breakKind, reconciliation.CloseBreak)
-}
-
-func (a *API) importStatement(ctx context.Context, c *caller, asked *bus.ImportStatement) (reply bus.Reconciliations, err error) {
-	statement, err := reconciliation.ReadImport(asked)
-	if err != nil {
-		return reply, err
-	}
-	r := idempotent(c, bus.OpsStatementsImport.Name(), asked)
-	r.Again = func(tx work.Tx, result string) error {
-		reply.Reconciliations = nil
-		for id := range strings.FieldsSeq(strings.Trim(result, "[]")) {
-			if run := tx.Run(bus.ID(id)); run != nil {
-				reply.Reconciliations = append(reply.Reconciliations, run.Reconciliation)
-			}
-		}
-		return nil
-	}
-	r.First = func(tx work.Tx) (string, error) {
-		ids, err := statement.Store(tx)
-		if err != nil {
-			return "", err
-		}
-		result := fmt.Sprint(ids)
-		return result, r.Again(tx, result)
-	}
-	err = r.Do(ctx, a.env)
-	return reply, err
 }

@@ -57,10 +57,14 @@ func Reversed(tx work.Tx, t *store.Transfer) {
 
 // RunAgain has a reconciliation done once more after a time. A strict one excuses no payment.
 func RunAgain(tx work.Tx, done *store.Run, after time.Duration, strict bool) {
+	if latest := tx.LatestRun(done.Source(), done.Date); latest != nil && latest.Copy > done.Copy {
+		done = latest // The day has been imported again meanwhile.
+	}
 	due := store.Due{Lane: store.StatementLane(done.Channel), At: tx.Now.Add(after)}
 	tx.SaveRun(&store.Run{
 		Reconciliation: bus.Reconciliation{
 			Channel: done.Channel, Method: done.Method, Currency: done.Currency, Date: done.Date, Status: bus.RunRunning, CreatedAt: tx.Now,
+			Partial: done.Partial,
 		},
 		RunState: store.RunState{Copy: done.Copy, Content: done.Content, Strict: strict, Due: due},
 	})

@@ -3,6 +3,7 @@ package breaks
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
@@ -28,11 +29,24 @@ type Subject struct {
 	Line    link.Line
 	// Transfer is nil if we have none for the line.
 	Transfer *store.Transfer
+	// also are the transfer's other references, under which the same difference may have been found.
+	also []link.Ref
 }
 
 // Earlier returns the subject's breaks, open or closed.
 func (s Subject) Earlier(v work.View) []*store.Break {
-	return v.BreaksByRef(store.SourceOf(s.Channel, s.Method, s.Line.Currency), s.Line.Ref)
+	source := store.SourceOf(s.Channel, s.Method, s.Line.Currency)
+	earlier := v.BreaksByRef(source, s.Line.Ref)
+	if s.Channel == "" && s.Transfer == nil {
+		// Banks use a reference again, so payments on other days that we know nothing of are other payments.
+		return slices.DeleteFunc(earlier, func(b *store.Break) bool { return b.Date != s.Date && b.Kind == bus.OnlyAtBank })
+	}
+	for _, ref := range s.also {
+		if ref != s.Line.Ref {
+			earlier = append(earlier, slices.DeleteFunc(v.BreaksByRef(source, ref), func(b *store.Break) bool { return b.TransferID != s.Transfer.ID })...)
+		}
+	}
+	return earlier
 }
 
 // Matches reports whether an earlier break is this very difference.

@@ -213,14 +213,5 @@ var (
 		fields: []field{channel.needed(), typed(kindDate, "date", "Day").hint("Today, if left blank."), typed(kindWhole, "wait_ms", "").is("3000")},
 		next:   to(func(run *bus.Reconciliation) string { return addressOf(run.ID) }),
 	})
-	importStatement = offer("import-statement", bus.OpsStatementsImport, action{
-		label: "Import a statement", done: "The statement is imported.",
-		fields: []field{
-			byHand, typed(kindFile, "content", "Statement").needed().hint("A CSV file of whole days, of at most 700 KiB."),
-			currency.hint("If the file has no such column."),
-			choice("date_order", "Dates", bus.DateOrder("").Values()).hint("If they can be read both ways."),
-			choice("encoding", "Encoding", bus.Encoding("").Values()).hint("If it can be read as both."),
-		},
-	})
 	closeBreak = offer("close-break", bus.OpsBreaksClose, action{label: "Close", done: "The break is closed.", fields: []field{itemID, reason}})
 )

@@ -49,7 +49,7 @@ var listings = []interface {
 			return reply.Reconciliations, reply.More
 		},
 		actions: []*action{reconcile, importStatement},
-		columns: "id created_at date channel method currency status lines settled breaks problem",
+		columns: "id created_at date channel method currency status lines settled breaks problem proposed warning",
 	},
 	listing[bus.Breaks, bus.Break]{
 		path: "/breaks", title: "Breaks", empty: "No statement has differed from our records.", call: bus.OpsBreaksList.Name(), row: breakRow,
@@ -144,9 +144,13 @@ func reconciliationRow(_ *visit, run bus.Reconciliation) row {
 func showReconciliation(v *visit) {
 	run := ask(v, bus.OpsReconciliationsGet, bus.Get{ID: v.pathID()})
 	title := "Reconciliation of " + string(run.Date)
+	facts := append(reconciliationRow(v, run).Cells[2:],
+		cell{Head: "Remittances proposed", Text: when(run.Proposed > 0, grouped(run.Proposed)), Link: "/proposals"},
+		cell{Head: "Covers", Text: when(run.Partial, "Only the entries that were notified")},
+		cell{Head: "Imported with problems", Text: run.Warning, Shape: prose})
 	show(v, "record", title, record{
 		Title: title, Lead: when(run.Status == bus.RunRunning, "It is still running. Load this page again to see how it ends."),
-		Panels: []panel{{Title: routeInWords(run.Channel, run.Method), Facts: reconciliationRow(v, run).Cells[2:]}},
+		Panels: []panel{{Title: routeInWords(run.Channel, run.Method), Facts: facts}},
 	})
 }
 

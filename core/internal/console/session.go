@@ -28,7 +28,7 @@ const (
 	refreshParameter = "refresh"
 
 	maxLoginBytes = 8 << 10
-	// maxFormBytes has room for a whole risk list, or the largest statement that the API takes.
+	// maxFormBytes has room for a whole risk list.
 	maxFormBytes = 1 << 20
 )
 
@@ -55,7 +55,7 @@ func (c *console) loggedIn(page func(*visit)) http.HandlerFunc {
 			v.redirect(address)
 			return
 		}
-		if v.operator, v.csrf = operator, csrfToken(secret); err == nil && !reading {
+		if v.operator, v.csrf = operator, csrfToken(secret); err == nil && !reading && !v.streamsFile() {
 			err = v.readForm(maxFormBytes)
 		}
 		if err != nil {

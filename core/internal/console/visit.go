@@ -96,6 +96,7 @@ var menu = []link{
 	{Label: "Limits", Address: "/limits"},
 	{Label: "Risk lists", Address: "/risk"},
 	{Label: "Reconciliation", Address: "/reconciliations"},
+	{Label: "Mappings", Address: mappingAddress},
 	{Label: "Breaks", Address: "/breaks"},
 	{Label: "Audit log", Address: "/audit"},
 }

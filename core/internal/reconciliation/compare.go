@@ -80,20 +80,27 @@ func (j *job) pushOnItsWay(tx work.Tx, lines []store.Line) time.Duration {
 }
 
 func (j *job) compare(tx work.Tx, run *store.Run, line store.Line) {
+	// A reference is judged once, at its first line.
+	if first, known := j.crowded[line.Ref]; known && first != line.Row {
+		return
+	}
 	lines := tx.LinesByRef(j.statement.Source, line.Ref)
-	if first := slices.IndexFunc(lines, func(l store.Line) bool { return l.Statement == j.statement }); first < 0 || lines[first].Row != line.Row {
-		return // A reference is judged once, at its first line.
+	first := slices.IndexFunc(lines, func(l store.Line) bool { return l.Statement == j.statement })
+	if first >= 0 && len(lines) >= crowd {
+		j.crowded[line.Ref] = lines[first].Row
+	}
+	if first < 0 || lines[first].Row != line.Row {
+		return
 	}
 	if j.channel == nil {
-		t, found := j.compareManual(tx, run, line.Ref)
-		j.record(tx, run, line.Line, t, found)
+		j.compareManual(tx, run, line)
 		return
 	}
 	b, t := sum(lines), tx.TransferByRef(j.run.Channel, line.Ref)
 	if t != nil && j.orders.Statement(tx, t, j.run.Channel, b.best, j.beganWall) {
 		run.Settled++
 	}
-	j.record(tx, run, b.best, t, j.judge(t, b))
+	j.record(tx, run, j.subject(b.best, t), j.judge(t, b))
 }
 
 // judge compares a reference's bookings with its transfer, which may be nil.
@@ -137,10 +144,13 @@ func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 	return found
 }
 
+func (j *job) subject(line link.Line, t *store.Transfer) breaks.Subject {
+	return breaks.Subject{Channel: j.run.Channel, Method: j.run.Method, Date: j.run.Date, Line: line, Transfer: t}
+}
+
 // record stores a difference unless it is known, and closes the reference's open breaks that no longer hold.
-func (j *job) record(tx work.Tx, run *store.Run, line link.Line, t *store.Transfer, found breaks.Difference) {
-	subject := breaks.Subject{Channel: run.Channel, Method: run.Method, Date: run.Date, Line: line, Transfer: t}
-	known := false
+func (j *job) record(tx work.Tx, run *store.Run, subject breaks.Subject, found breaks.Difference) {
+	t, known := subject.Transfer, false
 	for _, old := range subject.Earlier(tx.View()) {
 		same := subject.Matches(old, found)
 		known = known || same && old.ClosedBy != store.System

@@ -1,91 +1,243 @@
 package reconciliation
 
 import (
+	"cmp"
+	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
-	"github.com/bankgate/bankgate/core/internal/sheet"
+	"github.com/bankgate/bankgate/core/internal/alerts"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/statement"
 	"github.com/bankgate/bankgate/protocol"
 )
 
-const maxImportDays = 92
+var errOvertaken = bus.ErrUnavailable.At("", "another statement of the same days was stored meanwhile; send the request again")
 
-// Import is a manual method's statement, read and not yet stored.
+// Import is a manual method's statement that has been read whole and found sound. None of it counts before [Import.Store].
 type Import struct {
-	method      bus.Method
-	first, last bus.Date
-	lines       map[bus.Currency]map[bus.Date][]link.Line
+	*reading
+	propose bool
+	awaited map[bus.Amount]bool
+	// copy numbers the staged lines. It is zero for a file of less than a page, all of which is in unstored.
+	copy     int64
+	staged   []store.Statement
+	unstored []store.ImportedLine
+	// joined has the earlier copy whose lines each day has taken over.
+	joined map[*day]int64
 }
 
-// ReadImport reads a statement, outside any transaction.
-func ReadImport(asked *bus.ImportStatement) (*Import, error) {
-	if asked.Method == bus.MethodAutoBS {
-		return nil, bus.ErrInvalidRequest.At("method", "the statements of auto_bs are fetched; use ops.reconciliations.run")
-	}
-	rows, err := sheet.ReadStatement(asked.Content, sheet.Hints{Currency: asked.Currency, DateOrder: asked.DateOrder, Encoding: asked.Encoding})
+// ReadImport reads a statement, and stages its lines a page at a time. Unless it fails, call [Import.Close] in the end.
+func ReadImport(ctx context.Context, env *work.Env, asked *bus.ImportStatement) (*Import, error) {
+	r, err := openStatement(ctx, env, &bus.PreviewStatement{
+		Method: asked.Method, Content: asked.Content, Upload: asked.Upload, Currency: asked.Currency, DateOrder: asked.DateOrder, Encoding: asked.Encoding,
+	})
 	if err != nil {
-		return nil, bus.ErrInvalidRequest.At("content", "%v", err)
+		return nil, err
 	}
-	im := &Import{method: asked.Method, first: rows[0].Date, lines: map[bus.Currency]map[bus.Date][]link.Line{}}
-	unnamed := map[sheet.Row]int{}
-	for _, row := range rows {
-		line := link.Line{Ref: link.Ref(row.Reference), Direction: bus.Withdrawal, Currency: row.Currency, Amount: row.Amount, Status: link.LineBooked, At: row.Date.Start()}
-		if row.Credit {
-			line.Direction = bus.Deposit
-		}
-		if line.Ref == "" {
-			unnamed[row]++
-			line.Ref = link.Ref(fmt.Sprintf("(none %s %s %s #%d)", row.Date, line.Direction, row.Amount, unnamed[row]))
-		}
-		if im.lines[row.Currency] == nil {
-			im.lines[row.Currency] = map[bus.Date][]link.Line{}
-		}
-		im.lines[row.Currency][row.Date] = append(im.lines[row.Currency][row.Date], line)
-		im.first, im.last = min(im.first, row.Date), max(im.last, row.Date)
-	}
-	if im.first.AddDays(maxImportDays) <= im.last {
-		return nil, bus.ErrInvalidRequest.At("content", "the file runs from %s to %s, and may cover at most %d days", im.first, im.last, maxImportDays)
+	im := &Import{reading: r, propose: asked.ProposeRemittances, joined: map[*day]int64{}}
+	if err := im.readAll(ctx, asked.AcceptProblems); err != nil {
+		im.Close(ctx, false)
+		return nil, err
 	}
 	return im, nil
 }
 
-// Store stores each day and currency of the statement and has it reconciled,
+func (im *Import) readAll(ctx context.Context, accept bool) error {
+	rest, err := im.read(func(page []statement.Line) error {
+		if err := im.matchPage(ctx, page); err != nil {
+			return err
+		}
+		return im.stage(ctx)
+	})
+	if err != nil {
+		return err
+	}
+	if im.quote(bus.EffectRefuses) != "" {
+		return bus.ErrInvalidRequest.At("content", "%s", im.quote(bus.EffectRefuses, bus.EffectNeedsAcceptance))
+	}
+	if problems := im.quote(bus.EffectNeedsAcceptance); problems != "" && !accept {
+		return bus.ErrInvalidRequest.At("content", "%s. To import it as it is, give accept_problems", problems)
+	}
+	if err := im.matchPage(ctx, rest); err != nil {
+		return err
+	}
+	for _, d := range im.sortedDays() {
+		if d.adds {
+			err = cmp.Or(err, im.join(ctx, d))
+		}
+	}
+	return err
+}
+
+// matchPage does its look-ups on a snapshot, so that the writer is held only to store.
+func (im *Import) matchPage(ctx context.Context, page []statement.Line) error {
+	return im.env.Read(ctx, func(v work.View) error {
+		if im.awaited == nil {
+			im.awaited = map[bus.Amount]bool{}
+			for t := range manualQueue(v, im.method) {
+				im.awaited[t.Payable()] = true
+			}
+		}
+		im.unstored = slices.Concat(im.match(matcher{View: v, method: im.method, awaited: im.awaited}, page)...)
+		return nil
+	})
+}
+
+func (im *Import) statementOf(line store.ImportedLine, number int64) store.Statement {
+	return store.Statement{Source: store.SourceOf("", im.method, line.Currency), Day: protocol.DateOf(line.At), Copy: number}
+}
+
+// stage stores the lines in hand, where nobody sees them.
+func (im *Import) stage(ctx context.Context) error {
+	if err := ctx.Err(); err != nil || len(im.unstored) == 0 {
+		return err
+	}
+	var number int64
+	var staged []store.Statement
+	err := im.env.Write(ctx, store.System, func(tx work.Tx) error {
+		number, staged = cmp.Or(im.copy, tx.NewStatement("", "").Copy), slices.Clone(im.staged)
+		for _, line := range im.unstored {
+			s := im.statementOf(line, number)
+			if !slices.Contains(staged, s) {
+				staged = append(staged, s)
+				tx.Stage(s)
+			}
+			tx.AddImported(s, line)
+		}
+		return nil
+	})
+	if err == nil {
+		im.copy, im.staged, im.unstored = number, staged, nil
+	}
+	return err
+}
+
+// join stages, beside the file's lines of a day, those that were imported before and that the file does not repeat.
+func (im *Import) join(ctx context.Context, d *day) error {
+	if err := im.stage(ctx); err != nil {
+		return err
+	}
+	ours := store.Statement{Source: im.sourceOf(d), Day: d.Date, Copy: im.copy}
+	// A payment that was made twice has two like lines, so the like ones are counted.
+	seen := map[link.Line]int{}
+	for after, more := int64(0), true; more; {
+		err := im.env.Read(ctx, func(v work.View) error {
+			earlier := v.CurrentStatement(ours.Source, ours.Day)
+			if _, begun := im.joined[d]; !begun {
+				im.joined[d] = earlier.Copy
+			}
+			page := v.Lines(earlier, after, importPage)
+			more = len(page) == importPage
+			for _, line := range page {
+				after = line.Row
+				like := likeness(line.Line)
+				repeats := slices.DeleteFunc(v.LinesIn(ours, line.Ref), func(other store.Line) bool { return likeness(other.Line) != like })
+				if len(repeats) > 0 {
+					seen[like]++
+				}
+				if len(repeats) == 0 || seen[like] > len(repeats) {
+					im.unstored = append(im.unstored, store.ImportedLine{Line: line.Line, BankRef: line.BankRef})
+				}
+			}
+			return nil
+		})
+		if err = cmp.Or(err, im.stage(ctx)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func likeness(line link.Line) link.Line {
+	return link.Line{Ref: line.Ref, Direction: line.Direction, Amount: line.Amount, Status: line.Status}
+}
+
+// Store makes each day and currency of the statement count, and has it reconciled,
 // unless the same lines were imported last time. It returns the runs, old or new.
 func (im *Import) Store(tx work.Tx) ([]bus.ID, error) {
-	if im.last > tx.View().Today() {
-		return nil, bus.ErrInvalidRequest.At("content", "the file has a line dated %s, which has not come; check date_order", im.last)
+	days := im.sortedDays()
+	if im.overtaken(tx, days) {
+		return nil, errOvertaken
 	}
+	number, warning := cmp.Or(im.copy, tx.NewStatement("", "").Copy), im.quote(bus.EffectNeedsAcceptance, bus.EffectWarns)
 	var ids []bus.ID
-	for _, currency := range protocol.Currencies() {
-		for day := im.first; im.lines[currency] != nil && day <= im.last; day = day.AddDays(1) {
-			lines, source := im.lines[currency][day], store.SourceOf("", im.method, currency)
-			run, content := tx.LatestRun(source, day), digest(lines)
-			if run == nil || run.Content != content || run.Status == bus.RunFailed {
-				statement := tx.NewStatement(source, day)
-				for _, line := range lines {
-					tx.AddLine(statement, line)
-				}
-				run = start(tx, &store.Run{
-					Reconciliation: bus.Reconciliation{Method: im.method, Currency: currency, Date: day},
-					RunState:       store.RunState{Copy: statement.Copy, Content: content},
-				}, tx.Now)
-			}
-			ids = append(ids, run.ID)
+	fresh := map[store.Statement]bool{}
+	started := false
+	for _, d := range days {
+		s := store.Statement{Source: im.sourceOf(d), Day: d.Date, Copy: number}
+		latest := tx.LatestRun(s.Source, s.Day)
+		run := &store.Run{
+			Reconciliation: bus.Reconciliation{Method: im.method, Currency: d.Currency, Date: d.Date, Warning: warning},
+			RunState:       store.RunState{Copy: number, Content: d.content.String()},
 		}
+		run.Partial = im.summary.Format == statement.Camt054 && (latest == nil || latest.Partial)
+		if im.propose {
+			run.Proposer = tx.Actor
+		}
+		same := latest != nil && latest.Content == run.Content && latest.Status != bus.RunFailed && (run.Partial || !latest.Partial)
+		switch {
+		case same && !im.propose:
+			ids = append(ids, latest.ID)
+			continue
+		case same:
+			run.Copy = latest.Copy
+		default:
+			fresh[s] = true
+		}
+		if fresh[s] && slices.Contains(im.staged, s) {
+			tx.Unstage(s)
+		}
+		ids, started = append(ids, start(tx, run, tx.Now).ID), true
+	}
+	for _, line := range im.unstored {
+		if s := im.statementOf(line, number); fresh[s] {
+			tx.AddImported(s, line)
+		}
+	}
+	if warning != "" && started {
+		alerts.Cause{Kind: bus.AlertBreak, Subject: fmt.Sprintf("%s %s", im.method, im.first)}.
+			Raise(tx, "the statement of %s from %s was imported with problems: %s", im.method, im.first, warning)
 	}
 	return ids, nil
 }
 
-func digest(lines []link.Line) string {
-	texts := make([]string, len(lines))
-	for i, line := range lines {
-		texts[i] = fmt.Sprintf("%q %s %s", line.Ref, line.Direction, line.Amount)
+// overtaken reports whether a later copy of some day has been stored since the staging began, or the staged lines may have been swept away.
+func (im *Import) overtaken(tx work.Tx, days []*day) bool {
+	if im.copy == 0 {
+		return false
 	}
-	slices.Sort(texts)
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, texts)))
+	return abandoned(tx.View(), im.copy, staleImport/2) || slices.ContainsFunc(days, func(d *day) bool {
+		current := tx.CurrentStatement(im.sourceOf(d), d.Date).Copy
+		earlier, joined := im.joined[d]
+		return current > im.copy || joined && current != earlier
+	})
 }
+
+// Close drops the staged lines that have not come to count, and the upload if it has been imported.
+// What it fails to drop is left to [Sweep].
+func (im *Import) Close(ctx context.Context, imported bool) {
+	ctx = context.WithoutCancel(ctx)
+	var uploads []store.Upload
+	if imported && im.upload != "" {
+		uploads = append(uploads, im.upload)
+	}
+	logLeftover(im.env, drop(ctx, im.env, im.staged, uploads))
+}
+
+// digest identifies a day's lines in any order, without holding them.
+type digest [sha256.Size / 8]uint64
+
+func (d *digest) add(line link.Line) {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q %s %s %s", line.Ref, line.Direction, line.Amount, line.Status))
+	for i := range d {
+		d[i] += binary.BigEndian.Uint64(sum[8*i:])
+	}
+}
+
+func (d digest) String() string { return fmt.Sprintf("%016x%016x%016x%016x", d[0], d[1], d[2], d[3]) }

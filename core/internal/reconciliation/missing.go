@@ -3,6 +3,7 @@ package reconciliation
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -47,12 +48,13 @@ func (j *job) isMissing(v work.View, t *store.Transfer) bool {
 		return sum(lines).moved == 0 && (len(lines) == 0 || lines[len(lines)-1].Statement != j.statement)
 	}
 	source := j.statement.Source
-	if t.Currency != j.run.Currency || len(v.LinesByRef(source, breaks.RecordedRef(t)))+len(v.LinesByRef(source, t.FirstRef())) > 0 {
+	shows := func(line store.Line) bool { return line.Source == source && breaks.Concerns(line, t) }
+	if t.Currency != j.run.Currency || slices.ContainsFunc(slices.Concat(v.LinesByRef(source, breaks.RecordedRef(t)), v.LinesOf(t)), shows) {
 		return false
 	}
 	// It was paid on some day from its handing out to Remittance, so each of those must have been imported.
 	for day := protocol.DateOf(t.Order.SentAt); day < j.run.Date; day = day.AddDays(1) {
-		if v.LatestRun(j.statement.Source, day) == nil && v.Calendar.IsBusinessDay(day) {
+		if run := v.LatestRun(source, day); (run == nil || run.Partial) && v.Calendar.IsBusinessDay(day) {
 			return false
 		}
 	}
@@ -84,7 +86,7 @@ func (j *job) reportMissing(ctx context.Context, missing []*store.Transfer) erro
 				line.Ref = breaks.RecordedRef(t)
 			}
 			detail := fmt.Sprintf("Our %s is %s, and the statement does not have it.", t.Direction, t.Status)
-			j.record(tx, run, line, t, breaks.Difference{Kind: bus.OnlyWithUs, Ours: t.Moved, Detail: detail})
+			j.record(tx, run, j.subject(line, t), breaks.Difference{Kind: bus.OnlyWithUs, Ours: t.Moved, Detail: detail})
 		}
 	})
 }

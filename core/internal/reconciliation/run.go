@@ -20,6 +20,8 @@ import (
 const (
 	// pageSize is how many lines or transfers one step holds the writer for.
 	pageSize = 250
+	// crowd is the number of lines under one reference from which they are not looked up again at each.
+	crowd = 8
 	// maxLines bounds one day's statement, against a bank whose pages never end.
 	maxLines = 20_000_000
 	// stepLease is how long, beyond a call to the bank, a run may go without a step before another core takes it.
@@ -39,7 +41,7 @@ func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher, runner *orders.Run
 	add := func(name bus.Channel) {
 		dispatcher.Add(dispatch.Spec{Name: store.StatementLane(name), Slots: 1, Claim: func(tx *store.Tx, lane *dispatch.Lane, limit int) {
 			for _, run := range tx.DueRuns(lane.Name, limit) {
-				j := &job{env: env, orders: runner, lane: lane, channel: env.Channel(name)}
+				j := &job{env: env, orders: runner, lane: lane, channel: env.Channel(name), crowded: map[link.Ref]int64{}}
 				j.claim(work.Tx{Env: env, Tx: tx}, run)
 			}
 		}})
@@ -65,6 +67,8 @@ type job struct {
 	overtaken bool
 	// unrecorded counts, by amount, the manual withdrawals in flight that no line has been put down to.
 	unrecorded map[bus.Amount]int
+	// crowded has the first row of each reference that has many.
+	crowded map[link.Ref]int64
 }
 
 // changedSince reports whether a transfer has changed since the statement was asked for.
@@ -103,6 +107,9 @@ func (j *job) claim(tx work.Tx, run *store.Run) {
 		if err := j.work(ctx); !errors.Is(err, errTakenOver) {
 			_ = j.step(context.WithoutCancel(ctx), func(tx work.Tx, run *store.Run) { j.finish(tx, run, err) }) // If this fails, the run comes due again.
 		}
+		if ctx.Err() == nil {
+			Sweep(ctx, j.env)
+		}
 	})
 }
 
@@ -128,11 +135,17 @@ func (j *job) work(ctx context.Context) error {
 		return err
 	}
 	for more := true; more; {
-		if err := j.step(ctx, func(tx work.Tx, _ *store.Run) { more = tx.DropOlder(j.statement) }); err != nil {
+		err := j.step(ctx, func(tx work.Tx, _ *store.Run) {
+			var dropped []store.Line
+			if dropped, more = tx.DropOlder(j.statement); j.channel == nil {
+				j.retract(tx, dropped)
+			}
+		})
+		if err != nil {
 			return err
 		}
 	}
-	if err := j.compareLines(ctx); err != nil {
+	if err := j.compareLines(ctx); err != nil || j.run.Partial {
 		return err
 	}
 	return j.findMissing(ctx)

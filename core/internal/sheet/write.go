@@ -1,4 +1,4 @@
-// Package sheet writes CSV that spreadsheets open safely, and reads statements as spreadsheets save them.
+// Package sheet writes CSV that spreadsheets open safely.
 package sheet
 
 import (

@@ -40,6 +40,11 @@ func (w *world) importStatement(a *account) {
 		}
 	}
 	asked := bus.ImportStatement{Change: w.change(), Method: a.method, Currency: a.currency, Content: content}
+	if w.dice().IntN(4) == 0 {
+		// An upload or a mapping that a restore loses would refuse the import, so it does not rest on them.
+		attempt(w, w.someone(), bus.OpsStatementsUpload, bus.UploadStatement{Change: w.change(), Content: content})
+		attempt(w, w.someone(), bus.OpsMappingsSet, bus.SetMapping{Change: w.change(), Method: a.method, Column: "Reference", Role: "reference"})
+	}
 	if _, err := do(w, w.someone(), bus.OpsStatementsImport, asked); err != nil {
 		w.judge.Find(judge.Faulted, "", "a statement was refused: %v", err)
 	}

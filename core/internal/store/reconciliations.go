@@ -36,7 +36,9 @@ type RunState struct {
 	// Copy is the imported statement to compare, and Content a digest of its lines.
 	Copy    int64  `json:"copy,omitzero"`
 	Content string `json:"content,omitzero"`
-	Due     Due    `json:"due,omitzero"`
+	// Proposer is the operator in whose name the Remittances that the statement shows are proposed, if they are.
+	Proposer string `json:"proposer,omitzero"`
+	Due      Due    `json:"due,omitzero"`
 }
 
 // Item returns the reconciliation as the API shows it.
@@ -59,7 +61,10 @@ var runs = newTable("reconciliations",
 func (r *Reader) Run(id bus.ID) *Run { return runs.get(r, id) }
 
 // SaveRun creates or updates a reconciliation.
-func (tx *Tx) SaveRun(run *Run) { runs.save(tx, run, run) }
+func (tx *Tx) SaveRun(run *Run) {
+	tx.forget(currentKey(run.Source(), run.Date))
+	runs.save(tx, run, run)
+}
 
 // LatestRun returns the latest reconciliation of a source's day, or nil.
 func (r *Reader) LatestRun(source Source, day bus.Date) *Run {

@@ -2,7 +2,10 @@ package store
 
 import (
 	"context"
+	"errors"
 	"io"
+	"strconv"
+	"time"
 )
 
 // Upload names a file that is stored in parts, since it is too large for one message.
@@ -52,5 +55,82 @@ func (p *partsReader) Read(into []byte) (n int, err error) {
 	}
 	n = copy(into, p.left)
 	p.left = p.left[n:]
+	return n, nil
+}
+
+// StatementUploads begins the name of each statement that an operator uploads. No other upload is ever dropped for its age.
+const StatementUploads = "statement/"
+
+// NewStatementUpload returns a name that no upload has had.
+func (tx *Tx) NewStatementUpload() Upload {
+	tx.wrote = true
+	return StatementUploads + Upload(strconv.FormatInt(tx.nextID(), 36))
+}
+
+// StatementUploadsBefore returns the statements whose upload began before a wall time.
+func (r *Reader) StatementUploadsBefore(wall time.Time) (uploads []Upload) {
+	r.query(func(values row) { uploads = append(uploads, Upload(values.text(0))) },
+		`SELECT upload FROM upload_parts WHERE start = 0 AND upload LIKE ? AND id < ? ORDER BY id LIMIT ?`, StatementUploads+"%", wall, maxPage)
+	return uploads
+}
+
+// DropLastParts deletes a few parts from a file's end, so that a large one does not hold the writer, and reports whether any are left.
+func (tx *Tx) DropLastParts(upload Upload) (more bool) {
+	const bytesAtOnce = 4 << 20
+	from := tx.number(`SELECT start FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`, upload, tx.UploadSize(upload)-bytesAtOnce)
+	tx.exec(`DELETE FROM upload_parts WHERE upload = ? AND start >= ?`, upload, from)
+	return from > 0
+}
+
+// ErrUploadGone is returned by an [UploadFile] that has been dropped.
+var ErrUploadGone = errors.New("the upload is no longer there; upload the file again")
+
+// UploadFile reads an upload at any place, holding one part at a time. It is for one goroutine.
+type UploadFile struct {
+	load  func(offset int64) error
+	size  int64
+	start int64
+	part  []byte
+}
+
+// UploadFile returns the first size bytes of an upload.
+func (s *Store) UploadFile(ctx context.Context, upload Upload, size int64) *UploadFile {
+	f := &UploadFile{size: size}
+	f.load = func(offset int64) error {
+		return s.Read(ctx, func(r *Reader) error {
+			r.query(func(values row) {
+				f.start = values.int(0)
+				f.part, _ = values[1].([]byte)
+			}, `SELECT start, content FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`, upload, offset)
+			return nil
+		})
+	}
+	return f
+}
+
+// Size returns the file's size in bytes.
+func (f *UploadFile) Size() int64 { return f.size }
+
+func (f *UploadFile) holds(offset int64) bool {
+	return offset >= f.start && offset < f.start+int64(len(f.part))
+}
+
+// ReadAt implements [io.ReaderAt].
+func (f *UploadFile) ReadAt(into []byte, offset int64) (n int, err error) {
+	for n < len(into) {
+		at := offset + int64(n)
+		if at >= f.size {
+			return n, io.EOF
+		}
+		if !f.holds(at) {
+			if err := f.load(at); err != nil {
+				return n, err
+			}
+		}
+		if !f.holds(at) {
+			return n, ErrUploadGone
+		}
+		n += copy(into[n:], f.part[at-f.start:min(int64(len(f.part)), f.size-f.start)])
+	}
 	return n, nil
 }
