@@ -22,7 +22,7 @@ var (
 	derivedName  = anyOf(`equivalent|equiv|eqv|lcy|rate|fx|(base|local|reporting) (currency|ccy|amount)|limit|count`, `等值|折[合算]|[匯汇利]率|本位|[筆笔][數数]`)
 	amountName   = anyOf(`amount|amt|sum|value|total|money|movement`, `金[額额]|[發发]生[額额]|款[項项額额]|[數数][額额]|[銀银][碼码]`)
 	currencyName = anyOf(`currency|ccy|curr?|cy`, `[貨货][幣币]|[幣币][種种別别]`)
-	balanceName  = anyOf(`balance|bal`, `[餘余][額额]|[結结][餘余存]`)
+	balanceName  = anyOf(`balance|bal|ledger$|available$`, `[餘余][額额]|[結结][餘余存]`)
 	dateName     = anyOf(`date|dated|dt|day|time|datetime|timestamp|posted|when`, `日期|日( |$)|[時时][間间]`)
 	statusName   = anyOf(`status|state|result|outcome`, `[狀状][態态況况]|[結结]果`)
 	faultName    = anyOf(`reject(ed|ion)?|error|fail(ed|ure)?|revers(al|ed)|return(ed)?|refund(ed)?|cancell?ed|void(ed)?`, `失[敗败]|拒|[沖冲]|退[回款票匯汇]`)
@@ -37,6 +37,7 @@ var (
 	rowNumberName = regexp.MustCompile(`^(no|number|(row|line|item|seq|sequence|s)( (no|number|n))?|序[號号])$`)
 	payersName    = anyOf(`customer|client|your|our|own|end to end|e2e|payment|instruction|batch`, `客[戶户]|[業业][務务]`)
 	narrativeName = anyOf(`details?|description|narrative|particulars|remarks?|memo|notes?|purpose|information|info|message|comments?`, `摘要|[備备][註注]|附言|用途|[說说]明|[詳详]情`)
+	accountTitle  = anyOf(`currency|ccy|account|a/c|savings?|current|statement|amounts`, `[幣币][種种別别]|[貨货][幣币]|[戶户]口|[賬帳账][戶户號号單单]|[儲储]蓄|往[來来]|[結结][單单]`)
 	lateDateName  = anyOf(`value|statement|print(ed)?|created?|creation|due|maturity|updated?`, `起息|生效|打印|列印`)
 )
 

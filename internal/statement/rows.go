@@ -29,6 +29,8 @@ type rowReader struct {
 	// held is the last line, which the next rows may add text to. ahead is text that came before its line.
 	held  *Line
 	ahead []string
+	// wordy is the row before, if that only added text.
+	wordy table.Row
 	// date is the last that was stated, for banks that state each day once. titled is the currency that a title last named.
 	date   protocol.Date
 	titled protocol.Currency
@@ -91,8 +93,14 @@ func (r *rowReader) take(row table.Row, under *layout, isHeader bool) error {
 		r.endSection()
 		r.layout, r.date, r.ahead = under, "", nil
 	}
+	before := r.wordy
+	r.wordy = table.Row{}
 	switch {
 	case isHeader:
+		// What looked like a narrative's last row was this section's title.
+		if accountTitle.MatchString(strings.ToLower(strings.Join(before.Cells, " "))) {
+			r.takeTitle(before)
+		}
 		r.tally.last = nil // A balance after a header opens what follows it.
 		return r.release()
 	case under == nil || under.lacks != nil:
@@ -133,12 +141,15 @@ func (r *rowReader) takeOutside(row table.Row) {
 	}
 }
 
-// takeTitle notes the currency that a row such as "Currency: USD" names for the rows after it.
+// takeTitle notes the currency that a row such as "Currency: USD" or "USD Savings" names for the rows after it.
 func (r *rowReader) takeTitle(row table.Row) {
-	text := strings.Join(row.Cells, " ")
-	if named := currencyIn(text); named != "" && !derivedName.MatchString(strings.ToLower(text)) {
-		r.titled = named
+	text := strings.ToLower(strings.TrimSpace(strings.Join(row.Cells, " ")))
+	named := currencyIn(text)
+	if named == "" || named == r.titled || derivedName.MatchString(text) || !accountTitle.MatchString(text) && len(wordsOf(text)) > 2 {
+		return
 	}
+	r.titled = named
+	r.notef("%s names %s, which is taken for the rows after it that name no currency", row.Place(), named)
 }
 
 // readRow returns a row's line, or nil for a row that is no movement.
@@ -246,9 +257,10 @@ func (r *rowReader) takeUnmoving(row table.Row) error {
 	case r.ahead != nil && len(r.ahead) < maxTexts:
 		r.ahead = append(r.ahead, texts...)
 	case r.held != nil && len(r.held.Text) < maxTexts:
-		r.held.Text = append(r.held.Text, texts...)
+		r.held.Text, r.wordy = append(r.held.Text, texts...), row
 	default:
 		r.notef("%s has no amount, and is left out", row.Place())
+		r.takeTitle(row)
 	}
 	return nil
 }

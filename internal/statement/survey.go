@@ -277,9 +277,14 @@ func (p *profile) observeDate(cell string) bool {
 func (s *surveyed) decide() error {
 	var problem error
 	usable := false
+	named := slices.ContainsFunc(s.layouts, func(l *layout) bool { return s.namesColumns(l.header) })
 	for _, l := range s.layouts {
 		if err := l.decide(s.hints); err != nil {
 			return fmt.Errorf("%s: %w", l.header.Place(), err)
+		}
+		// Beside the table of movements, another with a date and a figure is more likely a summary than more of them.
+		if c := l.one[RoleAmount]; named && c != nil && c.Basis == ByCells && c.role == "" {
+			l.lacks = fmt.Errorf("column %.40q may or may not hold movements; map it as amount or as balance", c.Header)
 		}
 		if usable = usable || l.lacks == nil; l.lacks != nil && (problem == nil || l.rows > 1) {
 			problem = fmt.Errorf("%s: %w", l.header.Place(), l.lacks)

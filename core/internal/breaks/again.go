@@ -57,8 +57,8 @@ func Reversed(tx work.Tx, t *store.Transfer) {
 
 // RunAgain has a reconciliation done once more after a time. A strict one excuses no payment.
 func RunAgain(tx work.Tx, done *store.Run, after time.Duration, strict bool) {
-	if latest := tx.LatestRun(done.Source(), done.Date); latest != nil && latest.Copy > done.Copy {
-		done = latest // The day has been imported again meanwhile.
+	if newer := tx.LatestRun(done.Source(), done.Date); newer != nil && newer.Copy > done.Copy {
+		done = newer // The day has been imported again meanwhile.
 	}
 	due := store.Due{Lane: store.StatementLane(done.Channel), At: tx.Now.Add(after)}
 	tx.SaveRun(&store.Run{

@@ -116,7 +116,7 @@ func (v *visit) readUpload() (url.Values, error) {
 		switch {
 		case err == io.EOF && posted.Get("upload") != "": //nolint:errorlint // A form that is cut short gives a wrapped EOF.
 			return posted, nil
-		case err == nil && part.FormName() != "content":
+		case err == nil && part.FileName() == "":
 			value, _ := io.ReadAll(io.LimitReader(part, maxUploadFieldBytes)) // The next part fails too, if this does.
 			posted.Set(part.FormName(), string(value))
 		case !hmac.Equal([]byte(posted.Get("csrf")), []byte(v.csrf)):
