@@ -17,7 +17,7 @@ const (
 	// What a detail and a text take in memory besides their characters.
 	detailOverhead = 600
 	textOverhead   = 32
-	// maxInherited bounds the entry's texts that each of its details repeats.
+	// maxInherited bounds the entry's other references that each of its details repeats.
 	maxInherited = 8
 )
 

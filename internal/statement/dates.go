@@ -196,16 +196,25 @@ func (e *dateEvidence) candidates(hints Hints) []int {
 			possible = append(possible, i)
 		}
 	}
-	// The year alone rules an order out. Nearness never chooses between a day and a month.
-	farOff := func(i int) bool {
-		return e.first[i] < hints.Today.AddDays(-3*366) || e.last[i][:4] > hints.Today.AddDays(31)[:4]
-	}
 	if hints.Today != "" && slices.Max(e.fits[:]) > 0 {
-		if near := slices.DeleteFunc(slices.Clone(possible), farOff); len(near) > 0 {
-			possible = near
-		}
+		possible = e.plausible(possible, hints.Today)
 	}
 	return slices.CompactFunc(possible, func(i, j int) bool { return !e.differ[i][j] })
+}
+
+// plausible rules out the orders that put the dates in a far year. Nearness never chooses between a day and a month.
+func (e *dateEvidence) plausible(possible []int, today protocol.Date) []int {
+	earliest, recent, soon := today.AddDays(-3*366), today.AddDays(-183), today.AddDays(31)
+	near := slices.DeleteFunc(slices.Clone(possible), func(i int) bool { return e.first[i][:4] <= earliest[:4] || e.last[i][:4] > soon[:4] })
+	if len(near) == 0 {
+		return possible
+	}
+	// The year comes last far more often, so that reading is meant if it is a recent one.
+	yearFirst := func(i int) bool { return orders[i] == YearFirst }
+	if slices.ContainsFunc(near, func(i int) bool { return !yearFirst(i) && e.last[i] >= recent && e.last[i] <= today }) {
+		return slices.DeleteFunc(near, yearFirst)
+	}
+	return near
 }
 
 // resolve returns a cell's date, if it is the same in all the orders that the file may be in.

@@ -47,6 +47,9 @@ func (s *surveyed) read(each func(Line) error) (Summary, error) {
 		err = r.release()
 	}
 	r.endSection()
+	if err == nil && r.lines == 0 && len(r.Problems) == 0 {
+		err = errors.New("the file has a header and no movements; check that it is the right one")
+	}
 	return r.finish(), err
 }
 
@@ -210,7 +213,10 @@ func (r *rowReader) checkShape(row table.Row) error {
 // texts returns the cells in which a reference may stand, other than those that are for one.
 func (l *layout) texts(row table.Row) (texts []string) {
 	for _, c := range l.columns {
-		if cell := row.Cell(c.index); cell != "" && (c.Role == RoleText || c.Role == RoleStatus) {
+		cell := row.Cell(c.index)
+		// A header such as "Charge details" makes a column of words look like one of figures.
+		unsure := c.Basis != ByMapping && (c.Role == RoleIgnore || c.Role == RoleAccount) && c.dates == 0 && strings.ContainsFunc(cell, unicode.IsLetter)
+		if cell != "" && (c.Role == RoleText || c.Role == RoleStatus || unsure) {
 			texts = append(texts, cell)
 		}
 	}
@@ -234,6 +240,8 @@ func (r *rowReader) takeUnmoving(row table.Row) error {
 		switch {
 		case c.Role == RoleReference && hasDigit(cell) && !zero && (dated || dateCell == ""):
 			return errors.New("it has a reference and no amount; fill that in, or remove the line")
+		case c.Basis == ByDefault && c.role == RoleAmount && err == nil && f.amount != 0:
+			return fmt.Errorf("its only amount is in column %.40q, beside a debit or a credit column; map that as debit, credit or ignore", c.Header)
 		case c.Role == RoleIgnore && c.Basis != ByMapping && chargeName.MatchString(c.words) && err == nil && f.amount != 0:
 			r.problemf(Unexplained, "%s: its only amount is in column %.40q, and is left out; map that as debit or ignore", row.Place(), c.Header)
 		}

@@ -121,6 +121,8 @@ func TestEachRowIsReadForWhatItIs(t *testing.T) {
 		dated(sides, "@,A1,X,5,", "@,A1,REVERSAL,-5,"):                                  one + " | 12-14 +5.00 A1",
 		dated(sides, "@,A1,X,-5,", "@,A1,沖正,5,"):                                        one + " | 12-14 +5.00 A1",
 		dated(sides, "@,A1,X,-5,", "@,A2,X,-6,", "@,A1,X,5,"):                           one + " | 12-14 -6.00 A2 | 12-14 +5.00 A1",
+		dated(sides, "@,A1,X,5,", "@,,BALANCE PAYMENT,7.00,"):                           one + " | 12-14 -7.00",
+		dated(sides, "25/11/26,A1,X,5,"):                                                "11-25 -5.00 A1",
 		dated(sides, "@,A1,X,,-5"):                                                      one,
 		dated("Date,Ref,Memo,Amount", "@,A1,X,5", "@,A1,Reversal,(5)"):                  one + " | 12-14 +5.00 A1",
 		dated(sides, "@,,Balance b/f,,100.00", "@,A1,X,5,", "@,,Closing Bal.,,95.00"):   one,
@@ -177,7 +179,9 @@ func TestWhatIsInDoubtIsNamed(t *testing.T) {
 		dated(head, "@,A1,5,HKD", ",Total,9.00,"):                 "unbalanced: line 3",
 		dated("date,ref,debit,ccy", "@,A1,5,HKD", "@,A2,-6,HKD"):  "unread: line 3: as many debits",
 		dated("Konto,Tag,Stand", "1,@,9.00", head, "@,A1,5,HKD"):  `unread: line 2: under the header at line 1, column "Stand"`,
-		dated("Tag,Soll,Haben", "@,5.00,", "@,,6.00"):             `these hold numbers: "Soll", "Haben"`,
+		dated(head): "no movements",
+		dated(head+",credit", "@,A1,5,HKD,5", "@,,6,HKD,"): `unread: line 3: its only amount is in column "amount"`,
+		dated("Tag,Soll,Haben", "@,5.00,", "@,,6.00"):      `these hold numbers: "Soll", "Haben"`,
 
 		dated(head+",memo", "@,A1,5,HKD,", "@,A2,6,HKD,", "@,,11,HKD,Summe"): `unread: line 4: it has no reference and is the sum`,
 

@@ -144,7 +144,7 @@ func (r *rowReader) isUnlabelledTotal(row table.Row, line *Line) (bool, error) {
 	switch {
 	case !sumOf(1) || slices.ContainsFunc(row.Cells, func(cell string) bool { return r.hints.meaning(cell) == MeansMovement }):
 		return false, nil
-	case totalInside.MatchString(text), undated && text == "" && t.referenced:
+	case totalInside.MatchString(text), undated && text == "" && t.referenced && sumOf(2):
 		r.notef("%s is the sum of the rows above it, and is left out", row.Place())
 		t.sinceTotal = sums{}
 		return true, nil

@@ -99,6 +99,7 @@ var (
 		"daily day days monthly month period page grand sub net running account statement of for the as at on to this and debit debits credit credits dr cr " +
 		"deposit deposits withdrawal withdrawals payment payments amount amounts transaction transactions movement movements items entries count number " +
 		"no in out paid today hkd usd cny cnh rmb jan feb mar apr may jun jul aug sep oct nov dec")
+	movementWords  = set("payment payments paid withdrawal deposit")
 	chineseBalance = regexp.MustCompile(`^[期初末上本昨今當当日月年終终承前轉转下後后頁页賬帳账戶户口面可用截數数結结]*([餘余][額额]|[結结][餘余存轉转]|承前|承上|[轉转]下[頁页])$`)
 	chineseTotal   = regexp.MustCompile(`^[本當当每全日月年期頁页借貸贷方支出收存入交易發发生金額额]*([合總总小累共][計计]|[總总][額额數数]|[總总]金[額额]|[匯汇][總总])[金額额筆笔數数]*$`)
 )
@@ -201,7 +202,9 @@ func labelOf(cell string) (found label) {
 	if strings.Contains(cell, "/") {
 		cell = strings.NewReplacer("b/f", "bf ", "c/f", "cf ", "b/d", "bf ", "c/d", "cf ").Replace(cell)
 	}
+	moves := false
 	for _, word := range wordsOf(cell) {
+		moves = moves || movementWords[word]
 		switch {
 		case balanceWords[word] || word[0] > unicode.MaxASCII && chineseBalance.MatchString(word):
 			found = balanceLabel
@@ -210,6 +213,9 @@ func labelOf(cell string) (found label) {
 		case !labelWords[word] && word != "wd" && word != "笔" && word != "筆":
 			return noLabel
 		}
+	}
+	if found == balanceLabel && moves {
+		return noLabel // "Balance payment" is a payment.
 	}
 	return found
 }

@@ -213,7 +213,7 @@ func claimMentioning(tx work.Tx, t *store.Transfer, source store.Source) {
 			continue
 		}
 		tx.MoveLine(line, RecordedRef(t))
-		if len(tx.LinesIn(line.Statement, line.Ref)) == 0 {
+		if !tx.HasLine(line.Statement, line.Ref) {
 			Subject{Method: t.Method, Date: line.Day, Line: line.Line}.Report(tx, Difference{}, false)
 		}
 	}

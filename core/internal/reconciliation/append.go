@@ -15,7 +15,7 @@ func AppendLines(tx work.Tx, method bus.Method, lines []store.ImportedLine) {
 		current := currentStatement(tx, method, line.Currency, protocol.DateOf(line.At))
 		// Earlier files of the day have used some numbers.
 		for line.Ref == "" {
-			if ref := names.name(tx.View(), method, line.Line); len(tx.LinesIn(current, ref)) == 0 {
+			if ref := names.name(tx.View(), method, line.Line); !tx.HasLine(current, ref) {
 				line.Ref = ref
 			}
 		}

@@ -136,12 +136,11 @@ func (im *Import) join(ctx context.Context, d *day) error {
 			more = len(page) == importPage
 			for _, line := range page {
 				after = line.Row
-				like := likeness(line.Line)
-				repeats := slices.DeleteFunc(v.LinesIn(ours, line.Ref), func(other store.Line) bool { return likeness(other.Line) != like })
-				if len(repeats) > 0 {
+				like, repeats := likeness(line.Line), v.CountLike(ours, line.Line)
+				if repeats > 0 {
 					seen[like]++
 				}
-				if len(repeats) == 0 || seen[like] > len(repeats) {
+				if repeats == 0 || seen[like] > repeats {
 					im.unstored = append(im.unstored, store.ImportedLine{Line: line.Line, BankRef: line.BankRef})
 				}
 			}

@@ -124,8 +124,13 @@ func justified(id bus.ID, reason string) (j bus.Justified) {
 
 // retract takes back what an earlier import of the day said under the references that this one lacks.
 func (j *job) retract(tx work.Tx, dropped []store.Line) {
+	seen := map[link.Ref]bool{}
 	for _, line := range dropped {
-		if len(tx.LinesIn(tx.CurrentStatement(line.Source, line.Day), line.Ref)) > 0 {
+		if seen[line.Ref] {
+			continue
+		}
+		seen[line.Ref] = true
+		if tx.HasLine(tx.CurrentStatement(line.Source, line.Day), line.Ref) {
 			continue // It is compared with this import's lines.
 		}
 		payment := breaks.FindPayment(tx.View(), j.run.Method, j.run.Currency, line.Ref)

@@ -109,9 +109,18 @@ func (tx *Tx) DropStaged(s Statement) (more bool) {
 	return more
 }
 
-// LinesIn returns the lines of one copy, staged or not, that have a reference.
-func (r *Reader) LinesIn(s Statement, ref link.Ref) []Line {
-	return r.lines(`ref = ? AND source || day = ? AND copy + 0 = ? ORDER BY id LIMIT ?`, ref, string(s.Source)+string(s.Day), s.Copy, maxLinesOfRef)
+// inCopy selects a reference's lines in one copy. Its sums and joins keep the planner on the index of references.
+const inCopy = `ref = ? AND source || day = ? AND copy + 0 = ?`
+
+// HasLine reports whether one copy, staged or not, has a line with a reference.
+func (r *Reader) HasLine(s Statement, ref link.Ref) bool {
+	return r.number(`SELECT id FROM statement_lines WHERE `+inCopy+` LIMIT 1`, ref, string(s.Source)+string(s.Day), s.Copy) != 0
+}
+
+// CountLike counts the lines of one copy, staged or not, that have a line's reference, direction, amount and status.
+func (r *Reader) CountLike(s Statement, line link.Line) int {
+	return int(r.number(`SELECT count(*) FROM statement_lines WHERE `+inCopy+` AND direction = ? AND amount = ? AND status = ?`,
+		line.Ref, string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status))
 }
 
 // RecordedAmong returns those of some references that operators have recorded for a manual withdrawal.
