@@ -17,7 +17,7 @@ import (
 // statementFlags say what a table may not say by itself.
 type statementFlags struct {
 	Currency  string `placeholder:"CODE" help:"A statement's currency, if the file names none."`
-	DateOrder string `enum:",dmy,mdy,ymd" default:"" placeholder:"ORDER" help:"How a statement's dates are read, if they can be read in several ways: dmy, mdy or ymd."`
+	DateOrder string `enum:",dmy,mdy,ymd" default:"" placeholder:"ORDER" help:"The order of a statement's dates, if it is in doubt: dmy, mdy or ymd."`
 	Encoding  string `enum:",gb18030,big5" default:"" placeholder:"NAME" help:"A statement's encoding, if it is gb18030 or big5."`
 }
 

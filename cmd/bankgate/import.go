@@ -141,7 +141,8 @@ func awaitRuns(ctx context.Context, client *bus.Client, runs []bus.Reconciliatio
 			}
 			patience = run.Lines > before
 		}
-		term.printf("%s %s: %s is %s; %d lines, %d breaks, %d Remittances proposed\n", run.Date, run.Currency, run.ID, run.Status, run.Lines, run.Breaks, run.Proposed)
+		term.printf("%s %s: %s is %s; %d lines, %d breaks, %d Remittances proposed\n",
+			run.Date, run.Currency, run.ID, run.Status, run.Lines, run.Breaks, run.Proposed)
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func TestCamtInAnyDress(t *testing.T) {
 	for name, file := range map[string]string{
 		"plain":    camt,
 		"prefixed": regexp.MustCompile(`<(/?)([A-Z])`).ReplaceAllString(camt, "<${1}c:$2"),
-		"wrapped":  "\n<Envelope><AppHdr><Id>H</Id></AppHdr>" + camt[strings.Index(camt, "<Document"):] + "</Envelope>",
+		"wrapped":  "\n<Envelope><AppHdr><Id>H</Id></AppHdr>" + strings.SplitN(camt, "?>", 2)[1] + "</Envelope>",
 		"UTF-16":   in(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), camt),
 		"Big5":     in(t, traditionalchinese.Big5, strings.Replace(camt, "UTF-8", "Big5", 1)),
 	} {
@@ -66,7 +66,8 @@ func TestAStatementWithNoEntriesCoversItsDay(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := summary.Statements[0]
-	if got := fmt.Sprintln(s.Format, s.ID, s.Page, s.LastPage, s.Account, s.Currency, s.From, s.To); got != "camt.053 S1 2 false 000111 CNH 2026-12-14 2026-12-14\n" {
+	got := fmt.Sprintln(s.Format, s.ID, s.Page, s.LastPage, s.Account, s.Currency, s.From, s.To)
+	if got != "camt.053 S1 2 false 000111 CNH 2026-12-14 2026-12-14\n" {
 		t.Error(got)
 	}
 }

@@ -27,18 +27,21 @@ var (
 	statusName   = anyOf(`status|state|result|outcome`, `[狀状][態态況况]|[結结]果`)
 	faultName    = anyOf(`reject(ed|ion)?|error|fail(ed|ure)?|revers(al|ed)|return(ed)?|refund(ed)?|cancell?ed|void(ed)?`, `失[敗败]|拒|[沖冲]|退[回款票匯汇]`)
 	debitName    = anyOf(`debits?|debited|dr|db|dbt|withdrawals?|withdrawn|out|outgoing|outward|outflows?|spent`, `借|支|付出|提[取款]|[轉转匯汇]出|出[賬帳账]|扣`)
-	creditName   = anyOf(`credits?|credited|cr|cdt|deposits?|deposited|(paid|money|funds|cash|amount|transfers?) in$|^in$|incoming|inward|inflows?|receipts?|received`,
+	creditName   = anyOf(`credits?|credited|cr|cdt|deposits?|deposited|(paid|money|funds|cash|amount|transfers?) in$|^in$|`+
+		`incoming|inward|inflows?|receipts?|received`,
 		`[貸贷]|收入|收[款取]金|存[入款]|[轉转匯汇]入|入[賬帳账]金|收支`)
-	sideName      = anyOf(`direction|sign|side|d ?c|c ?d|drcr|crdr|in out|out in`, `方向|收付|出入|[進进]出`)
-	chargeName    = anyOf(`fees?|charges?|commission|tax`, `[費费]`)
-	ownAccount    = regexp.MustCompile(`^((our |own )?(account|acct?|a c)( (number|no|num))?|(本方)?([賬帳账][號号戶户]|[戶户]口[號号][碼码]))$`)
-	partyName     = anyOf(`account|acct?|a c|name|payee|payer|beneficiary|counterparty|branch|phone|iban|bic|swift`, `[賬帳账][號号戶户]|[戶户][名口]|名[稱称]|姓名|[對对]方|[款益]人`)
+	sideName   = anyOf(`direction|sign|side|d ?c|c ?d|drcr|crdr|in out|out in`, `方向|收付|出入|[進进]出`)
+	chargeName = anyOf(`fees?|charges?|commission|tax`, `[費费]`)
+	ownAccount = regexp.MustCompile(`^((our |own )?(account|acct?|a c)( (number|no|num))?|(本方)?([賬帳账][號号戶户]|[戶户]口[號号][碼码]))$`)
+	partyName  = anyOf(`account|acct?|a c|name|payee|payer|beneficiary|counterparty|branch|phone|iban|bic|swift`,
+		`[賬帳账][號号戶户]|[戶户][名口]|名[稱称]|姓名|[對对]方|[款益]人`)
 	referenceName = anyOf(`ref|reference|id|no|number|serial|voucher|trace|uetr`, `流水|[編编單单][號号]|[參参]考|[憑凭][證证]|[號号][碼码]|交易[號号]`)
 	rowNumberName = regexp.MustCompile(`^(no|number|(row|line|item|seq|sequence|s)( (no|number|n))?|序[號号])$`)
 	payersName    = anyOf(`customer|client|your|our|own|end to end|e2e|payment|instruction|batch`, `客[戶户]|[業业][務务]`)
-	narrativeName = anyOf(`details?|description|narrative|particulars|remarks?|memo|notes?|purpose|information|info|message|comments?`, `摘要|[備备][註注]|附言|用途|[說说]明|[詳详]情`)
-	accountTitle  = anyOf(`currency|ccy|account|a/c|savings?|current|statement|amounts`, `[幣币][種种別别]|[貨货][幣币]|[戶户]口|[賬帳账][戶户號号單单]|[儲储]蓄|往[來来]|[結结][單单]`)
-	lateDateName  = anyOf(`value|statement|print(ed)?|created?|creation|due|maturity|updated?`, `起息|生效|打印|列印`)
+	narrativeName = anyOf(`details?|description|narrative|particulars|remarks?|memo|notes?|purpose|information|info|message|comments?`,
+		`摘要|[備备][註注]|附言|用途|[說说]明|[詳详]情`)
+	accountTitle = anyOf(`currency|ccy|account|a/c|savings?|current|statement|amounts`, `[幣币][種种別别]|[貨货][幣币]|[戶户]口|[賬帳账][戶户號号單单]|[儲储]蓄|往[來来]|[結结][單单]`)
+	lateDateName = anyOf(`value|statement|print(ed)?|created?|creation|due|maturity|updated?`, `起息|生效|打印|列印`)
 )
 
 // preferred are the headers that come first where several columns could have a role, the best first.

@@ -249,7 +249,9 @@ func (l *layout) findAmounts() {
 	case amount == nil && known == nil && len(plain) == 1:
 		l.assign(plain[0], RoleAmount)
 	case known != nil && (debit == nil || credit == nil):
-		apart := slices.DeleteFunc(slices.Clone(l.strays), func(c *column) bool { return c.beside[known.index] || c.role == RoleDebit || c.role == RoleCredit })
+		apart := slices.DeleteFunc(slices.Clone(l.strays), func(c *column) bool {
+			return c.beside[known.index] || c.role == RoleDebit || c.role == RoleCredit
+		})
 		if len(apart) > 1 {
 			apart = slices.DeleteFunc(apart, func(c *column) bool { return !slices.Contains(plain, c) })
 		}

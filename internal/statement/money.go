@@ -115,10 +115,10 @@ func isBlank(cell string) bool {
 	return strings.Trim(cell, "-–—/ ") == "" || strings.EqualFold(cell, "N/A") || strings.EqualFold(cell, "NIL") || strings.EqualFold(cell, "NULL")
 }
 
-// notAmount is a cell that is no amount. Most cells are not, so its message is made only if it is asked for.
-type notAmount string
+// notAmountError is a cell that is no amount. Most cells are not, so its message is made only if it is asked for.
+type notAmountError string
 
-func (n notAmount) Error() string {
+func (n notAmountError) Error() string {
 	if scientific.MatchString(string(n)) {
 		return fmt.Sprintf("a spreadsheet may have rounded the amount %.30q; format that column with two decimal places", string(n))
 	}
@@ -128,15 +128,15 @@ func (n notAmount) Error() string {
 // readFigure reads amounts such as -1,234.50, (1,234.50), HK$1,234.50, 1 234.50 DR and 1.234,50.
 func readFigure(cell string) (f figure, err error) {
 	if len(cell) > 48 || !strings.ContainsAny(cell, "0123456789") {
-		return f, notAmount(cell)
+		return f, notAmountError(cell)
 	}
 	parts := amountForm.FindStringSubmatch(strings.ToUpper(cell))
 	if parts == nil {
-		return f, notAmount(cell)
+		return f, notAmountError(cell)
 	}
 	signs, symbol, digits, side := parts[1]+parts[3]+parts[6], cmp.Or(parts[2], parts[5]), parts[4], parts[7]
 	if f.currency = readCurrency(symbol); f.currency == "" && symbol != "" && symbol != "$" && symbol != "元" {
-		return f, notAmount(cell)
+		return f, notAmountError(cell)
 	}
 	if threePlaces.MatchString(digits) {
 		return f, fmt.Errorf("%q is ambiguous: the point may mark thousands; save amounts with two decimal places", cell)

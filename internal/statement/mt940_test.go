@@ -42,7 +42,7 @@ func TestAnMT940InDoubtIsNamed(t *testing.T) {
 		strings.Replace(whole, "RC200", "RX200", 1):        "unread: line 17: field 61",
 		strings.Replace(whole, "RC200", "RC2,005", 1):      "fraction of a cent",
 		strings.Replace(whole, "261231RC", "261331RC", 1):  "261331 is not a date",
-		whole[:strings.Index(whole, ":62F")]:               "cut short",
+		strings.Split(whole, ":62F")[0]:                    "cut short",
 		":20:A\n:25:1\n:34F:HKD0,\n":                       "MT942",
 		firstPage + ":86:" + strings.Repeat("x\n", 70<<10): "longer than 64 KiB",
 	} {

@@ -355,7 +355,8 @@ func (r *rowReader) readStatus(row table.Row, line *Line) error {
 			status = Rejected
 		default:
 			if status = statusOf(cell); status == "" {
-				return fmt.Errorf("the status %.30q in column %.40q is not known; map that word as booked, pending or rejected, or the column as text", cell, c.Header)
+				return fmt.Errorf("the status %.30q in column %.40q is not known; map that word as booked, pending or rejected, or the column as text",
+					cell, c.Header)
 			}
 		}
 		if status != "" && status != Booked && line.Status != Rejected {

@@ -149,7 +149,7 @@ func TestWhatIsInDoubtIsNamed(t *testing.T) {
 	t.Parallel()
 	const head = "date,ref,amount,ccy"
 	for file, cause := range map[string]string{
-		dated(head, "02/03/2026,A1,5,HKD"):                        `unread: line 2: "02/03/2026" may be 2026-03-02 or 2026-02-03; say which with date_order`,
+		dated(head, "02/03/2026,A1,5,HKD"):                        `line 2: "02/03/2026" may be 2026-03-02 or 2026-02-03; say which with date_order`,
 		dated(head, "13/03/2026,A1,5,HKD", "03/13/2026,A2,5,HKD"): "unread: line 3",
 		dated(head, "26/11/25,A1,5,HKD"):                          "(dmy or ymd)",
 		dated(head, "@,A1,1.230,HKD"):                             "ambiguous",

@@ -151,7 +151,8 @@ func (r *rowReader) isUnlabelledTotal(row table.Row, line *Line) (bool, error) {
 	case !sumOf(2) || !t.referenced:
 		return false, nil
 	case text == "":
-		r.problemf(Unexplained, "%s has no reference and is the sum of the rows above it; it is read as a movement, so remove it if it is a total", row.Place())
+		r.problemf(Unexplained, "%s has no reference and is the sum of the rows above it; it is read as a movement, so remove it if it is a total",
+			row.Place())
 		return false, nil
 	}
 	return false, fmt.Errorf("it has no reference and is the sum of the rows above it; map the word %.40q as total or as movement", line.Text[0])

@@ -82,21 +82,25 @@ var (
 	// fillers may stand beside a direction without changing it.
 	fillers = set("money paid funds fund transfer transaction entry remittance fps")
 
-	rejectedWords = regexp.MustCompile(`(?i)\b(reject(ed)?|rjct|fail(ed|ure)?|declined|refused|denied|cancell?ed|unsuccessful|unpaid|void(ed)?|expired|` +
-		`deleted|stopped|error|bounced|dishonou?red|not (paid|successful|completed|processed|executed))\b|失敗|失败|拒|取消|撤[銷销]|作[廢废]|[不未]成功`)
+	rejectedWords = regexp.MustCompile(`(?i)\b(reject(ed)?|rjct|fail(ed|ure)?|declined|refused|denied|cancell?ed|unsuccessful|unpaid|` +
+		`void(ed)?|expired|deleted|stopped|error|bounced|dishonou?red|not (paid|successful|completed|processed|executed))\b|` +
+		`失敗|失败|拒|取消|撤[銷销]|作[廢废]|[不未]成功`)
 	pendingWords = regexp.MustCompile(`(?i)\b(pending|pdng|processing|in (progress|process)|submitted|scheduled|awaiting|queued|on hold|held|accepted|` +
 		`authori[sz]ed|approved|unposted|not (yet )?(posted|booked)|partial(ly)?)\b|[處处]理中|待|已提交|已受理|未完成|未入[賬帳账]`)
-	bookedWords = regexp.MustCompile(`(?i)^((payment|transaction|transfer|fully) )?(completed?|success(ful(ly)?)?|succeeded|processed|posted|paid|settled|` +
-		`executed|done|book(ed)?|ok|cleared|debited|credited|normal|acsc|accc)\b|^(交易|[處处]理|支付|付款|[轉转][賬帳账])?(已?成功|已?完成|已入[賬帳账]|已付|已[執执]行|已[處处]理|正常)`)
-	returnWords = regexp.MustCompile(`(?i)\b(revers(al|ed|e)|rvsl|rev|return(ed)?|rtn|refund(ed)?|cancell?(ed|ation)|correction)\b|[沖冲][正銷销賬帳账回]|退[回款票匯汇]|撤[銷销]`)
+	bookedWords = regexp.MustCompile(`(?i)^((payment|transaction|transfer|fully) )?(completed?|success(ful(ly)?)?|succeeded|processed|` +
+		`posted|paid|settled|executed|done|book(ed)?|ok|cleared|debited|credited|normal|acsc|accc)\b|` +
+		`^(交易|[處处]理|支付|付款|[轉转][賬帳账])?(已?成功|已?完成|已入[賬帳账]|已付|已[執执]行|已[處处]理|正常)`)
+	returnWords = regexp.MustCompile(`(?i)\b(revers(al|ed|e)|rvsl|rev|return(ed)?|rtn|refund(ed)?|cancell?(ed|ation)|correction)\b|` +
+		`[沖冲][正銷销賬帳账回]|退[回款票匯汇]|撤[銷销]`)
 	chargeWords = regexp.MustCompile(`(?i)\b(fees?|charges?|chgs?|commission)\b|[費费]`)
 	noWords     = set("n no false 0 00 000 0000 否 none")
 
 	// A label is a balance's or a total's if it has a word of that kind, and no word that is not one of these.
 	balanceWords = set("balance balances bal bf cf forward fwd")
 	totalWords   = set("total totals subtotal subtotals sum summary turnover")
-	labelWords   = set("opening closing open close beginning ending start end previous last new final brought carried ledger available book booked current " +
-		"daily day days monthly month period page grand sub net running account statement of for the as at on to this and debit debits credit credits dr cr " +
+	labelWords   = set("opening closing open close beginning ending start end previous last new final brought carried " +
+		"ledger available book booked current daily day days monthly month period page grand sub net running account statement " +
+		"of for the as at on to this and debit debits credit credits dr cr " +
 		"deposit deposits withdrawal withdrawals payment payments amount amounts transaction transactions movement movements items entries count number " +
 		"no in out paid today hkd usd cny cnh rmb jan feb mar apr may jun jul aug sep oct nov dec")
 	movementWords  = set("payment payments paid withdrawal deposit")

@@ -79,7 +79,9 @@ func FindPayment(v work.View, method bus.Method, currency bus.Currency, ref link
 
 // DebitLines returns the lines that paid.
 func (p Payment) DebitLines() []store.Line {
-	return slices.DeleteFunc(slices.Clone(p.Lines), func(line store.Line) bool { return line.Status != link.LineBooked || line.Direction == bus.Deposit })
+	return slices.DeleteFunc(slices.Clone(p.Lines), func(line store.Line) bool {
+		return line.Status != link.LineBooked || line.Direction == bus.Deposit
+	})
 }
 
 // Subject returns what a difference in the payment, found at one of its lines, is about.
@@ -118,7 +120,8 @@ func (p Payment) Difference() Difference {
 			reversed += t.Moved
 		}
 	}
-	charges, unbooked := p.charges(), slices.IndexFunc(p.Lines, func(line store.Line) bool { return line.Status != link.LineBooked && Concerns(line, t) })
+	charges := p.charges()
+	unbooked := slices.IndexFunc(p.Lines, func(line store.Line) bool { return line.Status != link.LineBooked && Concerns(line, t) })
 	switch {
 	case p.Debits-len(charges) > len(p.Transfers):
 		found.Kind, found.Detail = bus.BookedTwice, fmt.Sprintf("The bank has paid under this reference %d times.", p.Debits-len(charges))
@@ -126,7 +129,8 @@ func (p Payment) Difference() Difference {
 		found.Kind, found.Detail = bus.OtherState, fmt.Sprintf("The bank paid it, and our withdrawal is %s, by %s.", t.Status, t.Route())
 	case len(charges) > 0 && p.Paid-sum(charges) == found.Ours && p.Returned == reversed:
 		found.Kind = bus.OtherAmount
-		found.Detail = fmt.Sprintf("The bank paid %s once, and took %s more under its reference, perhaps as charges.", found.Ours.Grouped(), sum(charges).Grouped())
+		found.Detail = fmt.Sprintf("The bank paid %s once, and took %s more under its reference, perhaps as charges.",
+			found.Ours.Grouped(), sum(charges).Grouped())
 	case p.Debits > 0 && p.Paid != found.Ours && p.Paid-sum(charges) != found.Ours:
 		found.Kind, found.Detail = bus.OtherAmount, fmt.Sprintf("We hold %s, and the bank paid %s.", found.Ours.Grouped(), p.Paid.Grouped())
 	case p.Returned > reversed && found.Ours > 0:

@@ -144,7 +144,8 @@ func reconciliationRow(_ *visit, run bus.Reconciliation) row {
 func showReconciliation(v *visit) {
 	run := ask(v, bus.OpsReconciliationsGet, bus.Get{ID: v.pathID()})
 	title := "Reconciliation of " + string(run.Date)
-	facts := append(reconciliationRow(v, run).Cells[2:],
+	facts := reconciliationRow(v, run).Cells[2:]
+	facts = append(facts,
 		cell{Head: "Remittances proposed", Text: when(run.Proposed > 0, grouped(run.Proposed)), Link: "/proposals"},
 		cell{Head: "Covers", Text: when(run.Partial, "Only the entries that were notified")},
 		cell{Head: "Imported with problems", Text: run.Warning, Shape: prose})

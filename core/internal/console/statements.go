@@ -114,14 +114,14 @@ func (v *visit) readUpload() (url.Values, error) {
 	for range maxUploadFields {
 		part, err := parts.NextPart()
 		switch {
-		case err == io.EOF && posted.Get("upload") != "": //nolint:errorlint // A form that is cut short gives a wrapped EOF.
+		case err == io.EOF && posted.Get("upload") != "": // A form that is cut short gives a wrapped EOF.
 			return posted, nil
 		case err == nil && part.FileName() == "":
 			value, _ := io.ReadAll(io.LimitReader(part, maxUploadFieldBytes)) // The next part fails too, if this does.
 			posted.Set(part.FormName(), string(value))
 		case !hmac.Equal([]byte(posted.Get("csrf")), []byte(v.csrf)):
 			return posted, errStaleForm
-		case err == io.EOF: //nolint:errorlint // As above.
+		case err == io.EOF:
 			return posted, bus.ErrInvalidRequest.At("content", "is required, and may not be empty")
 		case err != nil:
 			return posted, errBrokenForm

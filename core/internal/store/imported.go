@@ -125,7 +125,8 @@ func (r *Reader) CountLike(s Statement, line link.Line) int {
 
 // RecordedAmong returns those of some references that operators have recorded for a manual withdrawal.
 func (r *Reader) RecordedAmong(refs []link.Ref) map[link.Ref]bool {
-	statement := `SELECT DISTINCT manual_ref FROM transfers WHERE manual_ref IS NOT NULL AND manual_ref IN (?` + strings.Repeat(`, ?`, refsAtOnce-1) + `)`
+	statement := `SELECT DISTINCT manual_ref FROM transfers WHERE manual_ref IS NOT NULL AND manual_ref IN (?` +
+		strings.Repeat(`, ?`, refsAtOnce-1) + `)`
 	found := map[link.Ref]bool{}
 	for chunk := range slices.Chunk(refs, refsAtOnce) {
 		args := make([]any, refsAtOnce)

@@ -77,7 +77,8 @@ func (r *Reader) StatementUploadsBefore(wall time.Time) (uploads []Upload) {
 // DropLastParts deletes a few parts from a file's end, so that a large one does not hold the writer, and reports whether any are left.
 func (tx *Tx) DropLastParts(upload Upload) (more bool) {
 	const bytesAtOnce = 4 << 20
-	from := tx.number(`SELECT start FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`, upload, tx.UploadSize(upload)-bytesAtOnce)
+	from := tx.number(`SELECT start FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`,
+		upload, tx.UploadSize(upload)-bytesAtOnce)
 	tx.exec(`DELETE FROM upload_parts WHERE upload = ? AND start >= ?`, upload, from)
 	return from > 0
 }
