@@ -28,16 +28,15 @@ const (
 )
 
 var (
-	fileCurrency = currency.hint("If the file names none.")
-	dateOrder    = choice("date_order", "Dates", bus.DateOrder("").Values()).hint("If they can be read in several ways.")
-	encoding     = choice("encoding", "Encoding", bus.Encoding("").Values()).hint("If a reference depends on it.")
-	columnRole   = choice("role", "It holds", bus.ColumnRole("").Values()).needed()
+	dateOrder  = choice("date_order", "Dates", bus.DateOrder("").Values()).hint("If they can be read in several ways.")
+	encoding   = choice("encoding", "Encoding", bus.Encoding("").Values()).hint("If a reference depends on it.")
+	columnRole = choice("role", "It holds", bus.ColumnRole("").Values()).needed()
 
-	importStatement = offer("import-statement", bus.OpsStatementsUpload, action{
+	importStatement = offer("import-statement", bus.OpsStatementsPreview, action{
 		label: "Import a statement",
 		fields: []field{
 			byHand, typed(kindFile, "content", "Statement").needed().hint("MT940, camt.053, camt.054, CSV or xlsx. You are shown what was read first."),
-			fileCurrency, dateOrder, encoding,
+			currency.hint("If the file names none."), dateOrder, encoding,
 		},
 	})
 	acceptStatement = offer("accept-statement", bus.OpsStatementsImport, action{
@@ -172,7 +171,7 @@ func showPreview(v *visit) {
 	}
 	page := previewPage{
 		record: record{Title: title, Forms: append(v.form(mapColumn, given), v.form(mapWord, given)...)},
-		Hints:  fill([]field{fixed("upload", ""), byHand, fileCurrency, dateOrder, encoding}, v.query),
+		Hints:  fill([]field{fixed("upload", ""), byHand, currency, dateOrder.hint(""), encoding.hint("")}, v.query),
 	}
 	preview := ask(v, bus.OpsStatementsPreview, asked)
 	if refusal, ok := errors.AsType[*bus.Error](v.err); ok && refusal.Code == bus.ErrInvalidRequest && asked.Upload != "" {
