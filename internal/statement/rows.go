@@ -29,6 +29,8 @@ type rowReader struct {
 	// held is the last line, which the next rows may add text to. ahead is text that came before its line.
 	held  *Line
 	ahead []string
+	// wordy is the row before, if that only added text.
+	wordy table.Row
 	// date is the last that was stated, for banks that state each day once. titled is the currency that a title last named.
 	date   protocol.Date
 	titled protocol.Currency
@@ -45,6 +47,9 @@ func (s *surveyed) read(each func(Line) error) (Summary, error) {
 		err = r.release()
 	}
 	r.endSection()
+	if err == nil && r.lines == 0 && len(r.Problems) == 0 {
+		err = errors.New("the file has a header and no movements; check that it is the right one")
+	}
 	return r.finish(), err
 }
 
@@ -91,8 +96,14 @@ func (r *rowReader) take(row table.Row, under *layout, isHeader bool) error {
 		r.endSection()
 		r.layout, r.date, r.ahead = under, "", nil
 	}
+	before := r.wordy
+	r.wordy = table.Row{}
 	switch {
 	case isHeader:
+		// What looked like a narrative's last row was this section's title.
+		if accountTitle.MatchString(strings.ToLower(strings.Join(before.Cells, " "))) {
+			r.takeTitle(before)
+		}
 		r.tally.last = nil // A balance after a header opens what follows it.
 		return r.release()
 	case under == nil || under.lacks != nil:
@@ -133,12 +144,15 @@ func (r *rowReader) takeOutside(row table.Row) {
 	}
 }
 
-// takeTitle notes the currency that a row such as "Currency: USD" names for the rows after it.
+// takeTitle notes the currency that a row such as "Currency: USD" or "USD Savings" names for the rows after it.
 func (r *rowReader) takeTitle(row table.Row) {
-	text := strings.Join(row.Cells, " ")
-	if named := currencyIn(text); named != "" && !derivedName.MatchString(strings.ToLower(text)) {
-		r.titled = named
+	text := strings.ToLower(strings.TrimSpace(strings.Join(row.Cells, " ")))
+	named := currencyIn(text)
+	if named == "" || named == r.titled || derivedName.MatchString(text) || !accountTitle.MatchString(text) && len(wordsOf(text)) > 2 {
+		return
 	}
+	r.titled = named
+	r.notef("%s names %s, which is taken for the rows after it that name no currency", row.Place(), named)
 }
 
 // readRow returns a row's line, or nil for a row that is no movement.
@@ -199,7 +213,10 @@ func (r *rowReader) checkShape(row table.Row) error {
 // texts returns the cells in which a reference may stand, other than those that are for one.
 func (l *layout) texts(row table.Row) (texts []string) {
 	for _, c := range l.columns {
-		if cell := row.Cell(c.index); cell != "" && (c.Role == RoleText || c.Role == RoleStatus) {
+		cell := row.Cell(c.index)
+		// A header such as "Charge details" makes a column of words look like one of figures.
+		unsure := c.Basis != ByMapping && (c.Role == RoleIgnore || c.Role == RoleAccount) && c.dates == 0 && strings.ContainsFunc(cell, unicode.IsLetter)
+		if cell != "" && (c.Role == RoleText || c.Role == RoleStatus || unsure) {
 			texts = append(texts, cell)
 		}
 	}
@@ -223,6 +240,8 @@ func (r *rowReader) takeUnmoving(row table.Row) error {
 		switch {
 		case c.Role == RoleReference && hasDigit(cell) && !zero && (dated || dateCell == ""):
 			return errors.New("it has a reference and no amount; fill that in, or remove the line")
+		case c.Basis == ByDefault && c.role == RoleAmount && err == nil && f.amount != 0:
+			return fmt.Errorf("its only amount is in column %.40q, beside a debit or a credit column; map that as debit, credit or ignore", c.Header)
 		case c.Role == RoleIgnore && c.Basis != ByMapping && chargeName.MatchString(c.words) && err == nil && f.amount != 0:
 			r.problemf(Unexplained, "%s: its only amount is in column %.40q, and is left out; map that as debit or ignore", row.Place(), c.Header)
 		}
@@ -246,9 +265,10 @@ func (r *rowReader) takeUnmoving(row table.Row) error {
 	case r.ahead != nil && len(r.ahead) < maxTexts:
 		r.ahead = append(r.ahead, texts...)
 	case r.held != nil && len(r.held.Text) < maxTexts:
-		r.held.Text = append(r.held.Text, texts...)
+		r.held.Text, r.wordy = append(r.held.Text, texts...), row
 	default:
 		r.notef("%s has no amount, and is left out", row.Place())
+		r.takeTitle(row)
 	}
 	return nil
 }
@@ -335,7 +355,8 @@ func (r *rowReader) readStatus(row table.Row, line *Line) error {
 			status = Rejected
 		default:
 			if status = statusOf(cell); status == "" {
-				return fmt.Errorf("the status %.30q in column %.40q is not known; map that word as booked, pending or rejected, or the column as text", cell, c.Header)
+				return fmt.Errorf("the status %.30q in column %.40q is not known; map that word as booked, pending or rejected, or the column as text",
+					cell, c.Header)
 			}
 		}
 		if status != "" && status != Booked && line.Status != Rejected {

@@ -144,14 +144,15 @@ func (r *rowReader) isUnlabelledTotal(row table.Row, line *Line) (bool, error) {
 	switch {
 	case !sumOf(1) || slices.ContainsFunc(row.Cells, func(cell string) bool { return r.hints.meaning(cell) == MeansMovement }):
 		return false, nil
-	case totalInside.MatchString(text), undated && text == "" && t.referenced:
+	case totalInside.MatchString(text), undated && text == "" && t.referenced && sumOf(2):
 		r.notef("%s is the sum of the rows above it, and is left out", row.Place())
 		t.sinceTotal = sums{}
 		return true, nil
 	case !sumOf(2) || !t.referenced:
 		return false, nil
 	case text == "":
-		r.problemf(Unexplained, "%s has no reference and is the sum of the rows above it; it is read as a movement, so remove it if it is a total", row.Place())
+		r.problemf(Unexplained, "%s has no reference and is the sum of the rows above it; it is read as a movement, so remove it if it is a total",
+			row.Place())
 		return false, nil
 	}
 	return false, fmt.Errorf("it has no reference and is the sum of the rows above it; map the word %.40q as total or as movement", line.Text[0])

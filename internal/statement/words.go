@@ -82,23 +82,28 @@ var (
 	// fillers may stand beside a direction without changing it.
 	fillers = set("money paid funds fund transfer transaction entry remittance fps")
 
-	rejectedWords = regexp.MustCompile(`(?i)\b(reject(ed)?|rjct|fail(ed|ure)?|declined|refused|denied|cancell?ed|unsuccessful|unpaid|void(ed)?|expired|` +
-		`deleted|stopped|error|bounced|dishonou?red|not (paid|successful|completed|processed|executed))\b|失敗|失败|拒|取消|撤[銷销]|作[廢废]|[不未]成功`)
+	rejectedWords = regexp.MustCompile(`(?i)\b(reject(ed)?|rjct|fail(ed|ure)?|declined|refused|denied|cancell?ed|unsuccessful|unpaid|` +
+		`void(ed)?|expired|deleted|stopped|error|bounced|dishonou?red|not (paid|successful|completed|processed|executed))\b|` +
+		`失敗|失败|拒|取消|撤[銷销]|作[廢废]|[不未]成功`)
 	pendingWords = regexp.MustCompile(`(?i)\b(pending|pdng|processing|in (progress|process)|submitted|scheduled|awaiting|queued|on hold|held|accepted|` +
 		`authori[sz]ed|approved|unposted|not (yet )?(posted|booked)|partial(ly)?)\b|[處处]理中|待|已提交|已受理|未完成|未入[賬帳账]`)
-	bookedWords = regexp.MustCompile(`(?i)^((payment|transaction|transfer|fully) )?(completed?|success(ful(ly)?)?|succeeded|processed|posted|paid|settled|` +
-		`executed|done|book(ed)?|ok|cleared|debited|credited|normal|acsc|accc)\b|^(交易|[處处]理|支付|付款|[轉转][賬帳账])?(已?成功|已?完成|已入[賬帳账]|已付|已[執执]行|已[處处]理|正常)`)
-	returnWords = regexp.MustCompile(`(?i)\b(revers(al|ed|e)|rvsl|rev|return(ed)?|rtn|refund(ed)?|cancell?(ed|ation)|correction)\b|[沖冲][正銷销賬帳账回]|退[回款票匯汇]|撤[銷销]`)
+	bookedWords = regexp.MustCompile(`(?i)^((payment|transaction|transfer|fully) )?(completed?|success(ful(ly)?)?|succeeded|processed|` +
+		`posted|paid|settled|executed|done|book(ed)?|ok|cleared|debited|credited|normal|acsc|accc)\b|` +
+		`^(交易|[處处]理|支付|付款|[轉转][賬帳账])?(已?成功|已?完成|已入[賬帳账]|已付|已[執执]行|已[處处]理|正常)`)
+	returnWords = regexp.MustCompile(`(?i)\b(revers(al|ed|e)|rvsl|rev|return(ed)?|rtn|refund(ed)?|cancell?(ed|ation)|correction)\b|` +
+		`[沖冲][正銷销賬帳账回]|退[回款票匯汇]|撤[銷销]`)
 	chargeWords = regexp.MustCompile(`(?i)\b(fees?|charges?|chgs?|commission)\b|[費费]`)
 	noWords     = set("n no false 0 00 000 0000 否 none")
 
 	// A label is a balance's or a total's if it has a word of that kind, and no word that is not one of these.
 	balanceWords = set("balance balances bal bf cf forward fwd")
 	totalWords   = set("total totals subtotal subtotals sum summary turnover")
-	labelWords   = set("opening closing open close beginning ending start end previous last new final brought carried ledger available book booked current " +
-		"daily day days monthly month period page grand sub net running account statement of for the as at on to this and debit debits credit credits dr cr " +
+	labelWords   = set("opening closing open close beginning ending start end previous last new final brought carried " +
+		"ledger available book booked current daily day days monthly month period page grand sub net running account statement " +
+		"of for the as at on to this and debit debits credit credits dr cr " +
 		"deposit deposits withdrawal withdrawals payment payments amount amounts transaction transactions movement movements items entries count number " +
 		"no in out paid today hkd usd cny cnh rmb jan feb mar apr may jun jul aug sep oct nov dec")
+	movementWords  = set("payment payments paid withdrawal deposit")
 	chineseBalance = regexp.MustCompile(`^[期初末上本昨今當当日月年終终承前轉转下後后頁页賬帳账戶户口面可用截數数結结]*([餘余][額额]|[結结][餘余存轉转]|承前|承上|[轉转]下[頁页])$`)
 	chineseTotal   = regexp.MustCompile(`^[本當当每全日月年期頁页借貸贷方支出收存入交易發发生金額额]*([合總总小累共][計计]|[總总][額额數数]|[總总]金[額额]|[匯汇][總总])[金額额筆笔數数]*$`)
 )
@@ -201,7 +206,9 @@ func labelOf(cell string) (found label) {
 	if strings.Contains(cell, "/") {
 		cell = strings.NewReplacer("b/f", "bf ", "c/f", "cf ", "b/d", "bf ", "c/d", "cf ").Replace(cell)
 	}
+	moves := false
 	for _, word := range wordsOf(cell) {
+		moves = moves || movementWords[word]
 		switch {
 		case balanceWords[word] || word[0] > unicode.MaxASCII && chineseBalance.MatchString(word):
 			found = balanceLabel
@@ -210,6 +217,9 @@ func labelOf(cell string) (found label) {
 		case !labelWords[word] && word != "wd" && word != "笔" && word != "筆":
 			return noLabel
 		}
+	}
+	if found == balanceLabel && moves {
+		return noLabel // "Balance payment" is a payment.
 	}
 	return found
 }
