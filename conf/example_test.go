@@ -41,6 +41,16 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 		want.Withdrawals.SecondPerson = new(!sandbox)
 		// The banks' addresses and key files have no defaults.
 		want.CMB, want.CMBC, want.Airstar, want.HSBC, want.HASE = got.CMB, got.CMBC, got.Airstar, got.HSBC, got.HASE
+		want.H2H = got.H2H
+		for name, method := range want.Withdrawals.Methods {
+			written := got.Withdrawals.Methods[name]
+			if sandbox {
+				method.Accounts, method.Link = written.Accounts, written.Link
+			} else if slices.Contains(method.ISONeeds, NeedAddress) {
+				method.Needs = []Need{NeedBankCode, NeedAddress, NeedLatinName}
+			}
+			want.Withdrawals.Methods[name] = method
+		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("sandbox %t:\ngot  %+v\nwant %+v", sandbox, got, want)
 		}

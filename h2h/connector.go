@@ -66,10 +66,10 @@ func (c *connector) Run(ctx context.Context) error {
 func (c *connector) Probe(ctx context.Context) error {
 	return c.visit(ctx, c.keys.Load(), func(s *sftplink.Session) error {
 		if _, err := s.List(c.cfg.DownloadDir); err != nil {
-			return err
+			return fmt.Errorf("download_dir: %w", err)
 		}
-		if _, err := s.List(c.cfg.UploadDir); !errors.Is(err, fs.ErrPermission) { // Some banks let nobody look there.
-			return err
+		if _, err := s.List(c.cfg.UploadDir); err != nil && !errors.Is(err, fs.ErrPermission) { // Some banks let nobody look there.
+			return fmt.Errorf("upload_dir: %w", err)
 		}
 		return nil
 	})

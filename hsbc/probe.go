@@ -3,6 +3,7 @@ package hsbc
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/bankgate/bankgate/bus/edda"
@@ -19,8 +20,10 @@ func (c *connector) Probe(ctx context.Context) error {
 		return err
 	}
 	return c.keys.Load().reports.Visit(ctx, func(s *sftplink.Session) error {
-		_, err := s.List(c.cfg.SFTPDir)
-		return err
+		if _, err := s.List(c.cfg.SFTPDir); err != nil {
+			return fmt.Errorf("hsbc.sftp_dir: %w", err)
+		}
+		return nil
 	})
 }
 

@@ -133,7 +133,7 @@ func TestInitNeverOverwritesAndCheckListsEveryProblem(t *testing.T) {
 	sh.expect(0, words("check", "--config", dir), "is sound")
 	sh.expect(0, words("nats-config", "--config", dir), "bankgate.link.v1.hase.call.*")
 	sh.expect(exitFailure, words("status", "--config", dir), "is the daemon running?")
-	sh.expect(exitFailure, words("check", "--config", dir, "--connect", "--timeout", "200ms"), "cmb: ", "hsbc: ", "5 problems")
+	sh.expect(exitFailure, words("check", "--config", dir, "--connect", "--timeout", "200ms"), "cmb: ", "hsbc: ", "h2h.sample: ", "6 problems")
 
 	config := filepath.Join(dir, "bankgate.toml")
 	must(t, os.WriteFile(config, []byte("colour = 1\n"+before[config]), 0o600))

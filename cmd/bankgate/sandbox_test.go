@@ -66,7 +66,7 @@ func TestDemoAndTheCommandsBesideIt(t *testing.T) {
 	must(t, os.WriteFile(statement, []byte("Date,Reference,Debit\n2026-03-04,STRAY1,5.00\n"), 0o600))
 	sh.expect(exitFailure, words("import", "-c", dir, "--as", "maker", "boc", statement, "--preview"), "problem (refuses): line 2", "no currency column")
 	sh.expect(0, words("import", "-c", dir, "--as", "maker", "boc", statement, "--currency", "hkd"), "2026-03-04 HKD", "is done; 1 lines, 1 breaks")
-	sh.expect(0, words("status", "-c", dir), "CHANNEL", "airstar  up")
+	sh.expect(0, words("status", "-c", dir), "CHANNEL", "airstar     up", "h2h.sample  up")
 	sh.expect(0, words("check", "-c", dir, "--connect", "--timeout", "1m"), "cmb: 127.0.0.1", "hase: ")
 	sh.expect(0, words("verify", "-c", dir), "sound")
 	sh.expect(exitFailure, words("sandbox", "--dir", dir), "bankgate: ")

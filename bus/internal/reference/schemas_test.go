@@ -20,11 +20,12 @@ var (
 
 func TestRealMessagesFitTheSchemas(t *testing.T) {
 	t.Parallel()
-	c := newChecker(t, fixtures.Start(t, fixtures.WithBanks(bus.CMB, bus.HASE)))
+	c := newChecker(t, fixtures.Start(t, fixtures.WithBanks(bus.CMB, bus.HASE), fixtures.WithLinks(fixtures.SampleLink)))
 	signed, payer := c.Customer(t, bus.CMB), c.Customer(t, bus.HASE)
 	c.asAService(signed, payer)
 	c.payByHand(payer)
 	c.reconcile(signed)
+	c.payInAFile()
 	c.lookAround(signed)
 
 	want := []string{"alerts", "breaks", "cards", "deposits", "mandates", "proposals", "reconciliations", "withdrawals"}
@@ -95,6 +96,27 @@ func (c *checker) payByHand(payer fixtures.Customer) {
 	do(c, bus.OpsWithdrawalsApprove, bus.Approve{Act: bus.Act{Change: change(), ID: manual.ID}, Step: bus.StepConfirm, Method: bus.MethodHASE})
 	do(c, bus.OpsPaymentsExport, bus.ExportPayments{Change: change(), Method: bus.MethodHASE})
 	do(c, bus.OpsPaymentsList, bus.Page{})
+}
+
+func (c *checker) payInAFile() {
+	payee, err := c.NewPayee(c.t.Context())
+	must(c.t, err)
+	made := do(c, bus.WithdrawalsCreate, bus.CreateWithdrawal{Change: change(), UID: payee.UID, CardID: payee.CardID, Currency: bus.HKD, Amount: 500_00})
+	do(c, bus.OpsBatchesSelect, bus.SelectBatch{Step: bus.StepConfirm})
+	confirm := bus.ApproveBatch{Batch: fixtures.NewBatch(made.ID), Step: bus.StepConfirm, Method: bus.MethodBOCFPS}
+	_, err = bus.OpsBatchesApprove.Do(c.t.Context(), c.Checker, confirm)
+	must(c.t, err)
+	submitted := do(c, bus.OpsBatchesSubmit, fixtures.NewBatch(made.ID, "wd_none"))
+	do(c, bus.OpsSubmissionsGet, bus.Get{ID: submitted.Submissions[0].ID})
+	do(c, bus.OpsSubmissionsList, bus.Page{})
+	do(c, bus.WithdrawalsGet, bus.Get{ID: made.ID, Wait: patient})
+	do(c, bus.OpsBankFilesList, bus.Page{})
+	do(c, bus.LinksList, bus.Empty{})
+
+	file := []byte("Date,Reference,Currency,Debit\n2026-03-04,STRAY1,HKD,5.00\n")
+	do(c, bus.OpsStatementsUpload, bus.UploadStatement{Change: change(), Content: file})
+	do(c, bus.OpsStatementsPreview, bus.PreviewStatement{Method: bus.MethodBOC, Content: file})
+	do(c, bus.OpsMappingsList, bus.Empty{})
 }
 
 func (c *checker) reconcile(signed fixtures.Customer) {

@@ -117,7 +117,8 @@ func (p Payment) Difference() Difference {
 			found.Ours += t.Moved
 		}
 		if t.Status == bus.StatusReversed {
-			reversed += t.Moved
+			back, _ := t.Reversal()
+			reversed += back
 		}
 	}
 	charges := p.charges()

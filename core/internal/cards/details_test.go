@@ -47,7 +47,8 @@ func TestEachRegionNeedsItsFields(t *testing.T) {
 		{bank{Area: bus.AreaUS, RoutingNumber: "123-456-789"}, ""},
 		{bank{Area: bus.AreaOther, BankSWIFT: "SAMPSGSG"}, "bank_name"},
 		{bank{Area: bus.AreaOther, BankName: "Sample"}, ""},
-		{bank{ClearingCode: "999"}, "clearing_code"},
+		{bank{ClearingCode: "999"}, ""},
+		{bank{ClearingCode: "9999"}, "clearing_code"},
 		{bank{ClearingCode: "004", Area: bus.AreaUS}, "area"},
 	} {
 		blamed := ""

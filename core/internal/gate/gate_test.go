@@ -127,6 +127,7 @@ var table = []struct {
 
 	{bus.CauseMethodUnavailable, func(f *Facts) { f.Card.Typed.BankSWIFT = "SAMPSGSG" }, "- none - -"},
 	{bus.CauseMethodUnavailable, switches(conf.Channel{BrokerDeposits: true, BankDeposits: true}), "none - - -"},
+	{bus.CauseDetailsMissing, atBank(func(b *bus.BankDetails) { b.ClearingCode, b.BankSWIFT = "", "" }), "- none - -"},
 	{bus.CauseChannelUnavailable, switches(conf.Channel{BrokerWithdrawals: true}), "- - none approval"},
 	{bus.CauseMandateRequired, func(f *Facts) { f.Mandate = nil }, "none - none -"},
 	{bus.CauseMandateRequired, mandate(func(m *store.Mandate) { m.Cancelling = true }), "- - none -"},

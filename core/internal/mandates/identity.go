@@ -90,18 +90,17 @@ func phone(typed string) (string, error) {
 	return "+" + country + "-" + number, nil
 }
 
-// international splits a number in E.164's form, +6591234567. No country code is the start of another.
+// international splits a number in E.164's form, +6591234567, if it has a length that its country's numbers have.
 func international(digits string) (country, number string) {
 	rest, marked := strings.CutPrefix(digits, "+")
 	if !marked {
 		rest, marked = strings.CutPrefix(digits, "00")
 	}
-	for length := 1; marked && length <= min(3, len(rest)); length++ {
-		if code, _ := strconv.Atoi(rest[:length]); phonenumbers.GetSupportedCallingCodes()[code] && rest[0] != '0' {
-			return rest[:length], rest[length:]
-		}
+	parsed, err := phonenumbers.Parse("+"+rest, "")
+	if !marked || err != nil || !protocol.IsDigits(rest) || phonenumbers.IsPossibleNumberWithReason(parsed) != phonenumbers.IS_POSSIBLE {
+		return "", ""
 	}
-	return "", ""
+	return strconv.Itoa(int(parsed.GetCountryCode())), phonenumbers.GetNationalSignificantNumber(parsed)
 }
 
 // DebitNumber returns a payer's account number as their bank wants it for a direct debit.

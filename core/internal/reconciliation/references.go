@@ -34,13 +34,6 @@ var lineStatuses = map[statement.Status]link.LineStatus{
 	statement.Booked: link.LineBooked, statement.Pending: link.LinePending, statement.Rejected: link.LineRejected,
 }
 
-// StoredLines turns an entry of a manual method's statement into the lines to store, one for each payment of a batch.
-// Each is under the reference by which [breaks.FindPayment] finds its withdrawal, wherever in the entry that stands.
-// A line with no reference has none yet, and a line of zero is left out.
-func StoredLines(v work.View, method bus.Method, entry statement.Line) []store.ImportedLine {
-	return slices.Concat(matcher{View: v, method: method}.match(entry.Payments())...)
-}
-
 // matcher finds the references of a page of lines.
 type matcher struct {
 	work.View
@@ -49,7 +42,8 @@ type matcher struct {
 	awaited map[bus.Amount]bool
 }
 
-// match returns the stored lines of each payment.
+// match returns the stored lines of each payment, under the reference by which [breaks.FindPayment] finds its withdrawal.
+// A line with no reference has none yet, and a line of zero is left out.
 func (m matcher) match(payments []statement.Line) [][]store.ImportedLine {
 	words := make([][]link.Ref, len(payments))
 	for i := range payments {
@@ -243,5 +237,9 @@ func (n namer) name(v work.View, method bus.Method, line link.Line) link.Ref {
 	}
 	key := namerKey{line.Ref, line.Direction, line.Amount}
 	n[key]++
-	return link.Ref(fmt.Sprintf("(%s %s %s %s #%d)", cmp.Or(line.Ref, "none"), protocol.DateOf(line.At), line.Direction, line.Amount, n[key]))
+	return numbered(line, n[key])
+}
+
+func numbered(line link.Line, nth int) link.Ref {
+	return link.Ref(fmt.Sprintf("(%s %s %s %s #%d)", cmp.Or(line.Ref, "none"), protocol.DateOf(line.At), line.Direction, line.Amount, nth))
 }

@@ -123,6 +123,12 @@ func (r *Reader) CountLike(s Statement, line link.Line) int {
 		line.Ref, string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status))
 }
 
+// CountSame is [Reader.CountLike] for the lines that have the bank's own reference in common too.
+func (r *Reader) CountSame(s Statement, line ImportedLine) int {
+	return int(r.number(`SELECT count(*) FROM statement_lines WHERE `+inCopy+` AND direction = ? AND amount = ? AND status = ? AND number = ?`,
+		line.Ref, string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status, line.BankRef))
+}
+
 // RecordedAmong returns those of some references that operators have recorded for a manual withdrawal.
 func (r *Reader) RecordedAmong(refs []link.Ref) map[link.Ref]bool {
 	statement := `SELECT DISTINCT manual_ref FROM transfers WHERE manual_ref IS NOT NULL AND manual_ref IN (?` +

@@ -60,7 +60,7 @@ func (tx *Tx) SaveTransfer(t *Transfer) {
 
 // TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.
 func (r *Reader) TransfersByManualRef(ref string) []*Transfer {
-	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, protocol.Compact(ref), maxPage)
+	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, protocol.Compact(ref), bus.MaxBatch)
 }
 
 // Transfers returns the transfers that a list asks for.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/bankgate/bankgate/bus"
@@ -13,6 +14,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/alerts"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/proposals"
+	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -35,11 +37,16 @@ func (r *reading) readStatement(ctx context.Context) error {
 		}
 	}
 	var page []statement.Line
+	feed := reconciliation.NewFeed()
 	apply := func() error {
 		defer func() { page = nil }()
 		return r.step(ctx, func(tx work.Tx, _ *store.BankFile) {
 			for _, line := range page {
-				r.applyLine(tx, line)
+				methods := r.payingMethods(line.Statement.Account, line.Currency)
+				r.applyLine(tx, line, cmp.Or(methods...))
+				if len(methods) > 0 && line.Statement.Format == statement.Camt053 {
+					feed.Add(tx, methods, line)
+				}
 			}
 		})
 	}
@@ -56,7 +63,22 @@ func (r *reading) readStatement(ctx context.Context) error {
 	if err := cmp.Or(failed, err); err != nil {
 		return err
 	}
-	return apply()
+	if err := apply(); err != nil || summary.Format != statement.Camt053 {
+		return err
+	}
+	return r.step(ctx, func(tx work.Tx, _ *store.BankFile) { r.reconcile(tx, feed, summary) })
+}
+
+// reconcile holds a statement's days against our records. A notification is left out, since the statement repeats it.
+func (r *reading) reconcile(tx work.Tx, feed *reconciliation.Feed, summary statement.Summary) {
+	for _, s := range summary.Statements {
+		methods := r.payingMethods(s.Account, s.Currency)
+		if feed.Cover(methods, s, tx.View().Today()); len(methods) == 0 {
+			r.file.Problem = cmp.Or(r.file.Problem,
+				fmt.Sprintf("no method pays %.3s from the account %s, so its statement is not reconciled", s.Currency, protocol.Mask(s.Account)))
+		}
+	}
+	feed.Start(tx)
 }
 
 func (r *reading) scan(ctx context.Context, each func(statement.Line) error) (statement.Summary, error) {
@@ -71,17 +93,18 @@ func (r *reading) scan(ctx context.Context, each func(statement.Line) error) (st
 	return summary, blame(ctx, err)
 }
 
-// payingMethod returns the first of the link's methods that pays from a line's account, or "".
-func (r *reading) payingMethod(of *statement.Statement, currency bus.Currency) bus.Method {
-	stated := strings.TrimLeft(protocol.Compact(of.Account), "0")
-	for _, method := range r.env.MethodsOver(r.link.Name) {
+// payingMethods returns the methods that pay from an account, the link's first.
+func (r *reading) payingMethods(account string, currency bus.Currency) (methods []bus.Method) {
+	stated := strings.TrimLeft(protocol.Compact(account), "0")
+	for _, method := range slices.Concat(r.env.MethodsOver(r.link.Name), bus.Method("").Values()) {
 		own := strings.TrimLeft(r.env.Config.Withdrawals.Methods[string(method)].Accounts[currency].Number, "0")
 		// Either may have the clearing code in front.
-		if own != "" && stated != "" && (strings.HasSuffix(stated, own) || strings.HasSuffix(own, stated)) {
-			return method
+		same := own != "" && stated != "" && (strings.HasSuffix(stated, own) || strings.HasSuffix(own, stated))
+		if same && !slices.Contains(methods, method) {
+			methods = append(methods, method)
 		}
 	}
-	return ""
+	return methods
 }
 
 var ownRef = regexp.MustCompile(`\bW[A-Z2-7]{13}[A-Z0-9]{0,6}\b`)
@@ -99,9 +122,9 @@ func refOf(v work.View, line statement.Line) (ref link.Ref, structured bool) {
 	return "", false
 }
 
-func (r *reading) applyLine(tx work.Tx, line statement.Line) {
+func (r *reading) applyLine(tx work.Tx, line statement.Line, method bus.Method) {
 	word := orders.Word{
-		Verdict: pain.Paid, Method: r.payingMethod(line.Statement, line.Currency),
+		Verdict: pain.Paid, Method: method,
 		Currency: line.Currency, Amount: line.Amount, Number: line.CreditorAccount, Date: line.Date, Source: "Statement",
 	}
 	notified := line.Statement.Format == statement.Camt054

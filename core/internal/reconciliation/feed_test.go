@@ -44,20 +44,24 @@ func TestADaysStatementMayComeInSeveralFiles(t *testing.T) {
 	t.Parallel()
 	_, write := newEnv(t)
 	unnamed := statement.Line{Date: someDay, Direction: statement.Debit, Currency: bus.HKD, Amount: 5_00, Status: statement.Booked}
-	batch, named := unnamed, unnamed
-	named.DetailRef = "ft-1"
-	batch.Amount, batch.Details = 10_00, []statement.Line{named, unnamed}
-	for _, entry := range []statement.Line{batch, unnamed} {
-		write(func(tx work.Tx) { AppendLines(tx, bus.MethodBOC, StoredLines(tx.View(), bus.MethodBOC, entry)) })
+	named, again := unnamed, unnamed
+	named.DetailRef, again.DetailRef = "ft-1", "ft-2"
+	for _, file := range [][]statement.Line{{named, unnamed}, {again}, {named, unnamed, named, unnamed}} {
+		feed := NewFeed()
+		write(func(tx work.Tx) {
+			for _, line := range file {
+				feed.Add(tx, []bus.Method{bus.MethodBOC}, line)
+			}
+			feed.Start(tx)
+		})
 	}
 	var refs []link.Ref
 	write(func(tx work.Tx) {
-		run := StartDay(tx, bus.MethodBOC, bus.HKD, someDay)
-		for _, line := range tx.Lines(store.Statement{Source: someSource, Day: someDay, Copy: run.Copy}, 0, 10) {
+		for _, line := range tx.Lines(store.Statement{Source: someSource, Day: someDay, Copy: tx.LatestRun(someSource, someDay).Copy}, 0, 10) {
 			refs = append(refs, line.Ref)
 		}
 	})
-	if got := fmt.Sprint(refs); got != "[FT1 (none 2026-03-04 withdrawal 5.00 #1) (none 2026-03-04 withdrawal 5.00 #2)]" {
+	if got := fmt.Sprint(refs); got != "[FT1 (none 2026-03-04 withdrawal 5.00 #1) FT2 FT1 (none 2026-03-04 withdrawal 5.00 #2)]" {
 		t.Errorf("the run has %s", got)
 	}
 }
