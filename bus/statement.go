@@ -125,17 +125,47 @@ type StatementProblem struct {
 // ColumnRole is what a column of a statement holds.
 type ColumnRole string
 
-// Values lists every role. A text column is searched for references, and an ignored one is not.
+// The roles. A text column is searched for references, and an ignored one is not.
+const (
+	ColumnDate      ColumnRole = "date"
+	ColumnReference ColumnRole = "reference"
+	ColumnAmount    ColumnRole = "amount"
+	ColumnDebit     ColumnRole = "debit"
+	ColumnCredit    ColumnRole = "credit"
+	ColumnDirection ColumnRole = "direction"
+	ColumnCurrency  ColumnRole = "currency"
+	ColumnStatus    ColumnRole = "status"
+	ColumnBalance   ColumnRole = "balance"
+	ColumnAccount   ColumnRole = "account"
+	ColumnText      ColumnRole = "text"
+	ColumnIgnore    ColumnRole = "ignore"
+)
+
+// Values lists every role.
 func (ColumnRole) Values() []ColumnRole {
-	return []ColumnRole{"date", "reference", "amount", "debit", "credit", "direction", "currency", "status", "balance", "account", "text", "ignore"}
+	return []ColumnRole{
+		ColumnDate, ColumnReference, ColumnAmount, ColumnDebit, ColumnCredit, ColumnDirection,
+		ColumnCurrency, ColumnStatus, ColumnBalance, ColumnAccount, ColumnText, ColumnIgnore,
+	}
 }
 
 // WordMeaning is what a word in a cell of a statement says about its row.
 type WordMeaning string
 
-// Values lists every meaning. A total is no movement, and a movement is one though it looks like a total.
+// The meanings. A total is no movement, and a movement is one though it looks like a total.
+const (
+	WordDebit    WordMeaning = "debit"
+	WordCredit   WordMeaning = "credit"
+	WordBooked   WordMeaning = "booked"
+	WordPending  WordMeaning = "pending"
+	WordRejected WordMeaning = "rejected"
+	WordTotal    WordMeaning = "total"
+	WordMovement WordMeaning = "movement"
+)
+
+// Values lists every meaning.
 func (WordMeaning) Values() []WordMeaning {
-	return []WordMeaning{"debit", "credit", "booked", "pending", "rejected", "total", "movement"}
+	return []WordMeaning{WordDebit, WordCredit, WordBooked, WordPending, WordRejected, WordTotal, WordMovement}
 }
 
 // SetMapping says how one column or one word is read in a method's statements from now on.

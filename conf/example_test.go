@@ -46,7 +46,7 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 			written := got.Withdrawals.Methods[name]
 			if sandbox {
 				method.Accounts, method.Link = written.Accounts, written.Link
-			} else if slices.Contains(method.ISONeeds, NeedAddress) {
+			} else if method.ServiceLevel == "URGP" {
 				method.Needs = []Need{NeedBankCode, NeedAddress, NeedLatinName}
 			}
 			want.Withdrawals.Methods[name] = method
@@ -102,7 +102,7 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 				walk(field.Type, prefix, read("configuration"))
 			case field.Anonymous:
 				walk(field.Type, prefix, page)
-			case prefix == "" && slices.Contains(channelNames(), key):
+			case prefix == "" && slices.Contains(append(channelNames(), "h2h"), key):
 				walk(field.Type, key+".", read("banks/"+key))
 			case key != "":
 				if !regexp.MustCompile("[`.[]" + key + "[]`.]").MatchString(page) {

@@ -153,15 +153,18 @@ func findLayout(line string) (*layout, error) {
 }
 
 // span returns how many lines the first row takes. A quoted cell may hold line breaks, but only
-// where the row then is strict CSV of the header's width, and none of its later lines is a row by itself.
+// where the row then is strict CSV of the header's width, and no two of its lines would be rows but for their quotes.
 func (l *layout) span(lines []string, complete bool) (count int, unfinished bool) {
 	row := lines[0]
+	var alone Report
 	for count = 1; strings.Count(row, `"`)%2 == 1; count++ {
 		if count == len(lines) {
 			return 1, !complete
 		}
-		var alone Report
-		if l.read(&alone, 0, lines[count]); len(alone.Rows) > 0 || count == maxRowLines {
+		if count == 1 {
+			l.read(&alone, 0, strings.ReplaceAll(row, `"`, ""))
+		}
+		if l.read(&alone, 0, strings.ReplaceAll(lines[count], `"`, "")); len(alone.Rows) > 1 || count == maxRowLines {
 			return 1, false
 		}
 		row += lines[count]

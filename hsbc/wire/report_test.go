@@ -38,18 +38,19 @@ func TestReportAsItIsSaved(t *testing.T) {
 	clean := sampleReport(t)
 	swap := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
 	for name, text := range map[string]string{
-		"clean":                  clean,
-		"BOM and CRLF":           "\ufeff" + swap("\n", "\r\n"),
-		"UTF-16 tabs":            string(utf16("\ufeff" + swap(",", "\t"))),
-		"semicolons":             "sep=;\n" + swap(",", ";"),
-		"title":                  "eDDA report, 20 December,,\n\n" + clean,
-		"Big5 title":             "\xb1\xc2\xc5\x76\n" + clean,
-		"quoted":                 `"` + strings.TrimSuffix(swap(",", `","`, "\n", "\"\n\""), `"`),
-		"spaces":                 swap(",", " , ", "MandateStatus", "mandate_status", "ACTIVE", "Ａctive"),
-		"kept as text":           swap("BK0001", `="BK0001"`, "BK0002", "'BK0002"),
-		"empty rows":             swap("\n", ",,\n,,,,,\n\n"),
-		"no last break":          strings.TrimSpace(clean),
-		"a line break in a cell": "Remarks," + strings.Replace(swap("\nM", "\n,M"), "\n,M1002", "\n\"Name differs\nask the payer\",M1002", 1),
+		"clean":                   clean,
+		"BOM and CRLF":            "\ufeff" + swap("\n", "\r\n"),
+		"UTF-16 tabs":             string(utf16("\ufeff" + swap(",", "\t"))),
+		"semicolons":              "sep=;\n" + swap(",", ";"),
+		"title":                   "eDDA report, 20 December,,\n\n" + clean,
+		"Big5 title":              "\xb1\xc2\xc5\x76\n" + clean,
+		"quoted":                  `"` + strings.TrimSuffix(swap(",", `","`, "\n", "\"\n\""), `"`),
+		"spaces":                  swap(",", " , ", "MandateStatus", "mandate_status", "ACTIVE", "Ａctive"),
+		"kept as text":            swap("BK0001", `="BK0001"`, "BK0002", "'BK0002"),
+		"empty rows":              swap("\n", ",,\n,,,,,\n\n"),
+		"no last break":           strings.TrimSpace(clean),
+		"a line break in a cell":  "Remarks," + strings.Replace(swap("\nM", "\n,M"), "\n,M1002", "\n\"Name differs\nask the payer\",M1002", 1),
+		"a line break at the end": swap("MandateStatus", "MandateStatus,Remarks", "ERROR", "ERROR,\"Name differs\nask the payer\""),
 		"other columns": "Name,MandateStatus,RejectReasonCode,MandateIdentification,MerchantRequestIdentification\n" +
 			"\"CHAN, T\",ACTIVE,,BK0001,M1001\nO\"Neil,ERROR,MPP01007,BK0002,M1002\n陳,DORMANT,,BK0003,M1003\n",
 	} {

@@ -106,7 +106,7 @@ func (c *checker) payInAFile() {
 	confirm := bus.ApproveBatch{Batch: fixtures.NewBatch(made.ID), Step: bus.StepConfirm, Method: bus.MethodBOCFPS}
 	_, err = bus.OpsBatchesApprove.Do(c.t.Context(), c.Checker, confirm)
 	must(c.t, err)
-	submitted := do(c, bus.OpsBatchesSubmit, fixtures.NewBatch(made.ID, "wd_none"))
+	submitted := do(c, bus.OpsBatchesSubmit, fixtures.NewBatch(made.ID, payee.CardID))
 	do(c, bus.OpsSubmissionsGet, bus.Get{ID: submitted.Submissions[0].ID})
 	do(c, bus.OpsSubmissionsList, bus.Page{})
 	do(c, bus.WithdrawalsGet, bus.Get{ID: made.ID, Wait: patient})
