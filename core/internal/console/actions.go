@@ -18,6 +18,9 @@ var (
 	method    = choice("method", "Method", bus.Method("").Values())
 	byHand    = choice("method", "Method", bus.Method("").Values()[1:]).needed()
 	limitKey  = []field{fixed("channel", "Bank"), fixed("currency", "Currency"), fixed("direction", "Direction")}
+
+	overruleBank = yesNo("overrule_bank", "Overrule the bank?", "Yes: it has told me that it will never pay", "No").
+			hint("Only for an order that the bank has said that it has.")
 )
 
 func step(step bus.Step) field { return text("step", "Step").is(string(step)) }
@@ -67,6 +70,9 @@ var (
 		label: "Clear screening", done: "The payee is cleared.", fields: []field{itemID, reason},
 		confirm: saying("The payee counts as screened, for this withdrawal and for any other that the same hit holds."),
 	})
+	expedite = offer("expedite", bus.OpsWithdrawalsExpedite, action{
+		label: "Expedite", done: "The withdrawal no longer waits for the next business day.", fields: []field{itemID, reason},
+	})
 	retryWithdrawal = offer("retry-withdrawal", bus.OpsWithdrawalsRetry, action{
 		label: "Retry", done: "The withdrawal is back at Confirm.", fields: []field{itemID, method.hint("Leave it blank to choose at Confirm."), lastNote},
 		confirm: saying("The withdrawal goes back to Confirm, to be paid by a new order. Its money stays frozen."),
@@ -81,7 +87,10 @@ var (
 	})
 	exportPayments = offer("export-payments", bus.OpsPaymentsExport, action{
 		label: "Make a payment file", done: "The payment file is made. The list has it, and counts any payments that were held back.",
-		tone: primary, fields: []field{byHand}, confirm: stating(ofExport),
+		tone: primary, confirm: stating(ofExport),
+		fields: []field{
+			byHand, choice("format", "Format", bus.FileFormat("").Values()).hint("CSV, if left blank. ISO 20022 needs a paying account in the config."),
+		},
 	})
 )
 
@@ -113,8 +122,7 @@ var (
 			itemID, yesNo("paid", "Did the bank move the money?", "Yes, it did", "No, it did not").needed(),
 			typed(kindAmount, "amount", "Amount moved").hint("Only if it differs from what was ordered."),
 			reference.hint("Needed for a manual payment."), reason.hint("Say who at the bank, or which statement, told you."),
-			yesNo("overrule_bank", "Overrule the bank?", "Yes: it has told me that it will never pay", "No").
-				hint("Only for an order that the bank has said that it has."),
+			overruleBank,
 		},
 	})
 	correctBalance = offer("correct-balance", bus.OpsCorrectionsCreate, action{
@@ -155,6 +163,8 @@ var (
 			choice("area", "Region", bus.Area("").Values()), text("clearing_code", "Clearing code"), text("bank_name", "Bank's name"),
 			text("bank_swift", "SWIFT code"), text("bank_address", "Bank's address"), text("opening_address", "Branch"),
 			text("bank_province", "Province"), text("bank_city", "City"), text("routing_number", "Routing number"),
+			text("street", "Holder's street"), text("town", "Holder's town").hint("A wire needs the town and the country."),
+			text("country", "Holder's country").hint("Two letters, such as HK."),
 			yesNo("address_abnormal", "Address", "Doubtful", "In order"),
 		},
 	})

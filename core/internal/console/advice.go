@@ -1,11 +1,42 @@
 package console
 
-import "github.com/bankgate/bankgate/bus"
+import (
+	"slices"
+	"strings"
+
+	"github.com/bankgate/bankgate/bus"
+)
 
 const (
 	askTheBank  = "Ask the bank what it booked. If the link cannot tell, propose the outcome for a second operator."
 	approveOrNo = "Approve it if it should go all the same, or reject it."
+	// askAboutFile stands in for askTheBank where the order went in a file, whose link takes no questions.
+	askAboutFile = "The link cannot be asked, so call the bank. Its files may yet settle it; if not, propose the outcome for a second operator. " +
+		"A file that the bank never had is sent again from the submission's page."
+	fillInCard = "Correct the card with what is missing, and the withdrawal takes that over. Or pay it by a method that needs less."
 )
+
+// adviceOn says what to do about a transfer that needs a person.
+func adviceOn(t bus.Transfer) string {
+	switch {
+	case t.SubmissionID != "" && t.Attention == bus.AttentionUnknownOutcome:
+		return askAboutFile
+	case t.Attention == bus.AttentionMethod && slices.Contains(t.Causes, bus.CauseDetailsMissing):
+		return fillInCard
+	}
+	return attentionAdvice[t.Attention]
+}
+
+// adviceOnAlert allows for an alert that is about a whole submission.
+func adviceOnAlert(a bus.Alert) string {
+	switch ofFile := strings.HasPrefix(a.Subject, submissionKind+"_"); {
+	case ofFile && a.Kind == bus.AlertUnknownOutcome:
+		return askAboutFile
+	case ofFile && a.Kind == bus.AlertDuplicate:
+		return "A rejection as a duplicate does not mean unpaid. Wait for the bank's statement, which shows whether a copy was paid."
+	}
+	return alertAdvice[a.Kind]
+}
 
 // attentionAdvice follows a transfer's own account of why it needs a person.
 var attentionAdvice = map[bus.Attention]string{
@@ -73,5 +104,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertInternalFault:        "Give an engineer this alert and the log. The money stays where it is.",
 	bus.AlertStopPayment:          "Stop it at the bank if you still can, then resolve it as not paid.",
 	bus.AlertClockSkew:            "Have an engineer check this host's clock, and then tell the bank. Pause the channel if its orders are failing.",
+	bus.AlertPaymentReturned:      "Approve the proposal, which credits what came back, and tell the client. If there is none, ask the bank whose it is.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

@@ -56,6 +56,14 @@ type meter struct {
 type row struct {
 	Cells []cell
 	Forms forms
+	// Box comes before its first cell.
+	Box *box
+}
+
+// box is a checkbox.
+type box struct {
+	Name, Value, Label string
+	Ticked             bool
 }
 
 // table is a titled table. Its headings are those of its first row.
@@ -102,7 +110,9 @@ type record struct {
 	Tables      []table
 }
 
-var pagesByIDKind = map[string]string{"wd": "/transfers/", "dp": "/transfers/", "cd": "/cards/", "md": "/mandates/", "rc": "/reconciliations/"}
+var pagesByIDKind = map[string]string{
+	"wd": "/transfers/", "dp": "/transfers/", "cd": "/cards/", "md": "/mandates/", "rc": "/reconciliations/", submissionKind: "/submissions/",
+}
 
 // addressOf returns an item's page, if it has one.
 func addressOf(id bus.ID) string {
@@ -145,9 +155,9 @@ func (v *visit) clientCell(uid bus.UID) cell {
 
 var tones = map[string]tone{
 	"done": good, "finished": good, "active": good, "verified": good, "effective": good, "accepted": good, "approved": good, "booked": good,
-	"pending": busy, "processing": busy, "waiting": busy, "running": busy, "acknowledged": busy,
+	"pending": busy, "processing": busy, "waiting": busy, "running": busy, "acknowledged": busy, "queued": busy, "sending": busy, "sent": busy,
 	"open": warn, "deducted": warn, "verifying": warn, "unverified": warn, "high": warn,
-	"rejected": bad, "failed": bad, "critical": bad,
+	"rejected": bad, "failed": bad, "critical": bad, "unknown": bad, "overdue": bad,
 }
 
 func stateCell[W ~string](head string, state W) cell {

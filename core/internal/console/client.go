@@ -105,7 +105,8 @@ func (v *visit) cardPanel(card bus.Card) panel {
 			{Head: "Methods", Text: joined(card.Methods, ", ")}, {Head: "Verified by", Text: inWords(card.VerifySource)},
 			{Head: "Region", Text: inWords(card.Area)}, {Head: "Clearing code", Text: card.ClearingCode}, {Head: "SWIFT code", Text: cmp.Or(card.BankSWIFT, "None")},
 			{Head: "Routing number", Text: card.RoutingNumber},
-			{Head: "Address", Text: listed(", ", card.OpeningAddress, card.BankAddress, card.BankCity, card.BankProvince)}, timeCell("Added", card.CreatedAt),
+			{Head: "Address", Text: listed(", ", card.OpeningAddress, card.BankAddress, card.BankCity, card.BankProvince)},
+			{Head: "Holder's address", Text: listed(", ", card.Street, card.Town, card.Country)}, timeCell("Added", card.CreatedAt),
 		},
 	}
 	if len(card.Proofs) > 0 {
@@ -127,6 +128,7 @@ func (v *visit) cardPanel(card bus.Card) panel {
 		"number": card.Number, "currency_type": currenciesInWords(card.CurrencyType), "area": inWords(card.Area), "clearing_code": card.ClearingCode,
 		"bank_name": card.BankName, "bank_swift": card.BankSWIFT, "bank_address": card.BankAddress, "opening_address": card.OpeningAddress,
 		"bank_province": card.BankProvince, "bank_city": card.BankCity, "routing_number": card.RoutingNumber,
+		"street": card.Street, "town": card.Town, "country": card.Country,
 	}))
 	return p
 }

@@ -78,6 +78,9 @@ func ofApproval(v *visit, approve *bus.Approve) consequence {
 		return v.about(file, "%s is to be paid over the bank link, once another operator passes its Remittance.", payment)
 	case approve.Step == bus.StepConfirm && automatic:
 		return v.about(file, "%s is to be paid over the bank link. If nothing else stops it, the order goes at once, with no further approval.", payment)
+	case approve.Step == bus.StepConfirm && v.env.LinkFor(method, t.Currency) != nil:
+		return v.about(file, "%s is to be paid in a file that another operator submits to the paying bank, or else by hand (%s). No money leaves yet.",
+			payment, inWords(method))
 	case approve.Step == bus.StepConfirm:
 		return v.about(file, "%s is to be paid by hand (%s). Once it is handed out, which for a method that staff key in is now, "+
 			"it counts as possibly at the bank: only two operators together can take it back.", payment, inWords(method))
@@ -166,6 +169,7 @@ func ofCreation(v *visit, create *bus.CreateWithdrawal) consequence {
 	card := ask(v, bus.CardsGet, bus.Get{ID: create.CardID})
 	return consequence{
 		Statement: money(create.Currency, create.Amount) + " of the client's cash is frozen now, to be paid to this account. You cannot approve it yourself.",
+		Caution:   when(quote.Missing != "", "The card lacks "+quote.Missing+". Confirm waits until that is filled in."),
 		Facts: []cell{
 			v.clientCell(create.UID), {Head: "Account", Text: card.Number, Sub: card.BankName},
 			{Head: "Paid by", Text: cmp.Or(inWords(quote.Method), "Chosen at Confirm")}, {Head: "Fee", Text: money(create.Currency, quote.Fee)},

@@ -1,7 +1,7 @@
 // Package console is the operators' web console. It renders on the server, and
 // reads and acts only through the API's calls, as the operator who is logged in.
 //
-// Pages are in routes, lists are each a [listing], and forms are each an [action].
+// Pages are in routes, lists are each a [listing], forms are each an [action], and acts on many transfers are each a [batchAct].
 package console
 
 import (
@@ -56,6 +56,10 @@ func (c *console) routes() http.Handler {
 	handle("POST /logout", logout)
 	handle("GET /{$}", showOverview)
 	handle("GET /queue", showQueue)
+	handle("GET "+batchesAddress, showBatches)
+	handle("GET "+linksAddress, showLinks)
+	handle("GET "+linksAddress+"/{link}", showLink)
+	handle("GET /submissions/{id}", showSubmission)
 	handle("GET /search", showSearch)
 	handle("GET /transfers/{id}", showTransfer)
 	handle("GET /client", showClient)

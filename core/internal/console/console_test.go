@@ -14,6 +14,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/fixtures/fakebank"
+	"github.com/bankgate/bankgate/fixtures/fakeh2h"
 )
 
 func TestFormsHaveTheirRequestsFields(t *testing.T) {
@@ -48,6 +49,10 @@ func TestEveryWordIsExplained(t *testing.T) {
 	explains(t, waitingInWords)
 	explains(t, riskListEffects)
 	explains(t, spans)
+	explains(t, submissionOutlook)
+	if want := fakeh2h.Delay.Values(); fmt.Sprint(payerFaultKinds) != fmt.Sprint(want) {
+		t.Errorf("the sandbox offers the faults %v, and the fake paying bank has %v", payerFaultKinds, want)
+	}
 	if want := fakebank.Reject.Values(); fmt.Sprint(faultKinds) != fmt.Sprint(want) {
 		t.Errorf("the sandbox offers the faults %v, and the fakes have %v", faultKinds, want)
 	}
@@ -81,6 +86,10 @@ func TestWhereabouts(t *testing.T) {
 		{transfer{Direction: out, Status: bus.StatusProcessing, Outcome: bus.Pending, Attention: bus.AttentionUnknownOutcome}, true, "We do not know"},
 		{transfer{Direction: out, Status: bus.StatusDone, Fee: 10_00}, false, "HKD 90.00 has been paid"},
 		{transfer{Direction: out, Status: bus.StatusDone, BankAmount: 50_00, Outcome: bus.Unknown}, false, "HKD 50.00 has been paid"},
+		{transfer{Direction: out, Status: bus.StatusProcessing, SubmissionID: "sb_1"}, true, "to the paying bank in a file"},
+		{transfer{Direction: out, Status: bus.StatusProcessing, SubmissionID: "sb_1", Outcome: bus.Unknown}, true, "whether the bank has paid"},
+		{transfer{Direction: out, Status: bus.StatusDone, Returned: 85_00}, false, "HKD 85.00 has come back"},
+		{transfer{Direction: out, Status: bus.StatusReversed, Returned: 85_00}, false, "HKD 85.00 that came back has been credited"},
 		{transfer{Direction: out, Status: bus.StatusCancelled}, false, "Nothing was paid"},
 		{transfer{Direction: out, Status: bus.StatusReversed}, false, "credited back"},
 		{transfer{Direction: in, Status: bus.StatusPending}, false, "No order is at the bank"},
@@ -152,11 +161,11 @@ func FuzzLocal(f *testing.F) {
 }
 
 func FuzzEncode(f *testing.F) {
-	for _, seed := range []string{"", "true", " １２ ", "a\r\n\r\nb", `","id":"x`, "\xff"} {
+	for _, seed := range []string{"", "true", " １２ ", "a\r\n\r\nb", `","id":"x`, "\xff", "wd_0000000001.a. wd_2.."} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, given string) {
-		for _, one := range slices.Concat(editThresholds.fields, editRiskList.fields, resolveTransfer.fields) {
+		for _, one := range slices.Concat(editThresholds.fields, editRiskList.fields, resolveTransfer.fields, []field{ticked, tickedProposals}) {
 			if body, err := encode([]field{one}, url.Values{one.Name: {given}}, nil); err == nil && !jsontext.Value(body).IsValid() {
 				t.Errorf("%s %q gives %s", one.Name, given, body)
 			}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -22,8 +23,26 @@ const (
 	rememberedControls = 256
 )
 
-// control is a call to a fake bank. Its path follows the channel, and may hold {ref}.
+// control is a call to a fake bank. Its path follows the bank's, and may hold {ref}.
 type control struct{ method, path string }
+
+// fakeBank names the fake of a channel, or that of a host-to-host link.
+type fakeBank struct {
+	channel bus.Channel
+	link    bus.Link
+}
+
+var linkName = regexp.MustCompile(`^[\w-]{1,64}$`)
+
+func (b fakeBank) path() (string, error) {
+	switch {
+	case linkName.MatchString(string(b.link)):
+		return "/h2h/" + string(b.link), nil
+	case slices.Contains(b.channel.Values(), b.channel):
+		return "/" + string(b.channel), nil
+	}
+	return "", bus.ErrNotFound.At("channel", "there is no such bank")
+}
 
 // fakes reaches a sandbox's fake banks through their HTTP controls.
 type fakes struct {
@@ -54,18 +73,20 @@ func (f *fakes) work(ctx context.Context, c *control, posted url.Values, body []
 	}
 	// The browser drops the first request of a double click, which must still be remembered.
 	path := strings.Replace(c.path, "{ref}", url.PathEscape(posted.Get("ref")), 1)
-	_, err := f.call(context.WithoutCancel(ctx), c.method, bus.Channel(posted.Get("channel")), path, body)
+	bank := fakeBank{channel: bus.Channel(posted.Get("channel")), link: bus.Link(posted.Get("link"))}
+	_, err := f.call(context.WithoutCancel(ctx), c.method, bank, path, body)
 	if err == nil {
 		f.worked = append(f.worked[max(0, len(f.worked)+1-rememberedControls):], id)
 	}
 	return err
 }
 
-func (f *fakes) call(ctx context.Context, method string, channel bus.Channel, path string, body []byte) ([]byte, error) {
-	if !slices.Contains(channel.Values(), channel) {
-		return nil, bus.ErrNotFound.At("channel", "there is no such bank")
+func (f *fakes) call(ctx context.Context, method string, bank fakeBank, path string, body []byte) ([]byte, error) {
+	root, err := bank.path()
+	if err != nil {
+		return nil, err
 	}
-	request, err := http.NewRequestWithContext(ctx, method, f.base+"/"+string(channel)+path, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, method, f.base+root+path, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
@@ -89,10 +110,10 @@ func (f *fakes) call(ctx context.Context, method string, channel bus.Channel, pa
 }
 
 // askFake is [ask] for what a fake bank holds.
-func askFake[Reply any](v *visit, channel bus.Channel, path string) (reply Reply) {
+func askFake[Reply any](v *visit, bank fakeBank, path string) (reply Reply) {
 	if v.err == nil {
 		var data []byte
-		if data, v.err = v.fakes.call(v.r.Context(), http.MethodGet, channel, path, nil); v.err == nil {
+		if data, v.err = v.fakes.call(v.r.Context(), http.MethodGet, bank, path, nil); v.err == nil {
 			v.err = json.Unmarshal(data, &reply)
 		}
 	}

@@ -25,6 +25,9 @@ const (
 	// kindLines is a list, with an entry on each line.
 	kindLines kind = "lines"
 	kindFile  kind = "file"
+	// kindTicks and kindProposals are each a [tick] for every item of a batch, which takes the transfer or its proposal.
+	kindTicks     kind = "ticks"
+	kindProposals kind = "proposals"
 )
 
 // field is one field of a form or a filter.
@@ -133,6 +136,8 @@ func (f field) parse(given string) (any, error) {
 			return nil, bus.ErrInvalidRequest.At(f.Name, "must be true or false")
 		}
 		return given == "true", nil
+	case kindTicks, kindProposals:
+		return batchItems(f.Kind, given)
 	case kindLines:
 		lines := strings.FieldsFunc(given, func(r rune) bool { return r == '\r' || r == '\n' })
 		return slices.DeleteFunc(lines, func(line string) bool { return protocol.Trim(line) == "" }), nil

@@ -29,6 +29,8 @@ type action struct {
 	confirm func(v *visit, request []byte) consequence
 	// next returns the page to go on to. Without it, that is the one that had the form.
 	next func(reply any) string
+	// serve is set if the action has its own pages for confirmation and result, and answers its form.
+	serve func(*visit, *action)
 }
 
 var actions = map[string]*action{}
@@ -67,7 +69,8 @@ func (v *visit) form(a *action, given values) forms {
 func (v *visit) newForm(a *action, back string, value func(name string) string) *form {
 	return &form{
 		Action: a.name, Label: a.label, Tone: a.tone, RequestID: rand.Text(), CSRF: v.csrf, Back: local(back),
-		Fields: slices.DeleteFunc(fill(a.fields, value), func(f field) bool { return f.late }), Confirms: a.confirm != nil,
+		Fields:   slices.DeleteFunc(fill(a.fields, value), func(f field) bool { return f.late }),
+		Confirms: a.confirm != nil || a.serve != nil,
 	}
 }
 
@@ -98,7 +101,7 @@ func (f *form) Asks() bool {
 // Subject says what the form is about, so that nothing is sent unseen.
 func (f *form) Subject() (subject string) {
 	for _, f := range f.Fields {
-		subject = listed(" · ", subject, when(f.Fixed && f.Value != "" && f.Name != shown.Name, f.Label+" "+cmp.Or(names[f.Value], f.Value)))
+		subject = listed(" · ", subject, when(f.Fixed && f.Value != "" && f.Label != "", f.Label+" "+cmp.Or(names[f.Value], f.Value)))
 	}
 	return subject
 }
@@ -144,6 +147,10 @@ func act(v *visit) {
 	if a == nil {
 		return
 	}
+	if a.serve != nil {
+		a.serve(v, a)
+		return
+	}
 	posted := v.r.PostForm
 	page := actionPage{form: v.newForm(a, posted.Get("back"), posted.Get)}
 	page.RequestID = posted.Get("request_id")
@@ -185,28 +192,43 @@ func (v *visit) request(a *action, posted url.Values) ([]byte, error) {
 	}
 	var content []byte
 	if i := slices.IndexFunc(a.fields, func(f field) bool { return f.Kind == kindFile }); i >= 0 {
-		if file, _, err := v.r.FormFile(a.fields[i].Name); err == nil { // The API says if one is missing.
-			content, err = io.ReadAll(file)
-			if err = errors.Join(err, file.Close()); err != nil {
-				return nil, err
-			}
+		var err error
+		if content, err = v.upload(a.fields[i].Name); err != nil {
+			return nil, err
 		}
 	}
 	return encode(append([]field{fixed("request_id", "")}, a.fields...), posted, content)
 }
 
+// upload returns a form's file, or nothing: the API says if one is missing.
+func (v *visit) upload(name string) (content []byte, err error) {
+	if file, _, missing := v.r.FormFile(name); missing == nil {
+		content, err = io.ReadAll(file)
+		err = errors.Join(err, file.Close())
+	}
+	return content, err
+}
+
 // refuse shows a form again with what was typed, and why it was refused.
 func (v *visit) refuse(page actionPage, refusal *bus.Error) {
-	switch refusal.Code {
-	case bus.ErrUnavailable, bus.ErrOverloaded:
-		// It may have been done, so only the same id is safe to send again.
-		page.Problem = explain(refusal, nil) + " Sending this form again cannot do it twice."
-	case bus.ErrConflict:
-		page.Problem, page.RequestID = "This form was sent before with other values. See what that did before you send it again.", rand.Text()
-	default:
-		// A refusal is its request's answer for ever, so a corrected form is a new request.
-		page.Problem, page.RequestID = explain(refusal, page.Fields), rand.Text()
+	var settled bool
+	if page.Problem, settled = refusalOfForm(refusal, page.Fields); settled {
+		page.RequestID = rand.Text()
 	}
 	status, _ := verdict(refusal.Code)
 	render(v, status, "action", page.Label, page)
+}
+
+// refusalOfForm says why a form was refused, and whether that settles its request.
+// A refusal is its request's answer for ever, so a corrected form is a new request.
+func refusalOfForm(refusal *bus.Error, fields []field) (problem string, settled bool) {
+	switch refusal.Code {
+	case bus.ErrUnavailable, bus.ErrOverloaded:
+		// It may have been done, so only the same id is safe to send again.
+		return explain(refusal, nil) + " Sending this form again cannot do it twice.", false
+	case bus.ErrConflict:
+		return "This form was sent before with other values. See what that did before you send it again.", true
+	default:
+		return explain(refusal, fields), true
+	}
 }

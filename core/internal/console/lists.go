@@ -72,11 +72,16 @@ func routeInWords(channel bus.Channel, method bus.Method) string {
 	return cmp.Or(inWords(channel), when(method != "", inWords(method)+", by hand"))
 }
 
+// routeOf is [routeInWords] for a transfer, which may have gone in a file.
+func routeOf(t bus.Transfer) string {
+	return cmp.Or(when(t.SubmissionID != "", inWords(t.Method)+", in a file"), routeInWords(t.Channel, t.Method))
+}
+
 func transferRow(v *visit, t bus.Transfer) row {
 	id := idCell("Transfer", t.ID)
 	id.Sub = inWords(t.Direction)
 	return row{Cells: []cell{
-		id, timeCell("Made", t.CreatedAt), v.clientCell(t.UID), {Head: "Through", Text: routeInWords(t.Channel, t.Method), Sub: t.Account},
+		id, timeCell("Made", t.CreatedAt), v.clientCell(t.UID), {Head: "Through", Text: routeOf(t), Sub: t.Account},
 		moneyCell("Amount", t.Currency, t.Amount), transferState(t),
 	}}
 }
@@ -119,7 +124,7 @@ func alertRow(v *visit, a bus.Alert) row {
 	state.Sub = when(a.HandledBy != "", "by "+a.HandledBy)
 	r := row{Cells: []cell{
 		{Head: "Alert", Text: inWords(a.Kind), Sub: inWords(a.Channel), Link: addressOf(bus.ID(a.Subject))}, stateCell("Severity", a.Severity),
-		{Head: "What happened, and what to do", Text: sentence(a.Message), Sub: when(a.Status != bus.AlertCleared, alertAdvice[a.Kind]), Shape: prose},
+		{Head: "What happened, and what to do", Text: sentence(a.Message), Sub: when(a.Status != bus.AlertCleared, adviceOnAlert(a)), Shape: prose},
 		{Head: "Raised", Text: moment(a.CreatedAt), Sub: when(a.Count > 1, grouped(a.Count)+" times"), Shape: brief}, state,
 	}}
 	if a.Status == bus.AlertOpen {

@@ -17,11 +17,12 @@ const (
 
 type overviewPage struct {
 	// Refresh is the address that the page is fetched from again, or empty while it is held still.
-	Refresh                      string
-	RefreshSeconds               int
-	Tiles                        []cell
-	Chart                        chart
-	Links, Today, Limits, Alerts table
+	Refresh               string
+	RefreshSeconds        int
+	Tiles                 []cell
+	Chart                 chart
+	Links, Payers         table
+	Today, Limits, Alerts table
 }
 
 func showOverview(v *visit) {
@@ -31,7 +32,8 @@ func showOverview(v *visit) {
 	page := overviewPage{
 		Refresh: when(v.query("still") == "", "/?"+refreshParameter+"=1"), RefreshSeconds: refreshSeconds,
 		Tiles: v.tiles(alerts), Chart: chartOf(totals, today), Today: todayTable(totals, today), Limits: v.limitsUsed(),
-		Links: tableOf(v, "Bank links", "No bank is enabled in the config.", ask(v, bus.ChannelsList, bus.Empty{}).Channels, linkRow),
+		Links:  tableOf(v, "Bank links", "No bank is enabled in the config.", ask(v, bus.ChannelsList, bus.Empty{}).Channels, linkRow),
+		Payers: v.payingBanks("Paying banks", ""),
 	}
 	severities := bus.Severity("").Values()
 	slices.SortStableFunc(alerts.Alerts, func(a, b bus.Alert) int {

@@ -24,7 +24,7 @@ func waitsFor(file bus.TransferFile) bool {
 	case file.Proposal != nil:
 		return can(approveProposal)
 	case file.Transfer.Attention == bus.AttentionApproval:
-		return can(remit) || can(recordSubmission)
+		return can(remit) || can(recordSubmission) || can(submitBatch.action)
 	default:
 		return len(file.Actions) > 0
 	}
@@ -60,7 +60,7 @@ func showQueue(v *visit) {
 func queueRow(v *visit, file bus.TransferFile) row {
 	t := file.Transfer
 	id, why := idCell("Transfer", t.ID), transferState(t)
-	id.Sub = listed(", ", inWords(t.Direction), routeInWords(t.Channel, t.Method))
+	id.Sub = listed(", ", inWords(t.Direction), routeOf(t))
 	why.Head, why.Shape, why.Sub = "Why", prose, listed(" ", outlook(file), when(t.Risk != 0, "Risk: "+riskCell(t.Risk).Text+"."), refusalInWords(t.Refusal))
 	return row{Forms: v.transferForms(file), Cells: []cell{
 		id, v.clientCell(t.UID), moneyCell("Amount", t.Currency, t.Amount), {Head: "Age", Text: age(v.now.Sub(t.CreatedAt)), Shape: brief}, why,

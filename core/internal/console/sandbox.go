@@ -65,7 +65,7 @@ type fakeRow struct {
 
 // latest returns the end of one of a fake's lists, newest first.
 func (v *visit) latest(channel bus.Channel, list, query string) []fakeRow {
-	rows := askFake[map[string][]fakeRow](v, channel, "/"+list+query)[list]
+	rows := askFake[map[string][]fakeRow](v, fakeBank{channel: channel}, "/"+list+query)[list]
 	slices.Reverse(rows)
 	return rows[:min(len(rows), pageRows)]
 }
@@ -76,10 +76,20 @@ func showSandbox(v *visit) {
 		Tabs []link
 	}
 	page.Title, page.Lead = "Fake banks", "These are the sandbox's stand-ins. Their books are what a real bank would know."
-	chosen := bus.Channel(v.query("channel"))
+	chosen, payer := bus.Channel(v.query("channel")), bus.Link(v.query("link"))
 	for _, enabled := range v.env.Channels {
-		chosen = cmp.Or(chosen, enabled.Channel)
+		chosen = when(payer == "", cmp.Or(chosen, enabled.Channel))
 		page.Tabs = append(page.Tabs, link{inWords(enabled.Channel), "/sandbox?channel=" + string(enabled.Channel), enabled.Channel == chosen})
+	}
+	for _, enabled := range v.env.Links {
+		payer = when(chosen == "", cmp.Or(payer, enabled.Name))
+		page.Tabs = append(page.Tabs, link{"Link " + string(enabled.Name), "/sandbox?link=" + string(enabled.Name), enabled.Name == payer})
+	}
+	if v.env.Link(payer) != nil {
+		summary, books := v.fakePayer(payer)
+		page.Panels, page.Tables = []panel{summary}, []table{books}
+		show(v, "sandbox", page.Title, page)
+		return
 	}
 	bank := v.env.Channel(chosen)
 	if bank == nil {
@@ -123,7 +133,8 @@ type fakeSettings struct {
 }
 
 func (v *visit) fakeSummary(channel bus.Channel, key values) panel {
-	settings, counters := askFake[fakeSettings](v, channel, "/settings"), askFake[map[string]int](v, channel, "/counters")
+	bank := fakeBank{channel: channel}
+	settings, counters := askFake[fakeSettings](v, bank, "/settings"), askFake[map[string]int](v, bank, "/counters")
 	p := panel{
 		Title: "The fake " + inWords(channel), Forms: append(v.form(injectFault, key), v.form(changeSettings, key)...),
 		Badges: []cell{

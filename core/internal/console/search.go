@@ -7,7 +7,7 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-const searchHelp = "Give the whole of a uid, card number, request id, transfer id, mandate id or bank reference."
+const searchHelp = "Give the whole of a uid, card number, request id, transfer id, mandate id, submission id or bank reference."
 
 // showSearch goes straight to the only match, or lists them.
 func showSearch(v *visit) {
@@ -23,6 +23,7 @@ func showSearch(v *visit) {
 			}),
 			tableOf(v, "Mandates", "", found.Mandates, mandateRow),
 			tableOf(v, "Transfers", "", found.Transfers, transferRow),
+			tableOf(v, "Submissions", "", v.submissionsNamed(typed), submissionRow),
 		}, func(t table) bool { return len(t.Rows) == 0 })
 		switch {
 		case len(page.Tables) == 0:

@@ -30,7 +30,7 @@ func transferState(t bus.Transfer) cell {
 // whereabouts says where a transfer's money is now.
 func whereabouts(file bus.TransferFile) string {
 	t := file.Transfer
-	whole, moved, bank := money(t.Currency, t.Amount), money(t.Currency, cmp.Or(t.BankAmount, t.Amount-t.Fee)), inWords(t.Channel)
+	whole, moved, bank := money(t.Currency, t.Amount), money(t.Currency, cmp.Or(t.BankAmount, t.Amount-t.Fee)), cmp.Or(inWords(t.Channel), "the bank")
 	if t.Direction == bus.Deposit {
 		switch {
 		case inDoubt(t):
@@ -55,6 +55,10 @@ func whereabouts(file bus.TransferFile) string {
 	switch {
 	case inDoubt(t):
 		return fmt.Sprintf("We do not know whether %s has paid %s as ordered. It stays frozen. Do not pay it another way.", bank, whole)
+	case t.Status == bus.StatusDone && t.Returned > 0:
+		return fmt.Sprintf("%s was paid, and %s has come back. The broker holds that, and it is not credited.", moved, money(t.Currency, t.Returned))
+	case t.Status == bus.StatusReversed && t.Returned > 0:
+		return fmt.Sprintf("%s was paid and returned. The %s that came back has been credited to the client.", moved, money(t.Currency, t.Returned))
 	case t.Status == bus.StatusDone:
 		return fmt.Sprintf("%s has been paid to the client's bank account %s.", moved, t.Account)
 	case t.Status == bus.StatusReversed:
@@ -63,6 +67,8 @@ func whereabouts(file bus.TransferFile) string {
 		return "Nothing was paid, and nothing is frozen for it any more."
 	case len(file.Entries) == 0:
 		return "Nothing is frozen or paid: the redemption has not been drawn on."
+	case file.MayBeAtBank && t.SubmissionID != "":
+		return whole + " is frozen, and the order has gone to the paying bank in a file."
 	case file.MayBeAtBank && t.Channel == "":
 		return whole + " is frozen, and is being paid by hand. It may be at the bank already."
 	case file.MayBeAtBank:
@@ -77,12 +83,16 @@ func outlook(file bus.TransferFile) string {
 	switch p := file.Proposal; {
 	case p != nil:
 		return fmt.Sprintf("A second operator must decide on %s's proposal. %s. Their reason: %s", p.ProposedBy, proposalInWords(*p), p.Reason)
-	case file.MayBeAtBank && t.Channel == "":
+	case file.MayBeAtBank && t.Channel == "" && t.SubmissionID == "":
 		return t.AttentionDetail
 	case t.Attention != "":
-		return listed(" ", t.AttentionDetail, attentionAdvice[t.Attention])
+		return listed(" ", t.AttentionDetail, adviceOn(t))
 	case t.Status.Final():
 		return "Nothing. It has ended."
+	case t.SubmissionID != "" && file.MayBeAtBank:
+		return "The bank's reports on the file settle it by themselves. Accepted is not paid."
+	case t.SubmissionID != "":
+		return "Its file goes to the bank by itself while the link is up."
 	}
 	next := cmp.Or(waitingInWords[t.WaitingFor], "The gateway goes on by itself") + "."
 	if at := cmp.Or(moment(t.WaitingUntil), moment(file.NextActionAt)); at != "" {
@@ -101,13 +111,14 @@ func (v *visit) transferForms(file bus.TransferFile) (all forms) {
 		}
 	}
 	for _, a := range []*action{
-		approveProposal, rejectProposal, recordSubmission, clearScreening, approval, approveDeposit, recordRefund,
+		approveProposal, rejectProposal, expedite, submitBatch.action, recordSubmission, clearScreening, approval, approveDeposit, recordRefund,
 		recheckTransfer, resolveTransfer, retryWithdrawal, rejectWithdrawal, rejectDeposit, reverseWithdrawal,
 	} {
 		if !slices.Contains(file.Actions, a.call.Name) {
 			continue
 		}
 		given := values{"id": string(t.ID), "method": when(a == approval, string(t.Method))}
+		given[itemsField] = tick{id: t.ID, shown: file.Shown}.String()
 		if a == approveProposal || a == rejectProposal {
 			given["id"] = string(t.ProposalID)
 		}
@@ -116,7 +127,8 @@ func (v *visit) transferForms(file bus.TransferFile) (all forms) {
 	return all.edit("method", func(f *field) {
 		f.Options = nil
 		for _, offer := range file.Methods {
-			f.Options = append(f.Options, option{string(offer.Method), inWords(offer.Method) + when(offer.Fee > 0, ", fee "+offer.Fee.Grouped())})
+			label := listed(", ", inWords(offer.Method), when(offer.Fee > 0, "fee "+offer.Fee.Grouped()), when(offer.Missing != "", "lacks "+offer.Missing))
+			f.Options = append(f.Options, option{string(offer.Method), label})
 		}
 	})
 }
@@ -180,13 +192,15 @@ func showTransfer(v *visit) {
 	page.Party = panel{Title: "Client and account", Facts: []cell{
 		v.clientCell(t.UID), {Head: "Account holder", Text: file.Name}, {Head: "Account", Text: file.Number, Link: addressOf(t.CardID), Shape: code},
 		{Head: "Bank", Text: file.Bank.BankName, Sub: listed(" · ", file.Bank.ClearingCode, file.Bank.BankSWIFT, file.Bank.RoutingNumber)},
+		{Head: "Address", Text: listed(", ", file.Bank.Street, file.Bank.Town, file.Bank.Country)},
 	}}
 	page.Details = panel{Title: "Details", Facts: []cell{
 		{Head: "State", Text: fmt.Sprintf("%s (%d)", inWords(t.Status), t.StatusCode)}, {Head: "Started by", Text: inWords(t.Source)},
-		{Head: "Through", Text: routeInWords(t.Channel, t.Method)}, {Head: "Market", Text: string(t.Market)},
+		{Head: "Through", Text: routeOf(t)}, {Head: "Market", Text: string(t.Market)},
 		{Head: "Fee", Text: when(t.Fee != 0, money(t.Currency, t.Fee))}, {Head: "The bank moved", Text: when(t.BankAmount != 0, money(t.Currency, t.BankAmount))},
 		{Head: "Approvals", Text: inWords(t.Template)}, riskCell(t.Risk), result,
 		{Head: "Payment file", Text: string(t.PaymentFileID), Link: v.fileAddress(t.PaymentFileID), Shape: code},
+		idCell("Submission", t.SubmissionID), {Head: "Came back", Text: when(t.Returned != 0, money(t.Currency, t.Returned))},
 	}}
 	page.Trace = panel{Title: "References", Facts: []cell{
 		{Head: "Transfer", Text: string(t.ID), Shape: code}, {Head: "At the bank", Text: t.BankReference, Shape: code},

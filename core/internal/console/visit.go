@@ -44,6 +44,11 @@ func ask[Request, Reply any](v *visit, call bus.Call[Request, Reply], request Re
 	return reply
 }
 
+// try is [ask] for a call whose refusal the page shows in its own way.
+func try[Request, Reply any](v *visit, call bus.Call[Request, Reply], request Request) (Reply, error) {
+	return api.Do(v.r.Context(), v.api, v.operator, call, request)
+}
+
 // account returns a client, or no facts for a uid that only a bank has named.
 func (v *visit) account(uid bus.UID) bus.Account {
 	account, known := v.accounts[uid]
@@ -89,9 +94,11 @@ type link struct {
 var menu = []link{
 	{Label: "Overview", Address: "/"},
 	{Label: "Work queue", Address: "/queue"},
+	{Label: "Batches", Address: batchesAddress},
 	{Label: "Transfers", Address: "/transfers"},
 	{Label: "Proposals", Address: "/proposals"},
 	{Label: "Payment files", Address: "/payments"},
+	{Label: "Paying banks", Address: linksAddress},
 	{Label: "Alerts", Address: "/alerts"},
 	{Label: "Limits", Address: "/limits"},
 	{Label: "Risk lists", Address: "/risk"},

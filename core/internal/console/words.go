@@ -29,6 +29,8 @@ var names = map[string]string{
 	"account":         "Account in question",
 	"gdca_incomplete": "GDCA not done", "nss_incomplete": "NSS not done", "cnh_outside_hk": "CNH outside Hong Kong", "puerto_rico": "Puerto Rico",
 	"risk_user": "Risk: USER", "risk_area": "Risk: AREA", "risk_fraudulent": "Risk: FRAUDULENT", "risk_swift": "Risk: SWIFT",
+	"details_missing": "Payee's details missing",
+	"csv":             "CSV", "xlsx": "Workbook (xlsx)", "pain.001.001.09": "ISO 20022 pain.001.001.09", "pain.001.001.03": "ISO 20022 pain.001.001.03",
 	"dmy": "Day first", "mdy": "Month first", "gb18030": "GB18030", "swift": "SWIFT codes",
 }
 
@@ -159,6 +161,8 @@ func proposalInWords(p bus.Proposal) string {
 	switch {
 	case p.Kind == bus.ProposeResolution:
 		return "Record that the bank moved " + movedInWords(p.Currency, p.Amount)
+	case p.Returned:
+		return "Reverse the withdrawal, giving the client the " + money(p.Currency, p.Amount) + " that came back"
 	case p.Kind == bus.ProposeReversal:
 		return "Reverse the withdrawal, giving the client back " + money(p.Currency, p.Amount)
 	case p.Amount < 0:
