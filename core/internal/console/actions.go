@@ -163,7 +163,7 @@ var (
 			choice("area", "Region", bus.Area("").Values()), text("clearing_code", "Clearing code"), text("bank_name", "Bank's name"),
 			text("bank_swift", "SWIFT code"), text("bank_address", "Bank's address"), text("opening_address", "Branch"),
 			text("bank_province", "Province"), text("bank_city", "City"), text("routing_number", "Routing number"),
-			text("street", "Holder's street"), text("town", "Holder's town").hint("A wire needs the town and the country."),
+			text("street", "Holder's street"), text("town", "Holder's town").hint("A wire in an ISO 20022 file needs the town and the country."),
 			text("country", "Holder's country").hint("Two letters, such as HK."),
 			yesNo("address_abnormal", "Address", "Doubtful", "In order"),
 		},

@@ -13,7 +13,7 @@ const (
 	// askAboutFile stands in for askTheBank where the order went in a file, whose link takes no questions.
 	askAboutFile = "The link cannot be asked, so call the bank. Its files may yet settle it; if not, propose the outcome for a second operator. " +
 		"A file that the bank never had is sent again from the submission's page."
-	fillInCard = "Correct the card with what is missing, and the withdrawal takes that over. Or pay it by a method that needs less."
+	fillInCard = "A card is corrected on the client's page. The withdrawal takes over its new bank details and address."
 )
 
 // adviceOn says what to do about a transfer that needs a person.
@@ -104,6 +104,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertInternalFault:        "Give an engineer this alert and the log. The money stays where it is.",
 	bus.AlertStopPayment:          "Stop it at the bank if you still can, then resolve it as not paid.",
 	bus.AlertClockSkew:            "Have an engineer check this host's clock, and then tell the bank. Pause the channel if its orders are failing.",
-	bus.AlertPaymentReturned:      "Approve the proposal, which credits what came back, and tell the client. If there is none, ask the bank whose it is.",
+	bus.AlertPaymentReturned:      "Approve the proposal, which credits what came back. If there is none, ask the bank whose money it is.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

@@ -98,7 +98,7 @@ func (act *batchAct) review(v *visit, page *reviewPage, ticks []tick) {
 		case c.tick() != t:
 			why = "It has changed since you saw it. Look at it again."
 		case !act.fits(c):
-			why = "This is not open to you for it: it is at another step, or it needs another operator."
+			why = "The act does not fit it as it stands, or it needs another operator."
 		default:
 			chosen, kept = append(chosen, c), append(kept, t.String())
 			continue

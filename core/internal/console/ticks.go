@@ -77,10 +77,11 @@ func (c candidate) tick() tick {
 func (c candidate) allows(a *action) bool { return slices.Contains(c.file.Actions, a.call.Name) }
 
 func candidateRow(_ *visit, c candidate) row {
-	id, why := idCell("Transfer", c.ID), transferState(c.file.Transfer)
-	id.Sub = listed(", ", inWords(c.Direction), inWords(c.Method))
+	t := c.file.Transfer
+	id, why := idCell("Transfer", c.ID), transferState(t)
+	id.Sub, id.Shape = listed(", ", inWords(c.Direction), inWords(c.Method)), code+" "+brief
 	why.Head, why.Shape = "Why it waits", prose
-	why.Sub = listed(" ", sentence(joined(c.Causes, ", ")), refusalInWords(c.file.Transfer.Refusal))
+	why.Sub = listed(" ", sentence(joined(c.Causes, ", ")), when(inDoubt(t), t.AttentionDetail), refusalInWords(t.Refusal))
 	if p := c.file.Proposal; p != nil {
 		why.Sub = listed(" ", why.Sub, sentence(p.ProposedBy+" proposes: "+proposalInWords(*p)), sentence("Their reason: "+p.Reason))
 	}
