@@ -21,8 +21,8 @@ func adviceOn(t bus.Transfer) string {
 	switch {
 	case t.SubmissionID != "" && t.Attention == bus.AttentionUnknownOutcome:
 		return askAboutFile
-	case t.Attention == bus.AttentionMethod && slices.Contains(t.Causes, bus.CauseDetailsMissing):
-		return fillInCard
+	case slices.Contains(t.Causes, bus.CauseDetailsMissing):
+		return listed(" ", when(t.Attention != bus.AttentionMethod, attentionAdvice[t.Attention]), fillInCard)
 	}
 	return attentionAdvice[t.Attention]
 }
