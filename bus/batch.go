@@ -71,7 +71,7 @@ type Selected struct {
 	Attention Attention `json:"attention"`
 	// Causes are what the gate holds against it now, and no operator has accepted.
 	Causes []Cause `json:"causes,omitzero"`
-	// Shown stands for all this, as in ops.transfers.get. An approval or a submission quotes it.
+	// Shown stands for all this, as in ops.transfers.get. A batch quotes it.
 	Shown string `json:"shown,omitzero"`
 	// ProposalID is a decision on it that awaits its second operator.
 	ProposalID ID `json:"proposal_id,omitzero"`

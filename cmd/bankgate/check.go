@@ -99,11 +99,12 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	}
 	probes.Wait()
 	for i, channel := range channels {
-		if failures[i] != nil {
+		switch {
+		case failures[i] != nil:
 			problems = append(problems, fmt.Sprintf("%s: %v", channel, failures[i]))
-		} else if states[i].Problem != "" {
+		case states[i].Problem != "":
 			term.printf("warning: %s: %s answers, but %s\n", channel, states[i].Server, printable(states[i].Problem))
-		} else {
+		default:
 			term.printf("%s: %s answers and accepts our keys\n", channel, states[i].Server)
 		}
 		if ahead := states[i].ClockAheadMillis; ahead != nil {

@@ -88,7 +88,7 @@ func (e *Envelope) Decrypt(armoured []byte) ([]byte, error) {
 		armoured = marked
 	}
 	err := (*pgp.Keys)(e).Open(&message, bytes.NewReader(armoured), MaxMessageBytes)
-	if _, whole := errors.AsType[pgp.Untrusted](err); err != nil && !whole {
+	if _, whole := errors.AsType[pgp.UntrustedError](err); err != nil && !whole {
 		return nil, err
 	}
 	return message.Bytes(), err

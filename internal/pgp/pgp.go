@@ -98,15 +98,15 @@ func (k *Keys) Open(out io.Writer, message io.Reader, limit int64) error {
 		return fmt.Errorf("the PGP message is damaged: %w", err)
 	}
 	if err := k.vouch(details); err != nil {
-		return Untrusted{err}
+		return UntrustedError{err}
 	}
 	return nil
 }
 
-// Untrusted is the error for a message that could be read whole, and whose sender is not proven.
-type Untrusted struct{ error }
+// UntrustedError is the error for a message that could be read whole, and whose sender is not proven.
+type UntrustedError struct{ error }
 
-func (u Untrusted) Unwrap() error { return u.error }
+func (u UntrustedError) Unwrap() error { return u.error }
 
 func unarmour(message *bufio.Reader) (io.Reader, error) {
 	start, _ := message.Peek(len(lenient.BOM)) // A shorter message fails below.

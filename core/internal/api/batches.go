@@ -101,6 +101,11 @@ func each[Whole batched, Single keyed, Record any](a *API, call bus.Call[Whole, 
 				if unanswered[i] != nil {
 					return "", unanswered[i]
 				}
+				if t := tx.Transfer(item.ID); t != nil && !t.Status.Final() {
+					if _, err := withdrawals.ShownTo(tx.View(), t, item.Shown); err != nil {
+						return "", err
+					}
+				}
 				_, err := do(tx, &singles[i], c.operator)
 				return string(item.ID), err
 			}

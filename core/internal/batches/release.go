@@ -11,8 +11,10 @@ import (
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
-// breakers are the causes that stop a transfer for the sake of the totals, and say nothing against it.
-var breakers = []bus.Cause{bus.CauseAutomaticOff, bus.CauseDailyStop, bus.CauseFunding}
+// IsBreaker reports whether a cause stops a transfer for the sake of the totals, and says nothing against it.
+func IsBreaker(cause bus.Cause) bool {
+	return cause == bus.CauseAutomaticOff || cause == bus.CauseDailyStop || cause == bus.CauseFunding
+}
 
 // Release returns the approval of a deposit or a withdrawal that nothing but a breaker holds. Any other cause needs a look of its own.
 func Release(out *withdrawals.Desk, in *deposits.Desk) func(work.Tx, *bus.Approve, *store.Operator) (*store.Transfer, error) {
@@ -22,7 +24,7 @@ func Release(out *withdrawals.Desk, in *deposits.Desk) func(work.Tx, *bus.Approv
 			return nil, err
 		}
 		stopping := gate.Check(tx.View(), t).Stopping()
-		others := slices.DeleteFunc(slices.Clone(stopping), func(f gate.Finding) bool { return slices.Contains(breakers, f.Cause) })
+		others := slices.DeleteFunc(slices.Clone(stopping), func(f gate.Finding) bool { return IsBreaker(f.Cause) })
 		switch {
 		case t.Attention == "" || len(stopping) == len(others):
 			return nil, bus.ErrWrongState.At("id", "no breaker holds the %s", t.Direction)

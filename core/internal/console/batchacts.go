@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/batches"
 )
 
 // batchAct is an action on all the transfers that an operator has ticked.
@@ -30,9 +31,6 @@ var (
 	tickedProposals = field{Name: itemsField, Kind: kindProposals, Fixed: true}
 	batchReason     = text("note", "Reason").needed()
 	sharedReference = reference.hint("It is recorded for every one of them.")
-
-	// breakers are the causes that ops.batches.release lifts.
-	breakers = []bus.Cause{bus.CauseAutomaticOff, bus.CauseDailyStop, bus.CauseFunding}
 )
 
 func allowing(single *action) func(candidate) bool {
@@ -44,7 +42,7 @@ func awaiting(step bus.Step) func(candidate) bool {
 }
 
 func heldByBreakers(c candidate) bool {
-	another := slices.ContainsFunc(c.Causes, func(cause bus.Cause) bool { return !slices.Contains(breakers, cause) })
+	another := slices.ContainsFunc(c.Causes, func(cause bus.Cause) bool { return !batches.IsBreaker(cause) })
 	return len(c.Causes) > 0 && !another && (awaiting(bus.StepRemittance)(c) || c.allows(approveDeposit))
 }
 

@@ -87,7 +87,8 @@ func (v *visit) resendForms(s bus.Submission) forms {
 
 func showSubmission(v *visit) {
 	s := ask(v, bus.OpsSubmissionsGet, bus.Get{ID: v.pathID()})
-	facts := append(submissionRow(v, s).Cells[1:],
+	facts := submissionRow(v, s).Cells[1:]
+	facts = append(facts,
 		cell{Head: "Link", Text: string(s.Link), Link: when(v.env.Link(s.Link) != nil, linkAddress(s.Link))},
 		cell{Head: "The bank knows it as", Text: s.MessageID, Shape: code},
 		cell{Head: "The bank has it", Text: cmp.Or(when(s.Acknowledged, "Yes, so it never goes again"), "It has not said so")},

@@ -52,7 +52,7 @@ func (w Word) namesAccount(payee store.Party) bool {
 // HearFiled applies a word about an order that went over a link, and saves the transfer if that has changed it.
 func (r *Runner) HearFiled(tx work.Tx, t *store.Transfer, w Word) {
 	o := &t.Order
-	changed := false
+	var changed bool
 	switch current := o.Ref == w.Ref && o.Link == w.Link; {
 	case current && o.MayBeAtBank():
 		changed = r.judgeFiled(tx, t, w)

@@ -75,7 +75,7 @@ func ShownTo(v work.View, t *store.Transfer, shown string) ([]store.Mention, err
 	}
 	findings := gate.Check(v, t)
 	if findings.Shown(t) != shown {
-		return nil, bus.ErrWrongState.At("shown", "the withdrawal, or what stands against it, has changed since you saw it; look again")
+		return nil, bus.ErrWrongState.At("shown", "the %s, or what stands against it, has changed since you saw it; look again", t.Direction)
 	}
 	return findings.Mentions(), nil
 }
