@@ -59,7 +59,7 @@ var sabotages = []sabotage{
 		patch("gate/withdrawal.go", "if !cards.SameAccount(t.Party.Number, t.Party.Bank, card.Number, card.BankDetails) {", "if false {")),
 	sabotaged("fee-above-quote", patch("withdrawals/route.go", "min(manual[offer].Fee, w.maxFee)", "manual[offer].Fee")),
 
-	sabotaged("half-amount", patch("gate/pass.go", "Amount: t.Payable(),", "Amount: t.Payable() / 2,")),
+	sabotaged("half-amount", patch("gate/pass.go", "t.Currency, Amount: t.Payable(),", "t.Currency, Amount: t.Payable() / 2,")),
 	sabotaged("resend-on-unknown", patch("orders/machine.go", "case a.Outcome == bus.NotSent:\n\t\to.Written--",
 		"case a.Outcome == bus.NotSent || a.Outcome == bus.Unknown:\n\t\to.Written--")),
 	sabotaged("maker-remits", patch("withdrawals/approve.go", "case operator.Name == t.Creator:", "case false:")),
