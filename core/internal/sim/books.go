@@ -40,6 +40,7 @@ func (w *world) importStatement(a *account) {
 		}
 	}
 	asked := bus.ImportStatement{Change: w.change(), Method: a.method, Currency: a.currency, Content: content}
+	asked.ProposeRemittances = w.dice().chance(40)
 	if w.dice().IntN(4) == 0 {
 		// An upload or a mapping that a restore loses would refuse the import, so it does not rest on them.
 		attempt(w, w.someone(), bus.OpsStatementsUpload, bus.UploadStatement{Change: w.change(), Content: content})

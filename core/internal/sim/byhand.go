@@ -16,11 +16,13 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-// payment is money that staff have moved at a bank with which there is no link, or that has come back there.
+// payment is money that staff or the paying bank have moved by a manual method, or that has come back.
 type payment struct {
 	judge.Booking
 	at      time.Time
 	account *account
+	// entry is the paying bank's own reference, of one that it made from a file.
+	entry string
 }
 
 // account is the broker's account for one method and currency.
@@ -65,7 +67,10 @@ func (w *world) pay(r *request, method bus.Method, ref string, terms judge.Terms
 func (w *world) book(r *request, method bus.Method, ref string, terms judge.Terms) *payment {
 	w.moment()
 	booking := judge.Booking{Key: r.Key, Bank: "manual:" + string(method), Ref: ref, Terms: terms}
-	p := &payment{booking, w.now, w.useAccount(method, terms.Currency, w.now)}
+	p := &payment{Booking: booking, at: w.now, account: w.useAccount(method, terms.Currency, w.now)}
+	if w.payingAccount(method, terms.Currency) != "" {
+		w.payer.owe(protocol.DateOf(w.now))
+	}
 	r.payments, w.office.payments = append(r.payments, p), append(w.office.payments, p)
 	return p
 }
@@ -81,7 +86,7 @@ func paidSinceConfirm(f dossier) *payment {
 		}
 	}
 	for _, p := range f.request.payments {
-		if p.Direction == bus.Withdrawal && p.at.After(confirmed) {
+		if p.Direction == bus.Withdrawal && p.entry == "" && p.at.After(confirmed) {
 			return p
 		}
 	}
@@ -90,22 +95,31 @@ func paidSinceConfirm(f dossier) *payment {
 
 // handOut takes a confirmed payment to the bank, if that needs a file or a submission.
 func (w *world) handOut(f dossier) bool {
-	switch t := f.Transfer; t.Method {
+	t := f.Transfer
+	if w.payingAccount(t.Method, t.Currency) != "" && w.dice().chance(60) {
+		w.submitAll([]selected{{bus.Selected{ID: t.ID, Shown: f.Shown}, f.request}})
+		return true
+	}
+	switch t.Method {
 	case bus.MethodBOCFPS, bus.MethodCGBFPS:
 		from, ref := w.judge.Now(), w.newBankRef()
 		if !attempt(w, w.someone(), bus.OpsWithdrawalsRecordSubmission, bus.Record{Act: w.act(t.ID), BankReference: ref}) {
 			return false
 		}
-		to := w.judge.Now()
-		if f, found := w.look(f.request); found {
-			w.judge.Leaves(f.request.Key, termsOf(f), judge.Span{From: from, To: to})
-			w.pay(f.request, f.Transfer.Method, ref, termsOf(f))
-		}
+		w.paySubmitted(f.request, ref, judge.Span{From: from, To: w.judge.Now()})
 		return true
 	case bus.MethodCHATS:
 		return w.export(t.Method)
 	default:
 		return false
+	}
+}
+
+// paySubmitted makes an FPS payment whose submission by hand has been recorded.
+func (w *world) paySubmitted(r *request, ref string, decided judge.Span) {
+	if f, found := w.look(r); found {
+		w.judge.Leaves(r.Key, termsOf(f), decided)
+		w.pay(r, f.Transfer.Method, ref, termsOf(f))
 	}
 }
 
@@ -148,6 +162,9 @@ func (w *world) seeToHandedOut(f dossier) bool {
 	if !found || !f.MayBeAtBank || t.Channel != "" || f.Proposal != nil || w.office.exports > 0 {
 		return false
 	}
+	if f.isFiled() {
+		return w.seeToFiled(f)
+	}
 	// The last is what the page says of one that a statement shows paid.
 	warned := len(t.Causes) > 0 || strings.Contains(t.AttentionDetail, "Do not pay it")
 	keyedIn := t.PaymentFileID == "" && t.Method != bus.MethodBOCFPS && t.Method != bus.MethodCGBFPS
@@ -184,6 +201,9 @@ func (w *world) resolveByHand(f dossier) bool {
 	t := f.Transfer
 	if !found || !f.MayBeAtBank || t.Channel != "" || w.office.exports > 0 {
 		return false
+	}
+	if f.isFiled() {
+		return w.seeToFiled(f)
 	}
 	asked := bus.Resolve{Justified: w.because(t.ID), Paid: new(false), OverruleBank: w.dice().chance(50)}
 	paid := paidSinceConfirm(f)
@@ -227,6 +247,10 @@ func (w *world) returnPayment(c *client) {
 		return
 	}
 	paid := r.payments[0]
+	if paid.entry != "" {
+		w.payer.giveBack(paid)
+		return
+	}
 	back := paid.Terms
 	back.Direction = bus.Deposit
 	w.judge.Excuse(r.Key, judge.Slip)

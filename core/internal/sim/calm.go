@@ -24,6 +24,8 @@ func (w *world) clearUp() {
 		w.wait(min(time.Hour<<(round/4), 8*time.Hour))
 		w.workBreaks(nil)
 	}
+	w.wait(longestDelay) // The paying bank states its last day.
+	w.workReturns(nil)
 	w.importAll()
 	w.wait(longestDelay) // The last day is reconciled, and an import has its second look.
 	w.judge.Conclude(w.gather())

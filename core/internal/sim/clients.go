@@ -35,8 +35,10 @@ type request struct {
 	id bus.ID
 	// ask sends it. It is nil for one that was made at a bank.
 	ask func() (bus.Transfer, bool, error)
-	// orders are those that a bank has read, and payments those that staff have made.
-	orders   []booked
+	// orders are those that a bank has read, and instructions those that left for the paying bank.
+	orders       []booked
+	instructions []*instruction
+	// payments are those that staff or the paying bank have made.
 	payments []*payment
 	// acknowledged is true once a bank has told core that an order for it is pending.
 	acknowledged bool
@@ -141,10 +143,15 @@ func (w *world) newRequest(c *client, direction bus.Direction, card bus.Card) *r
 	return r
 }
 
-// submit makes a request, which the service will repeat if a restore loses it.
+// submit makes a request by a call that answers with its transfer.
 func submit[Asked any](w *world, c *client, r *request, by *store.Operator, call bus.Call[Asked, bus.Transfer], asked Asked) bus.Transfer {
-	w.remember(c, r, store.DigestOf(call.Name(), string(r.Key)))
 	r.ask = func() (bus.Transfer, bool, error) { return try(w, by, call, asked) }
+	return w.place(c, r, call.Name())
+}
+
+// place makes a request, which its asker will repeat if a restore loses it.
+func (w *world) place(c *client, r *request, call string) bus.Transfer {
+	w.remember(c, r, store.DigestOf(call, string(r.Key)))
 	s := &sending{request: r}
 	s.send = func() {
 		if card, listed := w.cardByID(c, r.card); listed {

@@ -80,6 +80,7 @@ func (w *world) boot() {
 	for _, b := range w.banks {
 		p.env.Channels = append(p.env.Channels, &work.Channel{Traits: b.traits, Config: b.config, Remote: connector{b, p}})
 	}
+	p.env.Links = []*work.Link{{Name: linkName, Config: w.config.H2H[string(linkName)], Remote: filer{w.payer, p}}}
 	var err error
 	p.env.Store, err = store.Open(p.ctx, store.Options{Path: w.storePath(), Clock: w.clock, Committer: p.commit})
 	if err == nil {

@@ -85,6 +85,7 @@ func (w *world) restored(backup judge.Tick) {
 	w.era++
 	w.host.recovery = recovering
 	w.judge.Restored(backup)
+	w.payer.fetchAgain()
 	lost := slices.DeleteFunc(slices.Clone(w.sent), func(s *sending) bool { return s.answered != 0 && s.answered < backup })
 	for _, c := range w.clients {
 		c.cards = nil
@@ -109,6 +110,9 @@ func (o booked) paid() bool { return o.bank.Query(o.ref).Outcome == bus.Succeede
 
 // recoverFrom does what the manual asks for after a restore.
 func (w *world) recoverFrom(lost []*sending) {
+	for w.payer.undecided > 0 { // A payment that the bank has yet to make is on no statement.
+		w.wait(10 * time.Minute)
+	}
 	w.importAll()
 	for _, t := range read(w, bus.OpsTransfersList, bus.ListTransfers{Status: bus.StatusProcessing, Page: bus.Page{Limit: 3}}).Transfers {
 		w.lookAt(t.ID)

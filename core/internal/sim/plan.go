@@ -29,6 +29,8 @@ var moves = []move{
 	{"work the queue", 25, (*world).workQueue},
 
 	{"withdraw by hand", 25, (*world).withdrawByHand},
+	{"pay out over the link", 16, (*world).payOut},
+	{"withdraw by file", 3, (*world).withdrawByFile},
 	{"start a transfer at the bank", 150, (*world).startAtBank},
 	{"redeem", 3, (*world).redeem},
 	{"withdraw for a client", 5, (*world).withdrawForClient},
@@ -48,6 +50,8 @@ var moves = []move{
 	{"end a mandate", 2, (*world).endMandate},
 
 	{"meddle", 16, (*world).meddle},
+	{"work a batch", 8, (*world).workBatch},
+	{"work the returns", 2, (*world).workReturns},
 	{"export", 5, (*world).exportAny},
 	{"import", 2, (*world).importAny},
 	{"reconcile", 1, (*world).reconcileAny},
@@ -57,6 +61,7 @@ var moves = []move{
 	{"correct a balance", 1, (*world).correctBalance},
 
 	{"a bank goes down", 2, (*world).outage},
+	{"the paying bank goes down", 1, (*world).payerOutage},
 	{"a bank refunds", 3, (*world).refund},
 	{"a bank errs", 2, (*world).bankErrs},
 	{"a payment comes back", 1, (*world).returnPayment},
@@ -161,6 +166,7 @@ func (p plan) config() *conf.Config {
 			channel.Hours = nil
 		}
 	}
+	linkConfig(d, cfg)
 	return cfg
 }
 

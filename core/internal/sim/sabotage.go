@@ -66,6 +66,17 @@ var sabotages = []sabotage{
 	sabotaged("push-answered-uncommitted", patch("notices/notices.go", "return link.Answer{}, err", "return link.Answer{}, nil")),
 	sabotaged("operators-word-unchecked", patch("breaks/again.go", "latest != nil &&", "false &&")),
 	sabotaged("timer-forgotten", patch("gate/hold.go", "if !finding.Until.IsZero() {", "if false {")),
+
+	sabotaged("accepted-is-paid",
+		patch("submissions/report.go", "case word.Verdict == pain.Settled && r.link.Config.SettledIsPaid:", "case word.Verdict == pain.Accepted:")),
+	sabotaged("duplicate-is-unpaid", patch("orders/filed.go", "if verdict == pain.Refused {", "if verdict == pain.Refused || verdict == pain.Duplicate {")),
+	sabotaged("unknown-upload-sent-again",
+		patch("submissions/upload.go", "d.uploaded(tx, link, s, result.Outcome, result.Detail)",
+			"if result.Outcome == bus.Unknown {\nresult.Outcome = bus.NotSent\n}\nd.uploaded(tx, link, s, result.Outcome, result.Detail)")),
+	sabotaged("confirmer-submits", patch("submissions/submit.go", "t.Approvers(bus.StepAudit, bus.StepConfirm)", "t.Approvers(bus.StepAudit)")),
+	sabotaged("one-operator-resends", patch("submissions/review.go", "case s.ResendProposedBy == tx.Actor:", "case false:")),
+	sabotaged("return-ignores-charges", patch("proposals/proposals.go", "t.Returned = amount", "t.Returned = t.Moved")),
+	sabotaged("half-amount-in-file", patch("gate/pass.go", "Amount: t.Payable(), Payee:", "Amount: t.Payable() / 2, Payee:")),
 }
 
 // sabotageLimit is how many transfers a run may take to find a sabotage.

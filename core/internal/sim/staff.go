@@ -14,12 +14,15 @@ import (
 // actsPerVisit bounds what is done about one transfer before it is left for the next round.
 const actsPerVisit = 8
 
+// restoreWarnings are the causes by which the gateway says that a transfer may have ended without its knowing.
+var restoreWarnings = []bus.Cause{bus.CauseRestored, bus.CauseOpenBreak, bus.CauseStrayPayment}
+
 // office is the operators, and what they keep on paper.
 type office struct {
 	staff []*store.Operator
-	// visiting holds the requests that somebody is seeing to.
+	// visiting holds the requests, and the submissions, that somebody is seeing to.
 	visiting map[judge.Key]bool
-	// payments are all that were made by hand, and exports counts the files that are on their way to the bank.
+	// payments are all that were made by hand or over the link, and exports counts the files that are on their way to the bank.
 	payments []*payment
 	exports  int
 	// accounts are those from which payments are made by hand.
@@ -138,7 +141,7 @@ func (w *world) nextAct(f dossier) bool {
 		w.seeToDeposit(f)
 	case f.MayBeAtBank && t.Channel == "":
 		return w.seeToHandedOut(f)
-	case f.shows(bus.CauseRestored, bus.CauseOpenBreak, bus.CauseStrayPayment) && w.endedElsewhere(f.request):
+	case f.shows(restoreWarnings...) && w.endedElsewhere(f.request):
 		return w.reject(f)
 	default:
 		return w.seeToWithdrawal(f)
@@ -150,6 +153,7 @@ func (w *world) nextAct(f dossier) bool {
 // them of a restore: that a request has been called off, or paid. In haste, they do not look.
 func (w *world) endedElsewhere(r *request) bool {
 	paid := len(r.payments) > 0 || r.Direction == bus.Withdrawal && slices.ContainsFunc(r.orders, booked.moves)
+	paid = paid || slices.ContainsFunc(r.instructions, (*instruction).moves)
 	ended := w.judge.HasEnded(r.Key) || r.paidBack || paid
 	if ended && w.careless() {
 		w.judge.Excuse(r.Key, judge.Misled)
@@ -271,7 +275,7 @@ func (w *world) approve(f dossier) bool {
 	if t.Step == "" || t.Step == bus.StepRemittance && t.Channel == "" {
 		return false
 	}
-	if f.shows(bus.CauseRestored, bus.CauseOpenBreak, bus.CauseStrayPayment) && w.endedElsewhere(f.request) {
+	if f.shows(restoreWarnings...) && w.endedElsewhere(f.request) {
 		return w.reject(f)
 	}
 	asked := bus.Approve{Act: w.act(t.ID), Step: t.Step, Shown: f.Shown}

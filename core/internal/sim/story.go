@@ -67,8 +67,8 @@ func shrink(p plan, found judge.Finding, scratch string) plan {
 
 var (
 	// transferName matches the id of a transfer or a proposal, and a bank's reference. requestName matches a request's key too.
-	transferName = regexp.MustCompile(`\b((wd|dp|pp)_\w+|[WD][A-Z2-7]{17}|BK\d+)`)
-	requestName  = regexp.MustCompile(`\b(s\d+\.[v\d.]*\d|(wd|dp|pp)_\w+|[WD][A-Z2-7]{17}|BK\d+)`)
+	transferName = regexp.MustCompile(`\b((wd|dp|pp)_\w+|[WD][A-Z2-7]{13,17}|BK\d+)`)
+	requestName  = regexp.MustCompile(`\b([sS]\d+\.[v\d.]*\d|(wd|dp|pp)_\w+|[WD][A-Z2-7]{13,17}|BK\d+)`)
 	// ownID is the request id of a call that makes no transfer.
 	ownID   = regexp.MustCompile(`"request_id":"[^"]*",("(id|list|channel|method)")`)
 	clutter = regexp.MustCompile(`,"(reason|shown|content|wait_ms|card_id)":("[^"]*"?|\d+)|"`)

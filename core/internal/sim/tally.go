@@ -32,6 +32,7 @@ const (
 	doubtfulCommits = "commits of unknown fate"
 	restores        = "restores"
 	commits         = "commits"
+	linkPayments    = "payments over the link"
 	leftInQueue     = "left in the queue"
 )
 
@@ -72,7 +73,7 @@ func modelled() []section {
 	faults := slices.Concat(orderFaults, queryFaults, []fakebank.FaultKind{fakebank.DropPush, fakebank.DuplicatePush})
 	return []section{
 		{calls, changes},
-		{faultKinds, named("", slices.Compact(slices.Sorted(slices.Values(faults))))},
+		{faultKinds, slices.Concat(named("", slices.Compact(slices.Sorted(slices.Values(faults)))), named("", fileFaults), named("", reportFaults))},
 		{states, slices.Concat(
 			named("withdrawals.", []bus.Status{
 				bus.StatusPending, bus.StatusProcessing, bus.StatusDone, bus.StatusRejected, bus.StatusCancelled, bus.StatusReversed,
@@ -110,7 +111,8 @@ func (t tally) unreached(headings ...heading) (names []string) {
 }
 
 func (t tally) report(out io.Writer) {
-	for _, s := range append(modelled(), section{totals, []string{transfers, faultCount, crashes, doubtfulCommits, restores, commits, leftInQueue}}) {
+	sums := section{totals, []string{transfers, linkPayments, faultCount, crashes, doubtfulCommits, restores, commits, leftInQueue}}
+	for _, s := range append(modelled(), sums) {
 		fmt.Fprintf(out, "%s\n", s.heading)
 		for _, name := range s.names {
 			fmt.Fprintf(out, "  %-36s %9d\n", name, t[counter{s.heading, name}])

@@ -27,6 +27,7 @@ type world struct {
 
 	host    host
 	banks   []*bank
+	payer   *payer
 	clients []*client
 	office  office
 	// requests are by their key, and byRef by the part of a bank reference that names one.
@@ -93,6 +94,7 @@ func run(p plan, scratch string, told *story) (_ outcome, err error) {
 	if err := w.openBanks(filepath.Join(dir, "banks")); err != nil {
 		return outcome{}, err
 	}
+	w.payer = &payer{world: w, owed: map[bus.Date]bool{}}
 	w.boot()
 	w.watch()
 	w.spawn(0, "start", "", w.begin)

@@ -50,6 +50,7 @@ type Judge struct {
 	adjustments map[Key]*adjustment
 	proposers   map[bus.ID]string
 	changers    map[bus.ID]string
+	uploads     map[string]*upload
 	// secondPerson is the setting of that name.
 	secondPerson bool
 }
@@ -58,7 +59,7 @@ type Judge struct {
 func New(secondPerson bool) *Judge {
 	return &Judge{
 		requests: map[Key]*request{}, bars: map[bus.UID][]*barring{}, adjustments: map[Key]*adjustment{},
-		proposers: map[bus.ID]string{}, changers: map[bus.ID]string{}, secondPerson: secondPerson,
+		proposers: map[bus.ID]string{}, changers: map[bus.ID]string{}, uploads: map[string]*upload{}, secondPerson: secondPerson,
 	}
 }
 
@@ -97,6 +98,10 @@ func (j *Judge) Restored(backup Tick) {
 		if a.answered > backup {
 			a.answered = 0
 		}
+	}
+	for _, u := range j.uploads {
+		// The backup may hold a file as yet to leave, or an earlier proposal to send it again.
+		u.sent, u.proposer = min(u.sent, u.resends), "an operator before the restore"
 	}
 	clear(j.changers)
 }

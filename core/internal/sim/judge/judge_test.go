@@ -38,6 +38,13 @@ func TestEachBreachIsFoundAndNoOther(t *testing.T) {
 	twice := func(c *trial) {
 		c.books.Bookings = append(c.books.Bookings, Booking{"r1", "manual:sc", "FT1", c.terms})
 	}
+	resend := func(c *trial, proposer, second string) {
+		c.Uploaded("F1")
+		c.ProposedResend("F1", proposer)
+		c.Resending("F1")
+		c.SecondedResend("F1", second)
+		c.Uploaded("F1")
+	}
 	for name, test := range map[string]struct {
 		want  Kind
 		spoil func(*trial)
@@ -61,6 +68,10 @@ func TestEachBreachIsFoundAndNoOther(t *testing.T) {
 		"confirmed and exported":  {OnePerson, func(c *trial) { c.Passed("r1", bus.StepConfirm, "a"); c.Exported("r1", "a") }},
 		"seconded by its author":  {OnePerson, func(c *trial) { c.Proposed("p1", "a"); c.Seconded("p1", "sample", "a") }},
 		"changed and verified":    {OnePerson, func(c *trial) { c.ChangedCard("c1", "a"); c.VerifiedCard("c1", "sample", "a") }},
+		"uploaded twice":          {OnePerson, func(c *trial) { c.Uploaded("F1"); c.Uploaded("F1") }},
+		"as two allowed":          {"", func(c *trial) { resend(c, "a", "b") }},
+		"as one allowed":          {OnePerson, func(c *trial) { resend(c, "a", "a") }},
+		"and a third time":        {OnePerson, func(c *trial) { resend(c, "a", "b"); c.Uploaded("F1") }},
 		"forgotten":               {Lost, func(c *trial) { c.books.Transfers = nil }},
 		"another bank named":      {WrongBooks, func(c *trial) { c.books.Transfers[0].Entries[1].To = "bank:cmbc" }},
 		"a cent short":            {WrongBooks, func(c *trial) { c.books.Balances[0].Available-- }},

@@ -51,3 +51,44 @@ func (j *Judge) VerifiedCard(id bus.ID, uid bus.UID, operator string) {
 	}
 	delete(j.changers, id)
 }
+
+// upload is what the judge knows of one payment file.
+type upload struct {
+	// sent counts the times that it may have reached the bank, and resends those that operators have allowed besides the first.
+	sent, resends int
+	proposer      string
+}
+
+func (j *Judge) upload(file string) *upload {
+	if j.uploads[file] == nil {
+		j.uploads[file] = &upload{}
+	}
+	return j.uploads[file]
+}
+
+// Uploaded says that a payment file may have reached the bank.
+func (j *Judge) Uploaded(file string) {
+	u := j.upload(file)
+	if u.sent++; u.sent > 1+u.resends {
+		j.Find(OnePerson, "", "%s was sent again, and no two operators had said so", file)
+	}
+}
+
+// ProposedResend says that an operator's proposal to send a file again was accepted.
+func (j *Judge) ProposedResend(file, operator string) { j.upload(file).proposer = operator }
+
+// Resending comes before an approval to send a file again. If the approval is refused, undo takes it back.
+func (j *Judge) Resending(file string) (undo func()) {
+	u := j.upload(file)
+	u.resends++
+	return func() { u.resends-- }
+}
+
+// SecondedResend says that such an approval was accepted.
+func (j *Judge) SecondedResend(file, operator string) {
+	u := j.upload(file)
+	if u.proposer == operator || u.proposer == "" {
+		j.Find(OnePerson, "", "%s alone had %s sent again", operator, file)
+	}
+	u.proposer = ""
+}
