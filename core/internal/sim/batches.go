@@ -105,7 +105,9 @@ func doBatch[Asked any](w *world, by *store.Operator, call bus.Call[Asked, bus.B
 		again = spoiled != w.host.spoiled || w.dice().chance(10)
 	}
 	for _, result := range results {
-		w.note("", "%s of %s: %v", call.Name(), result.ID, result.Error)
+		if result.Error != nil {
+			w.note("", "%s refuses %s: %v", call.Name(), result.ID, result.Error)
+		}
 	}
 	return results
 }

@@ -24,6 +24,7 @@ var (
 	}
 	oddDetails = []bus.BankDetails{
 		{Area: bus.AreaCN, OpeningAddress: "1 Sample Road"},
+		{Area: bus.AreaHK, BankName: "Other Bank"},
 		{Area: bus.AreaOther, BankName: "Payoneer"},
 		{Area: bus.AreaOther, BankName: "Sample Bank", BankSWIFT: "SMPLPRSJ"},
 	}

@@ -65,6 +65,7 @@ func (w *world) seeToFiled(f dossier) bool {
 	if now, found := w.look(f.request); !found || now.Transfer.BankReference != t.BankReference {
 		return found
 	}
+	w.useAccount(t.Method, t.Currency, t.CreatedAt)
 	truth := f.request.fateUnder(t.BankReference)
 	asked := bus.Resolve{Justified: w.because(t.ID), Paid: new(truth == paidOut), OverruleBank: truth == neverPaid}
 	if !w.careless() {
