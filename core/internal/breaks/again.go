@@ -30,8 +30,13 @@ func ReconcileAgain(tx work.Tx, t *store.Transfer) {
 	} else if !t.ByHand() {
 		return // Its bank is no longer enabled.
 	}
+	source := store.SourceOf(o.Channel, t.Method, t.Currency)
+	// An order that a restored store took up from a statement was booked before any time that we have for it.
+	for _, line := range tx.LinesByRef(source, o.Ref) {
+		first = min(first, line.Day)
+	}
 	for day := max(first, last.AddDays(-maxDaysAgain)); day <= last; day = day.AddDays(1) {
-		if latest := tx.LatestRun(store.SourceOf(o.Channel, t.Method, t.Currency), day); latest != nil && !beginsSoon(tx, latest) {
+		if latest := tx.LatestRun(source, day); latest != nil && !beginsSoon(tx, latest) {
 			RunAgain(tx, latest, afterward, false)
 		}
 	}
