@@ -65,6 +65,7 @@ func (f filer) Upload(_ context.Context, upload link.PaymentFile) link.Result {
 }
 
 func (f filer) Pull(context.Context) error {
+	f.world.tally.add(totals, pulls)
 	f.world.sleep(f.world.diceOfNow("pull").within(5*time.Millisecond, 2*time.Second))
 	return f.hand(f.core)
 }

@@ -33,6 +33,7 @@ const (
 	restores        = "restores"
 	commits         = "commits"
 	linkPayments    = "payments over the link"
+	pulls           = "pulls that core asked for"
 	leftInQueue     = "left in the queue"
 )
 
@@ -111,7 +112,7 @@ func (t tally) unreached(headings ...heading) (names []string) {
 }
 
 func (t tally) report(out io.Writer) {
-	sums := section{totals, []string{transfers, linkPayments, faultCount, crashes, doubtfulCommits, restores, commits, leftInQueue}}
+	sums := section{totals, []string{transfers, linkPayments, pulls, faultCount, crashes, doubtfulCommits, restores, commits, leftInQueue}}
 	for _, s := range append(modelled(), sums) {
 		fmt.Fprintf(out, "%s\n", s.heading)
 		for _, name := range s.names {

@@ -25,8 +25,8 @@ import (
 const (
 	// pageSize is how many of a file's words one step holds the writer for.
 	pageSize = 250
-	// stepLease is how long a reading may go without a step before another core takes it.
-	stepLease = time.Minute
+	// stepLease is how long a reading may go without a step before another takes its place. No file leaves for the link meanwhile.
+	stepLease = 10 * time.Second
 	// startBytes is how much of a file is looked at to tell what it is.
 	startBytes = 4 << 10
 	// maxTries bounds the readings of a file that core is at fault with, so that it does not hold up its link for ever.
@@ -79,8 +79,20 @@ func (r *reading) step(ctx context.Context, do func(work.Tx, *store.BankFile)) e
 // open returns the file's content. Its errors that are not the store's are the file's own.
 func (r *reading) open(ctx context.Context) (io.Reader, error) {
 	content, err := gzip.NewReader(r.env.Store.OpenUpload(ctx, r.file.Upload))
-	return content, blame(ctx, err)
+	renewed := r.env.Clock.Wall()
+	// A large file takes longer than the lease to go through, before any of it is applied.
+	return readerFunc(func(into []byte) (int, error) {
+		if now := r.env.Clock.Wall(); now.Sub(renewed) > stepLease/4 {
+			// If the hold is lost, the next step that applies anything finds that out.
+			renewed, _ = now, r.step(ctx, func(work.Tx, *store.BankFile) {})
+		}
+		return content.Read(into)
+	}), blame(ctx, err)
 }
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(into []byte) (int, error) { return f(into) }
 
 func blame(ctx context.Context, err error) error {
 	if err == nil || ctx.Err() != nil || errors.Is(err, store.ErrUnavailable) {

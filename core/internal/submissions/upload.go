@@ -33,6 +33,8 @@ func (d *Desk) claim(tx work.Tx, lane *dispatch.Lane, link *work.Link, s *store.
 		dueAt(s, tx.Now.Add(s.BusyUntil.Sub(wall)))
 	case s.Status == bus.SubmissionSending:
 		d.uploaded(tx, link, s, bus.Unknown, "no end of the upload was recorded")
+	case s.Status == bus.SubmissionQueued && tx.Depth(store.BankFileLane(link.Name)) > 0:
+		dueAt(s, tx.Now.Add(firstRetry)) // A try would sign on at the bank only to find that it must wait.
 	case s.Status == bus.SubmissionQueued:
 		s.Tries++
 		busy(tx, link, s)
