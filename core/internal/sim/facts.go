@@ -25,8 +25,10 @@ var facts = []fact{
 	{bus.CauseNegativeEquity, bus.PutAccount{NetAssets: bus.Amounts{bus.HKD: -1_00}}},
 	{bus.CausePuertoRico, bus.PutAccount{Region: "PR"}},
 	{"", bus.PutAccount{MarginRequirement: bus.Amounts{bus.HKD: 90_000_000_00}}},
-	{"", bus.PutAccount{Omnibus: new(true)}},
+	omnibus,
 }
+
+var omnibus = fact{"", bus.PutAccount{Omnibus: new(true)}}
 
 // goodStanding ends every one of the facts.
 func goodStanding(c *client) bus.PutAccount {
@@ -90,7 +92,19 @@ func (w *world) barClient(c *client) {
 		w.bar(c, judge.Bar{Cause: bus.CauseBlacklisted, UID: c.uid}, w.list(bus.ListBlacklist, string(c.uid)))
 		return
 	}
-	f := pick(d, facts...)
+	w.makeTrue(c, pick(d, facts...))
+}
+
+// withdrawFromOmnibus has a client withdraw whose money another system must deduct first.
+func (w *world) withdrawFromOmnibus(c *client) {
+	w.makeTrue(c, omnibus)
+	if t := w.askToWithdraw(c, service, anyCard, asItIs); t.ID != "" && w.host.recovery != recovering {
+		w.visit(w.requests[judge.Key(t.RequestID)], w.seeTo)
+	}
+}
+
+// makeTrue has a fact hold of a client for a while.
+func (w *world) makeTrue(c *client, f fact) {
 	w.bar(c, judge.Bar{Cause: f.bars, UID: c.uid}, func(on bool) bool {
 		if on {
 			return w.put(c, f.put)

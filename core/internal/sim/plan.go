@@ -33,6 +33,7 @@ var moves = []move{
 	{"withdraw by file", 3, (*world).withdrawByFile},
 	{"start a transfer at the bank", 150, (*world).startAtBank},
 	{"redeem", 3, (*world).redeem},
+	{"withdraw from an omnibus account", 1, (*world).withdrawFromOmnibus},
 	{"withdraw for a client", 5, (*world).withdrawForClient},
 	{"ask again", 8, (*world).askAgain},
 	{"adjust", 8, (*world).trade},

@@ -31,6 +31,10 @@ func (w *world) payOut(c *client) {
 		w.withSelection(bus.SelectBatch{IDs: ids, Step: bus.StepRemittance}, w.submitAll)
 	}
 	w.wait(d.within(40*time.Minute, 2*longestStage))
+	if d.chance(40) {
+		w.withSelection(bus.SelectBatch{IDs: ids, Attention: bus.AttentionUnknownOutcome}, w.resolveAll)
+		w.withSelection(bus.SelectBatch{IDs: ids, Attention: bus.AttentionBankRejected}, w.retryAll)
+	}
 	if w.host.recovery != recovering {
 		for _, item := range read(w, bus.OpsBatchesSelect, bus.SelectBatch{IDs: ids}).Items {
 			if r := w.requestWith(item); r != nil {
@@ -101,7 +105,7 @@ func (w *world) resend(id bus.ID) bool {
 		w.judge.ProposedResend(s.MessageID, by.Name)
 	}
 	for range 3 {
-		if d.chance(15) {
+		if d.chance(30) {
 			break
 		}
 		by := w.someone()
