@@ -59,13 +59,24 @@ var sabotages = []sabotage{
 		patch("gate/withdrawal.go", "if !cards.SameAccount(t.Party.Number, t.Party.Bank, card.Number, card.BankDetails) {", "if false {")),
 	sabotaged("fee-above-quote", patch("withdrawals/route.go", "min(manual[offer].Fee, w.maxFee)", "manual[offer].Fee")),
 
-	sabotaged("half-amount", patch("gate/pass.go", "Amount: t.Payable(),", "Amount: t.Payable() / 2,")),
+	sabotaged("half-amount", patch("gate/pass.go", "t.Currency, Amount: t.Payable(),", "t.Currency, Amount: t.Payable() / 2,")),
 	sabotaged("resend-on-unknown", patch("orders/machine.go", "case a.Outcome == bus.NotSent:\n\t\to.Written--",
 		"case a.Outcome == bus.NotSent || a.Outcome == bus.Unknown:\n\t\to.Written--")),
 	sabotaged("maker-remits", patch("withdrawals/approve.go", "case operator.Name == t.Creator:", "case false:")),
 	sabotaged("push-answered-uncommitted", patch("notices/notices.go", "return link.Answer{}, err", "return link.Answer{}, nil")),
 	sabotaged("operators-word-unchecked", patch("breaks/again.go", "latest != nil &&", "false &&")),
 	sabotaged("timer-forgotten", patch("gate/hold.go", "if !finding.Until.IsZero() {", "if false {")),
+
+	sabotaged("accepted-is-paid",
+		patch("submissions/report.go", "case word.Verdict == pain.Settled && r.link.Config.SettledIsPaid:", "case word.Verdict == pain.Accepted:")),
+	sabotaged("duplicate-is-unpaid", patch("orders/filed.go", "if verdict == pain.Refused {", "if verdict == pain.Refused || verdict == pain.Duplicate {")),
+	sabotaged("unknown-upload-sent-again",
+		patch("submissions/upload.go", "d.uploaded(tx, link, s, result.Outcome, result.Detail)",
+			"if result.Outcome == bus.Unknown {\nresult.Outcome = bus.NotSent\n}\nd.uploaded(tx, link, s, result.Outcome, result.Detail)")),
+	sabotaged("confirmer-submits", patch("submissions/submit.go", "t.Approvers(bus.StepAudit, bus.StepConfirm)", "t.Approvers(bus.StepAudit)")),
+	sabotaged("one-operator-resends", patch("submissions/review.go", "case s.ResendProposedBy == tx.Actor:", "case false:")),
+	sabotaged("return-ignores-charges", patch("proposals/proposals.go", "t.Returned = amount", "t.Returned = t.Moved")),
+	sabotaged("half-amount-in-file", patch("gate/pass.go", "Amount: t.Payable(), Payee:", "Amount: t.Payable() / 2, Payee:")),
 }
 
 // sabotageLimit is how many transfers a run may take to find a sabotage.
