@@ -53,6 +53,12 @@ func (e Event) Reconciliation() (Reconciliation, error) {
 	return item[Reconciliation](e, "reconciliations")
 }
 
+// Submission returns the item of a submissions event.
+func (e Event) Submission() (Submission, error) { return item[Submission](e, "submissions") }
+
+// BankFile returns the item of a bank_files event.
+func (e Event) BankFile() (BankFile, error) { return item[BankFile](e, "bank_files") }
+
 // Break returns the item of a breaks event.
 func (e Event) Break() (Break, error) { return item[Break](e, "breaks") }
 

@@ -7,9 +7,7 @@ package h2h
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
 	"sync/atomic"
 
@@ -68,10 +66,8 @@ func (c *connector) Probe(ctx context.Context) error {
 		if _, err := s.List(c.cfg.DownloadDir); err != nil {
 			return fmt.Errorf("download_dir: %w", err)
 		}
-		if _, err := s.List(c.cfg.UploadDir); err != nil && !errors.Is(err, fs.ErrPermission) { // Some banks let nobody look there.
-			return fmt.Errorf("upload_dir: %w", err)
-		}
-		return nil
+		_, err := c.waiting(s)
+		return err
 	})
 }
 

@@ -4,8 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path"
+	"slices"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	"go.uber.org/zap"
 
@@ -49,4 +53,26 @@ func (c *connector) Upload(ctx context.Context, file link.PaymentFile) link.Resu
 		return relay.Failed("", err)
 	}
 	return link.Result{Outcome: bus.Pending}
+}
+
+func (c *connector) Waiting(ctx context.Context) (names []string, err error) {
+	err = c.visit(ctx, c.keys.Load(), func(s *sftplink.Session) (err error) {
+		names, err = c.waiting(s)
+		return err
+	})
+	return names, err
+}
+
+func (c *connector) waiting(s *sftplink.Session) (names []string, err error) {
+	found, err := s.List(c.cfg.UploadDir)
+	if err != nil && !errors.Is(err, fs.ErrPermission) { // Some banks let nobody look there.
+		return nil, fmt.Errorf("upload_dir: %w", err)
+	}
+	for _, info := range found {
+		if name, whole := strings.CutSuffix(info.Name(), encryptedSuffix); whole && utf8.ValidString(name) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names) // Ours are then in the order of their making.
+	return names[max(0, len(names)-link.MaxListing):], nil
 }

@@ -25,6 +25,7 @@ const (
 	opConfirmOTP    = "confirm_otp"
 	opResendOTP     = "resend_otp"
 	opUpload        = "upload"
+	opWaiting       = "waiting"
 	opPull          = "pull"
 	opState         = "state"
 )

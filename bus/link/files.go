@@ -25,6 +25,8 @@ type Filer interface {
 	// Upload puts a file where the bank picks it up, at most once, and not after its deadline.
 	// The outcome is Pending once it is there, NotSent if no byte of it left, and otherwise Unknown.
 	Upload(ctx context.Context, file PaymentFile) Result
+	// Waiting returns the names, as Upload was given them, of the whole files that the bank has yet to take away.
+	Waiting(ctx context.Context) ([]string, error)
 	// Pull hands core each of the bank's files that it lacks.
 	Pull(ctx context.Context) error
 	// TakeKeys is as a [Rekeyer]'s.
@@ -70,6 +72,11 @@ func (r *Remote) Upload(ctx context.Context, file PaymentFile) Result {
 	return callForResult(ctx, r, opUpload, "", file)
 }
 
+// Waiting is [Filer.Waiting].
+func (r *Remote) Waiting(ctx context.Context) ([]string, error) {
+	return ask[[]string](ctx, r.box, r.subjects.Call+opWaiting, opWaiting, struct{}{}, toBank)
+}
+
 // Pull is [Filer.Pull].
 func (r *Remote) Pull(ctx context.Context) error {
 	_, err := ask[struct{}](ctx, r.box, r.subjects.Call+opPull, opPull, struct{}{}, toBank)
@@ -82,6 +89,8 @@ func (h *Host) RunFiler(ctx context.Context, filer Filer) error {
 		switch op {
 		case opUpload:
 			work(ctx, msg, infallible(filer.Upload))
+		case opWaiting:
+			work(ctx, msg, func(ctx context.Context, _ struct{}) ([]string, error) { return filer.Waiting(ctx) })
 		case opPull:
 			work(ctx, msg, func(ctx context.Context, _ struct{}) (struct{}, error) { return struct{}{}, filer.Pull(ctx) })
 		case opState:

@@ -26,6 +26,8 @@ var (
 	dateName     = anyOf(`date|dated|dt|day|time|datetime|timestamp|posted|when`, `日期|日( |$)|[時时][間间]`)
 	statusName   = anyOf(`status|state|result|outcome`, `[狀状][態态況况]|[結结]果`)
 	faultName    = anyOf(`reject(ed|ion)?|error|fail(ed|ure)?|revers(al|ed)|return(ed)?|refund(ed)?|cancell?ed|void(ed)?`, `失[敗败]|拒|[沖冲]|退[回款票匯汇]`)
+	successName  = anyOf(`success(ful)?|succeeded|paid|processed|completed?|executed|settled|booked|posted|cleared|sent|done|ok`, `成功|完成|已[付入處处]`)
+	scaleName    = regexp.MustCompile(`(?i)\b(cents?|minor units?|thousands?|millions?)\b|['’ ($]000s?\b|[千萬万]元|[(（][分仙][)）]`)
 	debitName    = anyOf(`debits?|debited|dr|db|dbt|withdrawals?|withdrawn|out|outgoing|outward|outflows?|spent`, `借|支|付出|提[取款]|[轉转匯汇]出|出[賬帳账]|扣`)
 	creditName   = anyOf(`credits?|credited|cr|cdt|deposits?|deposited|(paid|money|funds|cash|amount|transfers?) in$|^in$|`+
 		`incoming|inward|inflows?|receipts?|received`,

@@ -48,6 +48,8 @@ type layout struct {
 	references []*column
 	// strays hold amounts and have no role.
 	strays []*column
+	// otherCurrencies could as well be the amount's currency as the column that was chosen.
+	otherCurrencies []*column
 	// lacks says why rows under this header cannot be movements.
 	lacks error
 	// orders are those that its dates may be in.
@@ -103,6 +105,9 @@ func (l *layout) labelled(row table.Row, mapping Mapping) (found label) {
 // infer returns the role that a column's header and cells agree on, or else the one that its cells show.
 func (c *column) infer() (Role, Basis) {
 	money := c.most(c.figures)
+	if c.saysIfPaid() {
+		return RoleStatus, ByHeader
+	}
 	switch c.role {
 	case RoleDate:
 		if c.dates > 0 || c.filled == 0 || c.rank(RoleDate) < len(preferred[RoleDate]) {
@@ -140,6 +145,14 @@ func (c *column) infer() (Role, Basis) {
 		return RoleStatus, ByCells
 	}
 	return RoleText, ByDefault
+}
+
+// isFlag reports whether every cell of a column says yes or no.
+func (c *column) isFlag() bool { return c.filled > 0 && c.flags == c.filled }
+
+// saysIfPaid reports whether a yes in a column means that the payment was made.
+func (c *column) saysIfPaid() bool {
+	return c.isFlag() && successName.MatchString(c.words) && !faultName.MatchString(c.words) && !rejectedWords.MatchString(c.words)
 }
 
 func (l *layout) decide(hints Hints) error {
@@ -223,6 +236,8 @@ func (l *layout) choose(role Role) error {
 			// Each currency has its own column, and a row uses one of them.
 		case moves:
 			other.Role, other.Basis = RoleText, ByDefault
+		case role == RoleCurrency && best.standing() >= len(preferred[role]) && other.standing() <= best.standing():
+			other.Role, l.otherCurrencies = RoleIgnore, append(l.otherCurrencies, other)
 		case role == RoleAccount || role == RoleDirection:
 			other.Role = RoleText
 		default:

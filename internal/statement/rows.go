@@ -32,9 +32,11 @@ type rowReader struct {
 	// wordy is the row before, if that only added text.
 	wordy table.Row
 	// date is the last that was stated, for banks that state each day once. titled is the currency that a title last named.
-	date   protocol.Date
-	titled protocol.Currency
-	tally  tally
+	date    protocol.Date
+	titled  protocol.Currency
+	sheet   string
+	section section
+	tally   tally
 }
 
 func (s *surveyed) read(each func(Line) error) (Summary, error) {
@@ -61,6 +63,13 @@ func (r *rowReader) describe(l *layout) {
 	for _, c := range l.columns {
 		if (c.filled > 0 || l.header.Cell(c.index) != "") && !slices.Contains(r.Columns, c.Column) {
 			r.Columns = append(r.Columns, c.Column)
+		}
+		switch {
+		case c.Basis == ByDefault && c.isFlag() && c.figures == 0:
+			r.problemf(Unexplained, "%s: column %.40q says yes or no, and is not understood; map it as text, or its words as booked and rejected",
+				l.header.Place(), c.Header)
+		case slices.Contains([]Role{RoleAmount, RoleDebit, RoleCredit}, c.Role) && scaleName.MatchString(c.Header):
+			r.problemf(Unread, "%s: column %.40q is not in dollars or yuan; convert it", l.header.Place(), c.Header)
 		}
 	}
 	for _, c := range l.strays {
@@ -99,6 +108,9 @@ func (r *rowReader) take(row table.Row, under *layout, isHeader bool) error {
 	before := r.wordy
 	r.wordy = table.Row{}
 	switch {
+	case r.takeSection(row):
+		r.takeTitle(row)
+		return r.release()
 	case isHeader:
 		// What looked like a narrative's last row was this section's title.
 		if accountTitle.MatchString(strings.ToLower(strings.Join(before.Cells, " "))) {
@@ -189,6 +201,7 @@ func (r *rowReader) readRow(row table.Row) (*Line, error) {
 		return nil, err
 	}
 	line.Date = r.date
+	r.section.apply(l, m, line)
 	return r.count(row, m, line)
 }
 
@@ -302,6 +315,11 @@ func (r *rowReader) readCurrency(row table.Row, m movement, line *Line) error {
 			return fmt.Errorf("%.20q is not a currency; write its code, such as HKD", cell)
 		}
 	}
+	for _, c := range l.otherCurrencies {
+		if other := readCurrency(row.Cell(c.index)); other != "" && other != stated && m.currency == "" {
+			return fmt.Errorf("%.40q and %.40q differ; map the one that is not the amount's currency as ignore", l.one[RoleCurrency].Header, c.Header)
+		}
+	}
 	if m.currency != "" && cmp.Or(stated, m.currency) != m.currency {
 		return errors.New("its amount and its currency column name different currencies; correct one")
 	}
@@ -343,6 +361,9 @@ func (r *rowReader) readStatus(row table.Row, line *Line) error {
 		status := r.hints.status(cell)
 		switch {
 		case status != "":
+		case c.Role == RoleStatus && c.saysIfPaid() && !yesWords[strings.ToLower(cell)]:
+			status = Rejected
+		case c.Role == RoleStatus && c.saysIfPaid():
 		case c.Role == RoleText && line.Direction == Debit && r.layout.one[RoleBalance] == nil:
 			status = verdictIn(cell)
 		case c.Role != RoleStatus, faultName.MatchString(c.words) && noWords[strings.ToLower(cell)]:

@@ -244,3 +244,28 @@ func FuzzTable(f *testing.F) {
 	f.Add("Title USD\n日期;流水号;支出;收入;余额;状态\n13/3/26 1:00;=\"1\";(HK$1 234.50);;9;成功\n;Total;1,5;;\n")
 	f.Fuzz(checkLines)
 }
+
+func TestWhatBearsOnAPaymentFromAsideIsReadOrNamed(t *testing.T) {
+	t.Parallel()
+	const head, paid, refused = "Date,Ref,Amount", "12-14 -1.00 A1", "12-14 -1.00 A1 | 12-14 -2.00 rejected A2"
+	for file, want := range map[string]string{
+		dated(head+",Successful", "@,A1,1.00,Y", "@,A2,2.00,N"):                                         refused,
+		dated(head+",Paid", "@,A1,1.00,TRUE", "@,A2,2.00,FALSE"):                                        refused,
+		dated(head+",是否成功", "@,A1,1.00,是", "@,A2,2.00,否"):                                               refused,
+		dated(head+",備註", "@,A1,1.00,退款", "@,A2,2.00,退票"):                                               refused,
+		dated("Successful payments", head, "@,A1,1.00", "", "Rejected payments (1)", head, "@,A2,2.00"): refused,
+		dated(head, "@,A1,1.00", "失敗交易", "@,A2,2.00"):                                                   refused,
+		dated("Deposit account transactions", head, "@,A1,1.00"):                                        paid,
+		dated("Receipts", head, "@,A1,1.00", "Payments", head, "@,A2,2.00"):                             "12-14 +1.00 A1 | 12-14 -2.00 A2",
+		dated("Rejected payments: 0", head, "@,A1,1.00"):                                                paid,
+		dated("Incoming payments", head, "@,A1,1.00", "Outgoing payments", "@,A2,2.00"):                 "12-14 +1.00 A1 | 12-14 -2.00 A2",
+		dated(head+",Zorp", "@,A1,1.00,N"):                                                              `column "Zorp" says yes or no`,
+		dated("Date,Ref,Amount (cents)", "@,A1,100"):                                                    "is not in dollars",
+		dated("Date,Ref,Amount (HKD '000)", "@,A1,100"):                                                 "is not in dollars",
+		dated(head+",Account Currency,Payment Currency", "@,A1,1.00,HKD,USD"):                           `"Payment Currency" differ`,
+	} {
+		if got := outcome(file, usual); got != want && (strings.HasPrefix(want, "12-14") || !strings.Contains(got, want)) {
+			t.Errorf("%q: got %s, want %s", file, got, want)
+		}
+	}
+}

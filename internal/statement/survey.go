@@ -37,6 +37,8 @@ type profile struct {
 	dates, plainDates, figures, plainFigures, currencies, directions, statuses int
 	// creditWords counts the cells that say that money came in, booked those that say that it moved, and codes those with digits and no spaces.
 	creditWords, booked, codes int
+	// flags counts the cells that say yes or no.
+	flags int
 	// points and commas count the figures with each before their cents, and signed those with a minus or DR.
 	points, commas, signed int
 	// moving counts the figures that are not zero. beside has the columns that have such a figure in any of the same rows.
@@ -209,6 +211,9 @@ func (p *profile) observe(cell string, early bool, mapping Mapping) (moving bool
 	}
 	if isBlank(cell) {
 		return false
+	}
+	if p.flags == p.filled && (yesWords[strings.ToLower(cell)] || noWords[strings.ToLower(cell)]) {
+		p.flags++
 	}
 	p.filled++
 	if !hasDigit(cell) {

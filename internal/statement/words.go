@@ -93,7 +93,10 @@ var (
 	returnWords = regexp.MustCompile(`(?i)\b(revers(al|ed|e)|rvsl|rev|return(ed)?|rtn|refund(ed)?|cancell?(ed|ation)|correction)\b|` +
 		`[沖冲][正銷销賬帳账回]|退[回款票匯汇]|撤[銷销]`)
 	chargeWords = regexp.MustCompile(`(?i)\b(fees?|charges?|chgs?|commission)\b|[費费]`)
-	noWords     = set("n no false 0 00 000 0000 否 none")
+	// cameBack is said of a payment. "Refund" is not among these, since it is often a payment's purpose.
+	cameBack = regexp.MustCompile(`(?i)\breturned\b|退[回票匯汇]`)
+	yesWords = set("y yes true 1 是 ✓ ✔")
+	noWords  = set("n no false 0 00 000 0000 否 none ✗ ✘")
 
 	// A label is a balance's or a total's if it has a word of that kind, and no word that is not one of these.
 	balanceWords = set("balance balances bal bf cf forward fwd")
@@ -184,6 +187,9 @@ func verdictIn(cell string) Status {
 	}
 	if len(words) != 1 || len(words[0]) > 15 || chargeWords.MatchString(cell) {
 		return ""
+	}
+	if cameBack.MatchString(words[0]) {
+		return Rejected
 	}
 	return statusOf(words[0])
 }

@@ -95,6 +95,8 @@ func describe(s source) (*api, error) {
 		events[bus.Alert](a, "alerts", bus.AlertStatus("").Values()...),
 		events[bus.Proposal](a, "proposals", bus.ProposalStatus("").Values()...),
 		events[bus.Reconciliation](a, "reconciliations", bus.RunStatus("").Values()...),
+		events[bus.Submission](a, "submissions", bus.SubmissionStatus("").Values()...),
+		events[bus.BankFile](a, "bank_files", bus.RunStatus("").Values()...),
 		events[bus.Break](a, "breaks", bus.BreakStatus("").Values()...),
 	}
 	for _, named := range a.named() {

@@ -28,7 +28,7 @@ func TestRealMessagesFitTheSchemas(t *testing.T) {
 	c.payInAFile()
 	c.lookAround(signed)
 
-	want := []string{"alerts", "breaks", "cards", "deposits", "mandates", "proposals", "reconciliations", "withdrawals"}
+	want := []string{"alerts", "bank_files", "breaks", "cards", "deposits", "mandates", "proposals", "reconciliations", "submissions", "withdrawals"}
 	if got := c.checkEvents(); !slices.Equal(got, want) {
 		t.Errorf("there were events about %v", got)
 	}

@@ -217,5 +217,11 @@ func (a *API) createAll(ctx context.Context, c *caller, asked *bus.CreateBatch) 
 		}
 		requests = append(requests, r)
 	}
-	return a.carryOut(ctx, requests, results)
+	reply, err = a.carryOut(ctx, requests, results)
+	for i, result := range reply.Results {
+		if result.Error != nil && result.Error.Code == bus.ErrConflict {
+			reply.Results[i].Error = bus.ErrConflict.At("reference", "was first used for a row of other terms; a new withdrawal needs a new one")
+		}
+	}
+	return reply, err
 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/request"
@@ -141,9 +142,9 @@ func readRow(v work.View, header []column, cells table.Row) (row Row, err error)
 		}
 		return ""
 	}
-	reference := strings.ToUpper(cell(referenceColumn))
-	if reference == "" || len(reference) > maxReference {
-		return row, fmt.Errorf("it needs a reference of at most %d bytes, which keeps it from being paid twice", maxReference)
+	reference, err := readReference(cell(referenceColumn))
+	if err != nil {
+		return row, err
 	}
 	row.Line, row.RequestID = cells.Line, requestPrefix+reference
 	row.UID, row.CardID, row.Method = bus.UID(cell(uidColumn)), bus.ID(cell(cardColumn)), bus.Method(cell(methodColumn))
@@ -162,6 +163,21 @@ func readRow(v work.View, header []column, cells table.Row) (row Row, err error)
 		row.CardID = card.ID
 	}
 	return row, request.Check(&row.CreateWithdrawal)
+}
+
+// readReference spells a reference so that it is the same once a spreadsheet has saved the file again.
+func readReference(typed string) (string, error) {
+	const exactDigits = 15
+	number := strings.TrimLeft(typed, "0")
+	switch {
+	case typed == "" || len(typed) > maxReference:
+		return "", fmt.Errorf("it needs a reference of at most %d bytes, which keeps it from being paid twice", maxReference)
+	case protocol.IsDigits(number) && len(number) <= exactDigits:
+		return number, nil
+	case !strings.ContainsFunc(typed, unicode.IsLetter):
+		return "", fmt.Errorf("a spreadsheet may rewrite the reference %.30q, and it would then be paid again; give it a letter", typed)
+	}
+	return strings.ToUpper(typed), nil
 }
 
 // Preview says what a file's rows would make, each judged as if it were the only one.

@@ -64,7 +64,7 @@ func (d *decision) restore() {
 	}
 	if d.Restored != 0 && (!crediting || t.Status == bus.StatusDeducted || t.Refund == bus.RefundOwed) {
 		d.findOne(bus.CauseRestored, strconv.FormatInt(int64(d.Restored), 36),
-			"it is older than the restore of the store, so it may since have been cancelled, rejected or paid by hand")
+			"it is older than the restore of the store, so it may since have been cancelled, rejected, submitted in a file or paid by hand")
 	}
 	for _, found := range d.Unexplained {
 		d.findOne(bus.CauseOpenBreak, string(found.ID),

@@ -19,7 +19,7 @@ import (
 type Word struct {
 	Link bus.Link
 	Ref  link.Ref
-	// Verdict is never Settled: the link's config says whether that is Paid or Accepted.
+	// Verdict is Settled only at a bank where that does not mean paid.
 	Verdict pain.Verdict
 	// SubmissionID is the file that a status report is about.
 	SubmissionID bus.ID
@@ -32,8 +32,10 @@ type Word struct {
 	// Booking is the bank's reference of a debit in a notification, and Date its day.
 	Booking string
 	Date    bus.Date
-	Code    string
-	Reason  bus.Reason
+	// Again is true for a debit that takes back a credit.
+	Again  bool
+	Code   string
+	Reason bus.Reason
 	// Source and Detail are for the history.
 	Source, Detail string
 }
@@ -76,7 +78,7 @@ func (r *Runner) judgeFiled(tx work.Tx, t *store.Transfer, w Word) (changed bool
 	case verdict == pain.Paid:
 	case otherFile, verdict == pain.Refused && (o.Written > 1 || o.Duplicated):
 		verdict = pain.Duplicate
-	case verdict == pain.Refused && t.BankAmount != 0:
+	case verdict == pain.Refused && (t.BankAmount != 0 || o.Debited):
 		verdict = pain.Accepted // It has moved money, whatever it now says.
 	}
 	said := work.WithNote(fmt.Sprintf("%s: %s", w.Source, w.Verdict), w.Detail)
@@ -90,7 +92,13 @@ func (r *Runner) judgeFiled(tx work.Tx, t *store.Transfer, w Word) (changed bool
 		return true
 	}
 	Acknowledge(tx, t)
+	if w.Verdict == pain.Settled && !o.Debited {
+		o.Debited = true
+		VoidProposal(tx, t) // Its author did not know this.
+	}
 	switch {
+	case w.Verdict == pain.Refused && verdict == pain.Accepted:
+		contradictedByFile(tx, t, w)
 	case verdict == pain.Paid && w.agrees(t):
 		o.Booking = w.Booking
 		r.pay(tx, t, t.Payable())
@@ -132,6 +140,8 @@ func hearAfterFiledPayment(tx work.Tx, t *store.Transfer, w Word) (changed bool)
 	case w.Verdict == pain.Refused && onlyCopy && t.Returned == 0:
 	case w.Verdict != pain.Paid:
 		return false
+	case w.Again:
+		o.DebitedTwice, w.Detail = true, "it has taken back a return"
 	case cmp.Or(w.Amount, t.Moved) != t.Moved || cmp.Or(w.Currency, t.Currency) != t.Currency:
 	case w.Booking == "" || w.Booking == o.Booking:
 		return false
@@ -139,7 +149,7 @@ func hearAfterFiledPayment(tx work.Tx, t *store.Transfer, w Word) (changed bool)
 		o.Booking = w.Booking
 		return true
 	default:
-		w.Detail = "a second debit"
+		o.DebitedTwice, w.Detail = true, "a second debit"
 	}
 	contradictedByFile(tx, t, w)
 	return true
@@ -153,8 +163,8 @@ func (r *Runner) hearUnheld(tx work.Tx, t *store.Transfer, w Word) (changed bool
 			held = o
 		}
 	}
-	// Reports come out of order, so an acceptance after the bank's own refusal is old. Operators who overruled the bank knew of it.
-	stale := held.Phase == store.Refused && held.Ruling != store.Resolved
+	// Reports come out of order, so an acceptance after the bank's own refusal is old, but a debit is news. Operators who overruled the bank knew of it.
+	stale := held.Phase == store.Refused && held.Ruling != store.Resolved && (w.Verdict != pain.Settled || held.Debited)
 	if w.Verdict == pain.Refused || w.Verdict != pain.Paid && (stale || held.Phase == store.Parked) {
 		return false
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
@@ -102,6 +103,8 @@ func check(v work.View, p *store.Proposal, t *store.Transfer) error {
 	switch {
 	case p.Kind == bus.ProposeCorrection:
 		return checkCorrection(v, p, t)
+	case p.Returned && debitedTwice(v, t):
+		return bus.ErrWrongState.At("id", "the bank has debited it twice, so the client may still have the money; ask the bank, and use a correction")
 	case p.Kind == bus.ProposeReversal:
 		return withdrawals.CheckReverse(v, t)
 	case CheckResolve(v, t) != nil:
@@ -117,6 +120,11 @@ func check(v work.View, p *store.Proposal, t *store.Transfer) error {
 		return orders.CheckUnpaid(v, t, false)
 	}
 	return nil
+}
+
+func debitedTwice(v work.View, t *store.Transfer) bool {
+	payment := breaks.FindPayment(v, t.Method, t.Currency, t.FirstRef())
+	return t.Order.DebitedTwice || len(payment.Transfers) > 0 && payment.Difference().Kind == bus.BookedTwice
 }
 
 func describe(p *store.Proposal) string {

@@ -176,7 +176,7 @@ func (im *Import) Store(tx work.Tx) ([]bus.ID, error) {
 			RunState:       store.RunState{Copy: number, Content: d.content.String()},
 		}
 		run.Partial = im.summary.Format == statement.Camt054 && (latest == nil || latest.Partial)
-		if im.propose {
+		if im.propose && warning == "" { // What is not understood may say that a payment failed.
 			run.Proposer = tx.Actor
 		}
 		same := latest != nil && latest.Content == run.Content && latest.Status != bus.RunFailed && (run.Partial || !latest.Partial)

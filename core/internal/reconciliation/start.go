@@ -80,6 +80,7 @@ func HoldIfRestored(tx work.Tx) {
 	if restored {
 		backup = tx.Now.Add(backup.Sub(tx.Clock.Wall())) // In business time.
 		tx.AddLostDays(protocol.DateOf(backup), tx.View().Today())
+		tx.PutRestoredAt(tx.Now)
 	}
 	switch everRestored := slices.ContainsFunc(bus.Channel("").Values(), func(name bus.Channel) bool { return tx.Switches(name).Restored }); {
 	case restored || tx.LastRestore() == 0 && tx.View().Restoring():

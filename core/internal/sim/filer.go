@@ -64,6 +64,8 @@ func (f filer) Upload(_ context.Context, upload link.PaymentFile) link.Result {
 	return link.Result{Outcome: bus.Pending}
 }
 
+func (filer) Waiting(context.Context) ([]string, error) { return nil, nil }
+
 func (f filer) Pull(context.Context) error {
 	f.world.tally.add(totals, pulls)
 	f.world.sleep(f.world.diceOfNow("pull").within(5*time.Millisecond, 2*time.Second))

@@ -68,7 +68,7 @@ var sabotages = []sabotage{
 	sabotaged("timer-forgotten", patch("gate/hold.go", "if !finding.Until.IsZero() {", "if false {")),
 
 	sabotaged("accepted-is-paid",
-		patch("submissions/report.go", "case word.Verdict == pain.Settled && r.link.Config.SettledIsPaid:", "case word.Verdict == pain.Accepted:")),
+		patch("submissions/report.go", "word.Verdict == pain.Settled && r.link.Config.SettledIsPaid", "word.Verdict == pain.Accepted")),
 	sabotaged("duplicate-is-unpaid", patch("orders/filed.go", "if verdict == pain.Refused {", "if verdict == pain.Refused || verdict == pain.Duplicate {")),
 	sabotaged("unknown-upload-sent-again",
 		patch("submissions/upload.go", "d.uploaded(tx, link, s, result.Outcome, result.Detail)",

@@ -41,6 +41,10 @@ type Order struct {
 	Method       bus.Method `json:"method,omitzero"`
 	// Duplicated is true once the bank has had two copies of it. A refusal may then be of either.
 	Duplicated bool `json:"duplicated,omitzero"`
+	// Debited is true once the bank has said that it took the money from our account. A refusal alone then proves nothing.
+	Debited bool `json:"debited,omitzero"`
+	// DebitedTwice is true once it has taken the money again. What comes back may then be the second debit.
+	DebitedTwice bool `json:"debited_twice,omitzero"`
 	// Booking is the bank's reference of the debit, as its notification gave it.
 	Booking string `json:"booking,omitzero"`
 	// Attempts numbers every attempt. Written counts those that may have left.

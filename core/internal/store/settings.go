@@ -104,6 +104,12 @@ func (tx *Tx) BeginRestoration() { tx.putSetting("last_restore", Restoration(tx.
 // RecallRestoration says that the store was restored once, and that nothing open comes from that backup.
 func (tx *Tx) RecallRestoration() { tx.putSetting("last_restore", Restoration(1)) }
 
+// RestoredAt returns the business time at which a store was last put in service after a restore, or zero.
+func (r *Reader) RestoredAt() time.Time { return setting[time.Time](r, "restored_at") }
+
+// PutRestoredAt saves that time.
+func (tx *Tx) PutRestoredAt(at time.Time) { tx.putSetting("restored_at", at) }
+
 // lostDays are the days from a backup to its restore.
 type lostDays struct {
 	From bus.Date `json:"from"`

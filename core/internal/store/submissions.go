@@ -21,7 +21,9 @@ type SubmissionState struct {
 	Tries int `json:"tries,omitzero"`
 	// BusyUntil is the wall time at which the latest counts as lost.
 	BusyUntil time.Time `json:"busy_until,omitzero"`
-	Due       Due       `json:"due,omitzero"`
+	// RivalSeenAt is when a file that may hold the same payments was last seen waiting for the bank.
+	RivalSeenAt time.Time `json:"rival_seen_at,omitzero"`
+	Due         Due       `json:"due,omitzero"`
 }
 
 // Item returns the submission as the API shows it.

@@ -62,11 +62,8 @@ func (r *reading) wordOf(id bus.ID, own pain.Status, within ...pain.Status) orde
 	levels := append([]pain.Status{own}, within...)
 	nearest := pain.Nearest(levels...)
 	word := orders.Word{SubmissionID: id, Verdict: own.Verdict(within...), Source: "Status report"}
-	switch {
-	case word.Verdict == pain.Settled && r.link.Config.SettledIsPaid:
+	if word.Verdict == pain.Settled && r.link.Config.SettledIsPaid {
 		word.Verdict = pain.Paid
-	case word.Verdict == pain.Settled:
-		word.Verdict = pain.Accepted
 	}
 	var causes []string
 	for _, status := range levels {
@@ -110,6 +107,9 @@ func (r *reading) applyToRest(tx work.Tx, report pain.Report, id bus.ID, listed 
 		}
 		return
 	}
+	if !knowsBlocks(tx.View(), s, report) {
+		r.file.Problem = "it gives a status for a block that it does not name by our PmtInfId"
+	}
 	// The bank's refusal of one payment that we cannot tell from the others is no word about all of them.
 	blurred := r.file.Problem != ""
 	for t := range payments(tx.View(), s) {
@@ -140,4 +140,16 @@ func (r *reading) applyToRest(tx work.Tx, report pain.Report, id bus.ID, listed 
 	}
 	s.Notef(store.Bank, "%s", work.WithNote("Status report "+r.file.Name, r.wordOf(id, report.Status).Detail))
 	tx.SaveSubmission(s)
+}
+
+// knowsBlocks reports whether each block that has a status of its own, and lists no payment, is one of a file's.
+func knowsBlocks(v work.View, s *store.Submission, report pain.Report) bool {
+	ours := map[string]bool{}
+	for t := range payments(v, s) {
+		ours[withdrawals.BlockID(s.MessageID, t)] = true
+	}
+	return len(ours) == 0 || !slices.ContainsFunc(report.Blocks, func(block pain.BlockStatus) bool {
+		differs := block.Status.Verdict(report.Status) != report.Status.Verdict()
+		return differs && len(block.Payments) == 0 && !ours[strings.ToUpper(block.ID)]
+	})
 }

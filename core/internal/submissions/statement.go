@@ -109,17 +109,18 @@ func (r *reading) payingMethods(account string, currency bus.Currency) (methods 
 
 var ownRef = regexp.MustCompile(`\bW[A-Z2-7]{13}[A-Z0-9]{0,6}\b`)
 
-// refOf returns the reference of ours that a line bears, if any. In free text only one that we know counts.
-func refOf(v work.View, line statement.Line) (ref link.Ref, structured bool) {
+// refsOf returns the references of ours that a line bears. In free text only those that we know count.
+func refsOf(v work.View, line statement.Line) (refs []link.Ref, structured bool) {
 	if stated := protocol.Compact(line.EndToEndID); stated != "" && ownRef.FindString(stated) == stated {
-		return link.Ref(stated), true
+		return []link.Ref{link.Ref(stated)}, true
 	}
+	seen := map[bus.ID]bool{}
 	for _, found := range ownRef.FindAllString(strings.ToUpper(strings.Join(append(line.References(), line.Text...), " ")), -1) {
-		if v.TransferByOrderRef(link.Ref(found)) != nil {
-			return link.Ref(found), false
+		if t := v.TransferByOrderRef(link.Ref(found)); t != nil && !seen[t.ID] {
+			refs, seen[t.ID] = append(refs, link.Ref(found)), true
 		}
 	}
-	return "", false
+	return refs, false
 }
 
 func (r *reading) applyLine(tx work.Tx, line statement.Line, method bus.Method) {
@@ -131,21 +132,47 @@ func (r *reading) applyLine(tx work.Tx, line statement.Line, method bus.Method) 
 	if notified {
 		word.Source, word.Booking = "Notification", cmp.Or(line.DetailRef, line.EntryRef)
 	}
-	var structured bool
-	word.Ref, structured = refOf(tx.View(), line)
+	refs, structured := refsOf(tx.View(), line)
+	word.Ref = cmp.Or(refs...)
 	switch booked := line.Status == statement.Booked; {
+	case line.Amount == 0:
 	case word.Ref == "" || line.Status == statement.Rejected:
 		r.applyForeign(tx, line, word)
+	case line.Direction == statement.Credit && !booked:
+	case line.Direction == statement.Credit && len(refs) == 1 && isReturn(tx.View(), line, word.Ref, structured):
+		r.applyReturn(tx, line, word)
 	case line.Direction == statement.Credit:
-		if booked && (structured || line.Returned) {
-			r.applyReturn(tx, line, word)
-		}
-	case line.Returned:
-		r.file.Problem = fmt.Sprintf("%s takes back a credit under %s, which may be the return of a payment", line.Place, word.Ref)
+		r.alertOnce(tx, bus.AlertPaymentReturned, word, "%s: a credit of %s %s on %s mentions %s. If that has come back, propose its reversal",
+			r.link.Name, line.Currency, line.Amount.Grouped(), line.Date, word.Ref)
 	default:
-		if !booked {
+		if word.Again = line.Returned; !booked {
 			word.Verdict, word.Booking = pain.Accepted, ""
 		}
+		if len(refs) > 1 {
+			r.applyBatch(tx, line, word, refs)
+		} else {
+			r.applyDebit(tx, line, word)
+		}
+	}
+}
+
+// isReturn tells a return that the bank has not marked as one from a rebate, or from a client's deposit that quotes our reference.
+func isReturn(v work.View, line statement.Line, ref link.Ref, structured bool) bool {
+	t := v.TransferByOrderRef(ref)
+	return line.Returned || structured && (t == nil || 2*line.Amount >= t.Payable())
+}
+
+// applyBatch takes a debit that names several payments and gives no amount for each. It pays them only if it is exactly their sum.
+func (r *reading) applyBatch(tx work.Tx, line statement.Line, word orders.Word, refs []link.Ref) {
+	var sum bus.Amount
+	for _, ref := range refs {
+		sum += tx.TransferByOrderRef(ref).Payable()
+	}
+	if sum != line.Amount && word.Verdict == pain.Paid {
+		word.Verdict = pain.Settled
+	}
+	for _, ref := range refs {
+		word.Ref, word.Amount, word.Number = ref, tx.TransferByOrderRef(ref).Payable(), ""
 		r.applyDebit(tx, line, word)
 	}
 }
@@ -178,7 +205,7 @@ func (r *reading) applyReturn(tx work.Tx, line statement.Line, word orders.Word)
 	came := fmt.Sprintf("%s %s came back under %s", line.Currency, line.Amount.Grouped(), word.Ref)
 	came = fmt.Sprintf("%.300s", work.WithNote(came, scrub(line.ReturnReason)))
 	switch {
-	case line.Amount == 0, t != nil && t.Returned == line.Amount && t.Currency == line.Currency:
+	case t != nil && t.Returned == line.Amount && t.Currency == line.Currency:
 		return
 	case t == nil:
 		r.alertOnce(tx, bus.AlertContradiction, word, "%s: %s, of which we have no record", r.link.Name, came)
@@ -191,7 +218,9 @@ func (r *reading) applyReturn(tx work.Tx, line statement.Line, word orders.Word)
 	}
 	t.Notef(store.Bank, "%s: %s", word.Source, came)
 	if err := proposals.Returned(tx, t, line.Amount, came); err != nil {
-		tx.Failf("proposing the return of %s: %v", t.ID, err)
+		tx.SaveTransfer(t)
+		r.alertOnce(tx, bus.AlertContradiction, word, "withdrawal %s was paid, and %s. Nothing was proposed: %v", t.ID, came, err)
+		return
 	}
 	alerts.About(bus.AlertPaymentReturned, t).Raise(tx, "withdrawal %s of %s %s was paid, and %s; approve proposal %s to credit that",
 		t.ID, t.Currency, t.Moved.Grouped(), came, t.ProposalID)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -19,6 +20,7 @@ import (
 )
 
 const (
+	fileSuffix = ".xml"
 	// firstRetry and lastRetry pace a file that could not leave.
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = time.Minute
@@ -67,11 +69,14 @@ func (d *Desk) upload(ctx context.Context, env *work.Env, link *work.Link, id bu
 	}
 	pulling, cancel := context.WithTimeout(ctx, link.Patience())
 	defer cancel()
-	pullErr := link.Remote.Pull(pulling)
+	waiting, pullErr := link.Remote.Waiting(pulling)
+	if pullErr == nil {
+		pullErr = link.Remote.Pull(pulling)
+	}
 
 	var file buslink.PaymentFile
 	env.Record(ctx, "the start of an upload", ours(bus.SubmissionQueued, func(tx work.Tx, s *store.Submission) {
-		if ready := d.begin(tx, link, s, cmp.Or(pullErr, ctx.Err())); ready != nil {
+		if ready := d.begin(tx, link, s, waiting, cmp.Or(pullErr, ctx.Err())); ready != nil {
 			tx.OnCommit(func() { file = *ready })
 		}
 	}))
@@ -89,14 +94,14 @@ func (d *Desk) upload(ctx context.Context, env *work.Env, link *work.Link, id bu
 }
 
 // begin records an attempt for each payment that the gate still lets go, and returns their file, or nil if none is to leave now.
-func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, unreachable error) *buslink.PaymentFile {
+func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, waiting []string, unreachable error) *buslink.PaymentFile {
 	v := tx.View()
 	if v.Depth(store.BankFileLane(link.Name)) > 0 && unreachable == nil {
 		s.BusyUntil = time.Time{}
 		dueAt(s, tx.Now.Add(firstRetry))
 		return nil
 	}
-	if obstacle := cmp.Or(unreachable, v.CheckNotRestoring()); obstacle != nil {
+	if obstacle := cmp.Or(unreachable, v.CheckNotRestoring(), awaitRivals(v, link, s, waiting)); obstacle != nil {
 		putOff(tx, link, s, obstacle.Error())
 		return nil
 	}
@@ -109,7 +114,7 @@ func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, unreachab
 	}
 	deadline := tx.Clock.Wall().Add(link.Config.SendWithin.Std())
 	kept := bus.File{
-		ID: tx.NewFileID(), Kind: bus.FileSubmitted, Name: s.MessageID + ".xml", MediaType: withdrawals.ISOMediaType,
+		ID: tx.NewFileID(), Kind: bus.FileSubmitted, Name: s.MessageID + fileSuffix, MediaType: withdrawals.ISOMediaType,
 		Payments: len(passes), CreatedBy: s.SubmittedBy, CreatedAt: tx.Now,
 	}
 	for _, pass := range passes {
@@ -129,15 +134,19 @@ func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, unreachab
 	return &buslink.PaymentFile{Name: kept.Name, Content: kept.Content, Deadline: deadline}
 }
 
+// toLeave returns the payments that have never left or, in a file that the bank never had, wait to go again.
+func toLeave(v work.View, s *store.Submission) []*store.Transfer {
+	again := s.Uploads > 0 && !bankHasIt(v, s)
+	return slices.DeleteFunc(slices.Collect(payments(v, s)), func(t *store.Transfer) bool {
+		return t.Order.Phase != store.Queued && (!again || t.Order.Phase != store.Parked)
+	})
+}
+
 // choose puts each payment that is to leave to the gate. One that has never left, and may not now, is taken out.
 func (d *Desk) choose(tx work.Tx, s *store.Submission) (passes []*gate.Pass) {
 	v := tx.View()
-	again := s.Uploads > 0 && !bankHasIt(v, s)
-	for t := range payments(v, s) {
+	for _, t := range toLeave(v, s) {
 		first := t.Order.Phase == store.Queued
-		if !first && (!again || t.Order.Phase != store.Parked) {
-			continue
-		}
 		pass, _ := gate.Open(tx, t)
 		// The config may have changed since it was submitted.
 		link := v.LinkFor(t.Method, t.Currency)

@@ -58,9 +58,11 @@ func (d *Desk) recordRemittance(tx work.Tx, t *store.Transfer, bankReference str
 
 // SeenPaid takes a manual method's statement's word that it has paid a withdrawal, and reports whether that is news.
 func SeenPaid(tx work.Tx, t *store.Transfer, method bus.Method) bool {
-	if t.MayBeAtBank() && t.Order.Filed() && !t.Order.Acknowledged {
+	if t.MayBeAtBank() && t.Order.Filed() && !t.Order.Debited {
 		// An operator's file does not settle an order that went over a link, but it does stop that from going again.
+		orders.VoidProposal(tx, t) // Its author did not know this.
 		orders.Acknowledge(tx, t)
+		t.Order.Debited = true
 		t.Notef(store.Bank, "The statement of %s shows it paid", method)
 		return true
 	}

@@ -28,6 +28,7 @@ type Link struct {
 // FileRemote is the way to a link's connector, as [link.Remote] describes it.
 type FileRemote interface {
 	Upload(context.Context, link.PaymentFile) link.Result
+	Waiting(context.Context) ([]string, error)
 	Pull(context.Context) error
 	State(context.Context) (link.State, error)
 }
