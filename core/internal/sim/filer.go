@@ -44,6 +44,7 @@ func (f filer) Upload(_ context.Context, upload link.PaymentFile) link.Result {
 	d := newDice(w.plan.seed, name)
 	fault := f.draw(d, fileFaults)
 	if fault == uploadNotSent || w.now.Before(f.downUntil) {
+		w.sleep(d.within(50*time.Millisecond, time.Minute))
 		return link.Result{Outcome: bus.NotSent, Detail: errServerDown.Error()}
 	}
 	for _, in := range all {

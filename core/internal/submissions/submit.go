@@ -28,7 +28,7 @@ var states = work.States[bus.SubmissionStatus]{
 	bus.SubmissionUnknown: {Next: next{bus.SubmissionSent, bus.SubmissionOverdue, bus.SubmissionDone}},
 	bus.SubmissionSent:    {Next: next{bus.SubmissionOverdue, bus.SubmissionDone}},
 	bus.SubmissionOverdue: {Next: next{bus.SubmissionQueued, bus.SubmissionSent, bus.SubmissionDone}},
-	bus.SubmissionDone:    {Next: next{bus.SubmissionOverdue}},
+	bus.SubmissionDone:    {Next: next{bus.SubmissionSent, bus.SubmissionOverdue}},
 }
 
 func move(tx work.Tx, s *store.Submission, to bus.SubmissionStatus) {
