@@ -165,8 +165,10 @@ func (w *world) seeToHandedOut(f dossier) bool {
 	if f.isFiled() {
 		return w.seeToFiled(f)
 	}
-	// The last is what the page says of one that a statement shows paid.
 	warned := len(t.Causes) > 0 || strings.Contains(t.AttentionDetail, "Do not pay it")
+	if strings.Contains(t.AttentionDetail, "A bank has paid it") {
+		w.judge.ShownPaid(r.Key)
+	}
 	keyedIn := t.PaymentFileID == "" && t.Method != bus.MethodBOCFPS && t.Method != bus.MethodCGBFPS
 	paid := paidSinceConfirm(f)
 	switch {

@@ -51,6 +51,8 @@ type Judge struct {
 	proposers   map[bus.ID]string
 	changers    map[bus.ID]string
 	uploads     map[string]*upload
+	// restored is when the store last was.
+	restored Tick
 	// secondPerson is the setting of that name.
 	secondPerson bool
 }
@@ -77,6 +79,7 @@ func (j *Judge) Find(kind Kind, uid bus.UID, format string, args ...any) {
 // Restored says that the store has gone back to a backup. The gateway may have forgotten all that it was told since.
 func (j *Judge) Restored(backup Tick) {
 	now := j.Now()
+	j.restored = now
 	for _, r := range j.asked {
 		j.Excuse(r.Key, Restore)
 		maps.DeleteFunc(r.passedBy, func(_ bus.Step, passed passing) bool { return passed.at > backup })

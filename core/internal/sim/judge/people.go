@@ -24,6 +24,14 @@ func (j *Judge) Passed(key Key, step bus.Step, operator string) {
 	r.passedBy[step] = passing{operator, j.Now()}
 }
 
+// ShownPaid says that the gateway has found a withdrawal's payment on a statement. If a restore has taken its
+// Confirm back, none stands, and the operator who once gave it may record what the bank has done.
+func (j *Judge) ShownPaid(key Key) {
+	if r := j.requests[key]; r.passedBy[bus.StepConfirm].at < j.restored {
+		delete(r.passedBy, bus.StepConfirm)
+	}
+}
+
 // Exported says that an operator has been given a payment in a file.
 func (j *Judge) Exported(key Key, operator string) {
 	if r := j.requests[key]; r != nil && j.secondPerson && operator == r.passedBy[bus.StepConfirm].operator {
