@@ -55,10 +55,27 @@ func (f *Feed) Add(tx work.Tx, methods []bus.Method, payment statement.Line) {
 		if line.Ref == "" {
 			line.Ref, nth = numbered(line.Line, nth), 1
 		}
-		if tx.CountSame(current, line) < nth {
+		if tx.CountSame(current, line) < nth && !f.standsFor(tx, current, key, line, payment) {
 			tx.AddImported(current, line)
 		}
 	}
+}
+
+// standsFor reports whether the day has a line already, from an operator's file that gives our reference and not the bank's.
+// Each such line stands for only one of this file's.
+func (f *Feed) standsFor(tx work.Tx, current store.Statement, key fedLine, line store.ImportedLine, payment statement.Line) bool {
+	ours := string(refOf(payment.EndToEndID))
+	if line.BankRef == "" || line.BankRef == ours {
+		return false
+	}
+	line.BankRef, key.bankRef = "", ""
+	f.seen[key]++
+	tx.OnAbandon(func() { f.seen[key]-- })
+	held := tx.CountSame(current, line)
+	if line.BankRef = ours; ours != "" {
+		held += tx.CountSame(current, line)
+	}
+	return f.seen[key] <= held
 }
 
 func route(v work.View, methods []bus.Method, payment statement.Line) (bus.Method, []store.ImportedLine) {

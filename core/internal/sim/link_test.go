@@ -86,3 +86,20 @@ func TestAResendThatTheBanksWordOvertakesIsWatchedAgain(t *testing.T) {
 		t.Errorf("after %d uploads it is %+v", uploads, s)
 	}
 }
+
+func TestADebitThatStaffImportedIsNotCountedAgainFromTheLink(t *testing.T) {
+	t.Parallel()
+	var found []bus.Break
+	p := even(1, 1)
+	p.steps[0].move = &move{play: func(w *world, c *client) {
+		made := confirmFPS(w, c)
+		attempt(w, w.office.staff[1], bus.OpsBatchesSubmit, w.batchOf([]selected{{Selected: bus.Selected{ID: made.ID}}}))
+		w.wait(10 * time.Minute)
+		w.importAll()
+		w.wait(26 * time.Hour) // The bank states the day.
+		found = w.breaks("")
+	}}
+	if paid := play(t, p).tally.total(linkPayments); paid != 1 || len(found) != 0 {
+		t.Errorf("%d payments left %+v", paid, found)
+	}
+}
