@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/sim/judge"
 	"github.com/bankgate/bankgate/core/internal/store"
 )
@@ -40,7 +41,7 @@ func (w *world) restart(whileDown func()) {
 	}
 }
 
-// reconfigure switches a method, or a kind of deposit, off for a while.
+// reconfigure switches a method, or a kind of deposit, off for a while. Meanwhile a wire needs an address, which no card has.
 func (w *world) reconfigure(*client) {
 	name, channel := string(w.someManualMethod()), pick(w.dice(), w.banks...).config
 	offer := func(offered bool) {
@@ -48,6 +49,11 @@ func (w *world) reconfigure(*client) {
 			method := w.config.Withdrawals.Methods[name]
 			method.Offered = offered || name == string(bus.MethodTeleTransfer)
 			w.config.Withdrawals.Methods[name], channel.BrokerDeposits = method, offered
+			wire := w.config.Withdrawals.Methods[string(bus.MethodTeleTransfer)]
+			if wire.Needs = []conf.Need{conf.NeedBankCode}; !offered {
+				wire.Needs = append(wire.Needs, conf.NeedAddress)
+			}
+			w.config.Withdrawals.Methods[string(bus.MethodTeleTransfer)] = wire
 			w.note("", "core restarts with %s, and one bank's deposits, offered: %t", name, offered)
 		})
 	}
