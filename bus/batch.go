@@ -158,6 +158,12 @@ type ItemResult struct {
 	Status Status `json:"status,omitzero"`
 	// Step is the approval that it awaits next.
 	Step Step `json:"step,omitzero"`
+	// UID is a row's client. Only a preview gives this and the next two.
+	UID UID `json:"uid,omitzero"`
+	// Currency is the row's.
+	Currency Currency `json:"currency,omitzero"`
+	// Amount is the row's, fee included.
+	Amount Amount `json:"amount,omitzero"`
 	// Earlier is true for a row whose reference had made its withdrawal before. Only a preview gives it.
 	Earlier bool `json:"earlier,omitzero"`
 	// Error says why the item was refused. Nothing was then done to it.

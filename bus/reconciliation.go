@@ -104,6 +104,8 @@ type ImportStatement struct {
 	Encoding Encoding `json:"encoding,omitzero"`
 	// Upload is that of the reply to the file's last part.
 	Upload string `json:"upload,omitzero"`
+	// Shown is that of the preview which the operator read. The import is refused if the mappings have changed since.
+	Shown string `json:"shown,omitzero" max:"64"`
 	// AcceptProblems imports a statement whose balances do not foot, that lacks a page, or that has lines in other currencies.
 	AcceptProblems bool `json:"accept_problems,omitzero"`
 	// ProposeRemittances proposes, for another operator to approve, each Remittance that the statement shows. It needs the role resolve.

@@ -39,6 +39,8 @@ type PreviewStatement struct {
 type StatementPreview struct {
 	// Format is mt940, camt.053, camt.054, csv or xlsx.
 	Format string `json:"format"`
+	// Shown stands for the mappings that it was read with. An import quotes it.
+	Shown string `json:"shown"`
 	// Days are the days and currencies that it would be reconciled for.
 	Days []StatementDay `json:"days"`
 	// Columns say how each column of a table is read.

@@ -184,7 +184,7 @@ func readReference(typed string) (string, error) {
 func Preview(v work.View, file *bus.WithdrawalsFile) (reply bus.BatchResult, err error) {
 	rows, err := ReadRows(v, file.Content)
 	for _, row := range rows {
-		result := bus.ItemResult{Line: row.Line, Error: row.Refusal}
+		result := bus.ItemResult{Line: row.Line, UID: row.UID, Currency: row.Currency, Amount: row.Amount, Error: row.Refusal}
 		var t *store.Transfer
 		switch first := v.Request(store.DigestOf(bus.OpsWithdrawalsCreate.Name(), row.RequestID)); {
 		case row.Refusal != nil:

@@ -73,7 +73,8 @@ var batchActs = []*batchAct{
 	offerBatch("batch-confirm", bus.OpsBatchesApprove, action{
 		label: "Pass Confirm", tone: primary, roles: []bus.Role{bus.RoleConfirm},
 		fields: []field{
-			ticked, step(bus.StepConfirm), method.hint("A blank keeps each one's own. A choice is for them all, and its fee replaces theirs."), lastNote,
+			ticked, step(bus.StepConfirm),
+			method.hint("A blank keeps each one's own. A choice is for them all; if its fee is lower, more is paid than the totals show."), lastNote,
 		},
 	}, awaiting(bus.StepConfirm), "Each is to be paid by its method. One over a bank link may go at once, and one that staff key in "+
 		"counts from now as possibly at the bank. FPS and CHATS payments wait to be submitted or exported."),

@@ -44,18 +44,19 @@ func reviewFile(v *visit, create *action, content []byte) error {
 	page := reviewPage{
 		form: v.newForm(create, batchesAddress, func(string) string { return carried.EncodeToString(content) }),
 		Statement: "Each row's amount is frozen in its client's account now, and other operators must approve its withdrawal. " +
-			"Rows are judged here one at a time, so several of one client may yet exceed the balance.",
+			"Rows are judged here one at a time, so several of one client may yet exceed the balance. A refused row needs a new reference afterwards.",
 	}
 	refused, earlier, fresh := table{Title: "Rows that would be refused"}, table{Title: "Rows that were made before"}, table{Title: "New rows"}
 	for _, item := range preview.Results {
+		cells := []cell{lineCell(item), {Head: "Client", Text: string(item.UID), Shape: code}, moneyCell("Amount", item.Currency, item.Amount)}
 		switch {
 		case item.Error != nil:
-			refused.Rows = append(refused.Rows, row{Cells: []cell{lineCell(item), itemRefusal(item.Error)}})
+			refused.Rows = append(refused.Rows, row{Cells: append(cells, itemRefusal(item.Error))})
 		case item.Earlier:
-			earlier.Rows = append(earlier.Rows, row{Cells: []cell{lineCell(item), idCell("Withdrawal", item.ID), stateCell("State", item.Status)}})
+			earlier.Rows = append(earlier.Rows, row{Cells: append(cells, idCell("Withdrawal", item.ID), stateCell("State", item.Status))})
 			preview.Totals = without(preview.Totals, v.transfer(item.ID).Transfer)
 		default:
-			fresh.Rows = append(fresh.Rows, row{Cells: []cell{lineCell(item), {Head: "Fate", Text: "A withdrawal would be made", Shape: prose}}})
+			fresh.Rows = append(fresh.Rows, row{Cells: cells})
 		}
 	}
 	if len(fresh.Rows) < len(preview.Results) {

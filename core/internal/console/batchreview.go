@@ -97,6 +97,8 @@ func (act *batchAct) review(v *visit, page *reviewPage, ticks []tick) {
 			why = "It no longer waits for an operator."
 		case c.tick() != t:
 			why = "It has changed since you saw it. Look at it again."
+		case !act.fits(c) && c.file.MayBeAtBank:
+			why = "It may be at the bank already. Only its Remittance, by an operator who did not confirm it, or a resolution can end it."
 		case !act.fits(c):
 			why = "The act does not fit it as it stands, or it needs another operator."
 		default:

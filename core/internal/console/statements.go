@@ -43,6 +43,7 @@ var (
 		label: "Import it", done: "The statement is imported.", tone: primary,
 		fields: []field{
 			fixed("method", "Method"), fixed("upload", "Upload"), fixed("currency", "Currency"), fixed("date_order", "Dates"), fixed("encoding", "Encoding"),
+			fixed("shown", ""),
 			yesNo("propose_remittances", "Remittances that it shows", "Propose them, for another operator to approve", "Leave them to be recorded"),
 			yesNo("accept_problems", "Its problems", "I have read them; import it as it is", "Do not import it if it has any"),
 		},
@@ -186,6 +187,7 @@ func showPreview(v *visit) {
 	page.Lead = "This " + preview.Format + " file cannot be imported as it is read. Cure each problem that refuses it."
 	if !effects[bus.EffectRefuses] {
 		page.Lead = "This is how the " + preview.Format + " file is read. None of it counts until you import it."
+		given["shown"] = preview.Shown
 		accept := v.form(acceptStatement, given).
 			edit("accept_problems", func(f *field) { f.Required, f.Fixed = true, !effects[bus.EffectNeedsAcceptance] }).
 			edit("propose_remittances", func(f *field) { f.Fixed = !v.operator.Has(bus.RoleResolve) })

@@ -154,8 +154,9 @@ func (j *job) record(tx work.Tx, run *store.Run, subject breaks.Subject, found b
 	for _, old := range subject.Earlier(tx.View()) {
 		same := subject.Matches(old, found)
 		known = known || same && old.ClosedBy != store.System
-		// What has changed since the statement was asked for may be newer than it.
-		outdated := t == nil && old.CreatedAt.Before(j.began) || t != nil && (t.UpdatedAt.Before(j.began) || old.Kind == bus.OnlyAtBank)
+		// What has changed since the statement was asked for may be newer than it. Imported lines are compared as they are now.
+		outdated := t == nil && old.CreatedAt.Before(j.began) ||
+			t != nil && (j.channel == nil || t.UpdatedAt.Before(j.began) || old.Kind == bus.OnlyAtBank)
 		if !same && old.Status == bus.BreakOpen && outdated {
 			breaks.Close(tx, old, store.System, "Reconciliation "+string(run.ID)+" no longer finds it.")
 		}

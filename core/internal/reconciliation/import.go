@@ -40,6 +40,9 @@ func ReadImport(ctx context.Context, env *work.Env, asked *bus.ImportStatement) 
 	if err != nil {
 		return nil, err
 	}
+	if asked.Shown != "" && asked.Shown != r.shown {
+		return nil, bus.ErrWrongState.At("shown", "the mappings have changed since you saw the statement; look at it again")
+	}
 	im := &Import{reading: r, propose: asked.ProposeRemittances, joined: map[*day]int64{}}
 	if err := im.readAll(ctx, asked.AcceptProblems); err != nil {
 		im.Close(ctx, false)

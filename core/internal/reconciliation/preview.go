@@ -32,7 +32,7 @@ func Preview(ctx context.Context, env *work.Env, asked *bus.PreviewStatement) (p
 	if err != nil {
 		return preview, err
 	}
-	preview = bus.StatementPreview{Format: string(r.summary.Format), Problems: r.problems, Notes: r.summary.Notes}
+	preview = bus.StatementPreview{Shown: r.shown, Format: string(r.summary.Format), Problems: r.problems, Notes: r.summary.Notes}
 	for _, c := range r.summary.Columns {
 		preview.Columns = append(preview.Columns, bus.StatementColumn{Column: c.Header, Role: bus.ColumnRole(c.Role), Basis: string(c.Basis)})
 	}

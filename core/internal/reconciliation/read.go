@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"maps"
@@ -46,6 +47,8 @@ type reading struct {
 	method bus.Method
 	today  bus.Date
 	file   *statement.File
+	// shown is a digest of the mappings that it is read with.
+	shown string
 	// upload is empty for a file that came in the request.
 	upload store.Upload
 
@@ -79,6 +82,7 @@ func openStatement(ctx context.Context, env *work.Env, asked *bus.PreviewStateme
 	if err != nil {
 		return nil, err
 	}
+	r.shown = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q", hints.Mapping)))
 	r.file, err = statement.Open(source, hints)
 	return r, refusal(err)
 }

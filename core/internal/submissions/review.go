@@ -87,6 +87,8 @@ func CheckResend(v work.View, s *store.Submission) error {
 	switch {
 	case bankHasIt(v, s):
 		return bus.ErrMayBeAtBank.At("id", "the bank has shown that it has this file; resolve its open payments one by one")
+	case s.Unsent():
+		return bus.ErrWrongState.At("id", "the submission is on its way already")
 	case s.Status != bus.SubmissionOverdue:
 		return bus.ErrWrongState.At("id", "the submission is %s; only one that the bank has long been silent on is sent again", s.Status)
 	case v.Link(s.Link) == nil:
