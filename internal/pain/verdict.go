@@ -33,7 +33,8 @@ var (
 	}
 	duplicateCodes = []string{"DU01", "DU02", "DU03", "DU04", "DU05", "AM05", "DUPL", "RF01"}
 	// duplicateWords errs on the side of doubt, which only troubles an operator.
-	duplicateWords = regexp.MustCompile(`(?i)dupl|\bdupe?s?\b|doppel|already|unique|repeat|twice|previous|been (used|received|processed|paid|sent)|重複|重复|重覆|已存在`)
+	duplicateWords = regexp.MustCompile(`(?i)dupl|\bdupe?s?\b|doppel|already|unique|repeat|twice|previous|` +
+		`been (used|received|processed|paid|sent)|重複|重复|重覆|已存在`)
 )
 
 // Verdict says what a status means, within those of its block and its file, the nearest first.

@@ -228,7 +228,8 @@ func (w *world) withdrawByFile(c *client) {
 		reference, c.uid, card.ID, r.Currency, r.Amount)
 	r.ask = func() (bus.Transfer, bool, error) {
 		spoiled := w.host.spoiled
-		reply, answered, err := try(w, by, bus.OpsBatchesCreate, bus.CreateBatch{Change: w.change(), WithdrawalsFile: bus.WithdrawalsFile{Content: content}})
+		create := bus.CreateBatch{Change: w.change(), WithdrawalsFile: bus.WithdrawalsFile{Content: content}}
+		reply, answered, err := try(w, by, bus.OpsBatchesCreate, create)
 		switch {
 		case !answered || spoiled != w.host.spoiled:
 			return bus.Transfer{}, false, nil

@@ -69,7 +69,8 @@ var sabotages = []sabotage{
 
 	sabotaged("accepted-is-paid",
 		patch("submissions/report.go", "word.Verdict == pain.Settled && r.link.Config.SettledIsPaid", "word.Verdict == pain.Accepted")),
-	sabotaged("duplicate-is-unpaid", patch("orders/filed.go", "if verdict == pain.Refused {", "if verdict == pain.Refused || verdict == pain.Duplicate {")),
+	sabotaged("duplicate-is-unpaid",
+		patch("orders/filed.go", "if verdict == pain.Refused {", "if verdict == pain.Refused || verdict == pain.Duplicate {")),
 	sabotaged("unknown-upload-sent-again",
 		patch("submissions/upload.go", "d.uploaded(tx, link, s, result.Outcome, result.Detail)",
 			"if result.Outcome == bus.Unknown {\nresult.Outcome = bus.NotSent\n}\nd.uploaded(tx, link, s, result.Outcome, result.Detail)")),
