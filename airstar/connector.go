@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -32,11 +33,26 @@ import (
 const window = 32
 
 // Traits says what the channel can do.
-func Traits(conf.Airstar) link.Traits {
+func Traits(cfg conf.Airstar) link.Traits {
 	return link.Traits{
 		Channel: bus.Airstar, ClearingCode: wire.ClearingCode, Currencies: []bus.Currency{bus.HKD, bus.USD, bus.CNH},
 		Mandate: link.KindMandate, CardMethod: bus.CardBSTAirstar, Refunds: true, Window: window, MaxRef: wire.MaxRef, CheckParty: checkParty,
+		RecheckAfter: mandateCodes(cfg),
 	}
+}
+
+// mandateCodes lists the codes with which an order is refused for a mandate that is no more.
+func mandateCodes(cfg conf.Airstar) (codes []string) {
+	gone := []bus.Reason{bus.ReasonMandateNotFound, bus.ReasonMandateCancelled, bus.ReasonMandateExpired, bus.ReasonMandateDormant}
+	for _, reason := range gone {
+		codes = append(codes, string(wire.FamilyTransfer.Code(reason)))
+	}
+	for code, reason := range cfg.Reasons() {
+		if slices.Contains(gone, bus.Reason(reason)) {
+			codes = append(codes, code)
+		}
+	}
+	return codes
 }
 
 func checkParty(party link.Party) error {

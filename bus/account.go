@@ -151,3 +151,55 @@ type Balance struct {
 	// Frozen is held for withdrawals that have not ended, and by held deposits.
 	Frozen Amount `json:"frozen"`
 }
+
+// GetStatement asks for a client's ledger lines in one currency.
+type GetStatement struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is the balance wanted.
+	Currency Currency `json:"currency"`
+	// From is the first day.
+	From Date `json:"from,omitzero"`
+	// To is the last day.
+	To Date `json:"to,omitzero"`
+	// NewestFirst turns the order round.
+	NewestFirst bool `json:"newest_first,omitzero"`
+	Page
+}
+
+// Statement is a page of a client's ledger lines. All of it may be shown to the client.
+type Statement struct {
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is that of every amount.
+	Currency Currency `json:"currency"`
+	// Lines are the oldest first, unless the request said otherwise.
+	Lines []LedgerLine `json:"lines"`
+	More
+}
+
+// LedgerLine is one change to a client's balance.
+type LedgerLine struct {
+	// ID names the line.
+	ID ID `json:"id"`
+	// At is when it was posted.
+	At time.Time `json:"at"`
+	// Kind is adjust, credit, unhold, spend, refund, freeze, settle, fee, release, reverse or correction.
+	Kind string `json:"kind"`
+	// Name is what to call it in front of the client.
+	Name Prompt `json:"name"`
+	// Reason is the one given with an adjustment.
+	Reason string `json:"reason,omitzero"`
+	// TransferID is the deposit or the withdrawal that it belongs to.
+	TransferID ID `json:"transfer_id,omitzero"`
+	// Amount is what moved, above zero.
+	Amount Amount `json:"amount"`
+	// AvailableChange is what it added to the available balance, or below zero what it took.
+	AvailableChange Amount `json:"available_change"`
+	// FrozenChange is the same for the frozen balance.
+	FrozenChange Amount `json:"frozen_change"`
+	// Available is that balance after it.
+	Available Amount `json:"available"`
+	// Frozen is that balance after it.
+	Frozen Amount `json:"frozen"`
+}

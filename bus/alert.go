@@ -35,6 +35,11 @@ const (
 	AlertInternalFault        AlertKind = "internal_fault"
 	AlertStopPayment          AlertKind = "stop_payment"
 	AlertPaymentReturned      AlertKind = "payment_returned"
+	AlertDepositUncredited    AlertKind = "deposit_uncredited"
+	AlertDepositEscalated     AlertKind = "deposit_escalated"
+	AlertRefundOverdue        AlertKind = "refund_overdue"
+	AlertCardOverdue          AlertKind = "card_overdue"
+	AlertApprovalOverdue      AlertKind = "approval_overdue"
 	AlertClockSkew            AlertKind = "clock_skew"
 )
 
@@ -48,6 +53,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
 		AlertStopPayment, AlertClockSkew, AlertPaymentReturned,
+		AlertDepositUncredited, AlertDepositEscalated, AlertRefundOverdue, AlertCardOverdue, AlertApprovalOverdue,
 	}
 }
 

@@ -71,6 +71,13 @@ type Resolve struct {
 	OverruleBank bool `json:"overrule_bank,omitzero"`
 }
 
+// Reverse proposes to give a client back a withdrawal that was paid.
+type Reverse struct {
+	Justified
+	// Amount is the part of the payment to give back, and the fee is then kept. Left out, it is all that has not been.
+	Amount *Amount `json:"amount,omitzero"`
+}
+
 // Correct proposes a correction to a client's balance.
 type Correct struct {
 	Change
@@ -212,6 +219,8 @@ type File struct {
 	ID ID `json:"id"`
 	// Kind says what it is.
 	Kind FileKind `json:"kind"`
+	// UID is the client whose proof it is.
+	UID UID `json:"uid,omitzero"`
 	// Name is a name to save it under.
 	Name string `json:"name"`
 	// MediaType is found from the content.
@@ -232,6 +241,15 @@ type File struct {
 	CreatedAt time.Time `json:"created_at"`
 	// Content is the file, in Base64. Lists leave it out.
 	Content []byte `json:"content,omitzero"`
+	// NextOffset is set if the content is only a part, as for a proof of over 700 KiB. Ask for the next with it.
+	NextOffset int `json:"next_offset,omitzero"`
+}
+
+// GetFile asks for a file, or for the rest of one.
+type GetFile struct {
+	Get
+	// Offset is the next_offset of the part before.
+	Offset int `json:"offset,omitzero"`
 }
 
 // Files is a list of files.

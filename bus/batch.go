@@ -138,7 +138,7 @@ type ResolveBatch struct {
 // WithdrawalsFile is a table of withdrawals to make.
 type WithdrawalsFile struct {
 	// Content is a CSV file or a workbook of at most 700 KiB and 1,000 rows, in Base64. Its columns are reference,
-	// uid, currency, amount, then card_id or account, and optionally method. A reference makes one withdrawal, for ever.
+	// uid, currency, amount, then card_id or account, and optionally method and reason. A reference makes one withdrawal, for ever.
 	Content []byte `json:"content" secret:"true"`
 }
 

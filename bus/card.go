@@ -1,6 +1,15 @@
 package bus
 
-import "time"
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/bankgate/bankgate/protocol"
+)
 
 // CardStatus is the state of a card.
 type CardStatus string
@@ -69,6 +78,34 @@ const AllCurrencies CurrencyType = 7
 func (t CurrencyType) Has(currency Currency) bool {
 	return currency == HKD && t&1 != 0 || currency == USD && t&2 != 0 || currency == CNH && t&4 != 0
 }
+
+// UnmarshalJSON reads the bits, or the currencies' names: as a list, or in one string such as "HKD, USD".
+func (t *CurrencyType) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		return nil
+	}
+	var names []string
+	if text, err := protocol.JSONScalar(data); err == nil {
+		if bits, err := strconv.Atoi(protocol.Clean(text)); err == nil {
+			*t = CurrencyType(bits)
+			return nil
+		}
+		names = strings.FieldsFunc(protocol.Clean(text), func(r rune) bool { return strings.ContainsRune(" ,+/|;、", r) })
+	} else if json.Unmarshal(data, &names) != nil {
+		return errCurrencyType
+	}
+	*t = 0
+	for _, name := range names {
+		currency, err := protocol.ParseCurrency(name)
+		if err != nil {
+			return errCurrencyType
+		}
+		*t |= 1 << slices.Index([]Currency{HKD, USD, CNH}, currency)
+	}
+	return nil
+}
+
+var errCurrencyType = errors.New(`must be HKD 1, USD 2, CNH 4 or a sum of them, or names such as ["HKD", "USD"]`)
 
 // AccountType is a bitmap of what a card can do: regular 1, BST 2, eDDA 4.
 type AccountType int
@@ -145,6 +182,10 @@ type Card struct {
 	Unbinding bool `json:"unbinding,omitzero"`
 	// Proofs are the documents uploaded for verification.
 	Proofs []Proof `json:"proofs,omitzero"`
+	// Refusal says why its latest proof was rejected, until there is another.
+	Refusal *BankRefusal `json:"refusal,omitzero"`
+	// Actions are the subjects, less their prefix, that could be called on it now. Only an operator is given them.
+	Actions []string `json:"actions,omitzero"`
 	// CreatedAt is when the card was added.
 	CreatedAt time.Time `json:"created_at"`
 	// History is every operation on the card. Only cards.get gives it.
@@ -183,7 +224,7 @@ type AddCard struct {
 	UID UID `json:"uid"`
 	// Number is the account number. Spaces and dashes are dropped.
 	Number string `json:"number" secret:"true"`
-	// CurrencyType is the currencies that it holds: HKD 1, USD 2, CNH 4, or a sum of them.
+	// CurrencyType is the currencies that it holds: HKD 1, USD 2, CNH 4, or a sum of them. Names are read too, as in ["HKD", "USD"].
 	CurrencyType CurrencyType `json:"currency_type"`
 	BankDetails
 }
@@ -221,6 +262,8 @@ type UpdateCard struct {
 	Change
 	// ID names the card.
 	ID ID `json:"id"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// Number is the account number. A card whose account changes loses its verification.
 	Number string `json:"number,omitzero" secret:"true"`
 	// CurrencyType is the currencies that it holds.
@@ -244,8 +287,36 @@ type AddProof struct {
 	UID UID `json:"uid"`
 	// ID names the card.
 	ID ID `json:"id"`
-	// Content is a PNG, JPEG or PDF of at most 700 KiB, in Base64.
+	// Content is a PNG, JPEG, HEIC, WebP or PDF of at most 700 KiB, in Base64. Give this or upload.
+	Content []byte `json:"content,omitzero" or:"upload" secret:"true"`
+	// Upload is that of the reply to the last part of a larger one.
+	Upload string `json:"upload,omitzero"`
+}
+
+// UploadProof stores one part of a proof that is too large for one message. The whole may be 20 MiB.
+type UploadProof struct {
+	Change
+	// UID is the card's owner.
+	UID UID `json:"uid"`
+	// ID names the card.
+	ID ID `json:"id"`
+	// Upload is that of the reply to the part before. The first part has none.
+	Upload string `json:"upload,omitzero"`
+	// Content is the part, in Base64. A message has room for 700 KiB of it.
 	Content []byte `json:"content" secret:"true"`
+}
+
+// FindCards asks for cards, whoever's they are. Each field that is given narrows the list.
+type FindCards struct {
+	// UID is the client.
+	UID UID `json:"uid,omitzero"`
+	// Status is the state.
+	Status CardStatus `json:"status,omitzero"`
+	// Verify is the state of verification.
+	Verify Verification `json:"verify,omitzero"`
+	// ClearingCode is that of the card's bank.
+	ClearingCode string `json:"clearing_code,omitzero"`
+	Page
 }
 
 // ListCards asks for a client's cards that are not deleted.
@@ -270,6 +341,8 @@ type PresetBank struct {
 	Name string `json:"name"`
 	// SWIFT is its BIC.
 	SWIFT string `json:"swift"`
+	// MandateAtCounter is true if a customer must also apply for a direct-debit mandate at one of its branches.
+	MandateAtCounter bool `json:"mandate_at_counter,omitzero"`
 	// Channels are those that serve its customers, the preferred first.
 	Channels []Channel `json:"channels"`
 }

@@ -10,6 +10,7 @@ const (
 	ErrForbidden      Code = "forbidden"
 	ErrOverloaded     Code = "overloaded"
 	ErrUnavailable    Code = "unavailable"
+	ErrUnknownSubject Code = "unknown_subject"
 )
 
 // Refusals of a withdrawal: the amount, the fourteen pre-checks in order, then the further restrictions.
@@ -57,6 +58,7 @@ const (
 	ErrPayeeUnsupported    Code = "payee_unsupported"
 	ErrBankRejected        Code = "bank_rejected"
 	ErrPrerequisite        Code = "prerequisite_missing"
+	ErrTooLate             Code = "send_by_too_soon"
 	ErrMayBeAtBank         Code = "may_be_at_bank"
 )
 
@@ -77,6 +79,8 @@ var codes = []CodeInfo{
 	{ErrForbidden, 0, "The operator lacks the role, or another person must do this step."},
 	{ErrOverloaded, 0, "Too busy. Nothing was stored; try again with the same request_id."},
 	{ErrUnavailable, 0, "The store or the bank did not answer. Try again with the same request_id."},
+
+	{ErrUnknownSubject, 0, "The gateway is there, and has no such call."},
 
 	{ErrRestricted, 140670001, "Pre-check 1: risk control has restricted the account."},
 	{ErrBlacklisted, 140670002, "Pre-check 2: the client is on the withdrawal blacklist."},
@@ -116,6 +120,7 @@ var codes = []CodeInfo{
 	{ErrBelowFirstDeposit, 140630006, "The first deposit of an online opening is below the minimum."},
 	{ErrSingleLimit, 140630004, "The amount is above the channel's single maximum."},
 	{ErrPayeeUnsupported, 140630001, "The bank's wire cannot carry the client's name, uid or account number exactly."},
+	{ErrTooLate, 0, "The bank takes no order before the deposit's send_by."},
 	{ErrBankRejected, 0, "The bank refused the call. The error's bank field says why."},
 	{ErrPrerequisite, 0, "Something must be done before this step."},
 	{ErrMayBeAtBank, 0, "The order may be at the bank. Only two operators can resolve it."},

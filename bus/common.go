@@ -41,10 +41,14 @@ type More struct {
 // Empty is a request with no fields.
 type Empty struct{}
 
-// Get asks for one item.
+// Get asks for one item, by its id or by the request that made it.
 type Get struct {
-	// ID names the item.
-	ID ID `json:"id"`
+	// ID names the item. Give this or request_id.
+	ID ID `json:"id,omitzero" or:"request_id"`
+	// MadeBy is the request_id of the call that made the item.
+	MadeBy string `json:"request_id,omitzero" max:"128"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	Wait
 }
 
@@ -53,7 +57,9 @@ type Act struct {
 	Change
 	// ID names the item.
 	ID ID `json:"id"`
-	// Note goes into the item's history.
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
+	// Note goes into the item's history. A client is never told it.
 	Note string `json:"note,omitzero" max:"500"`
 }
 
@@ -62,8 +68,29 @@ type Justified struct {
 	Change
 	// ID names the item.
 	ID ID `json:"id"`
-	// Reason goes into the item's history.
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
+	// Reason goes into the item's history. A client is never told it.
 	Reason string `json:"reason" max:"500"`
+}
+
+// Reject turns down a client's transfer or proof.
+type Reject struct {
+	Justified
+	// Prompt is what the client is told, in place of the usual one.
+	Prompt Prompt `json:"prompt,omitzero"`
+}
+
+// End asks for a client's card or mandate to be ended, at its bank too.
+type End struct {
+	Change
+	// ID names the item.
+	ID ID `json:"id"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
+	// Reason goes into the item's history. A client is never told it.
+	Reason string `json:"reason,omitzero" max:"500"`
+	Wait
 }
 
 // Owned asks for something to be done to one of a client's items.

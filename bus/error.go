@@ -8,17 +8,21 @@ import "fmt"
 type Error struct {
 	// Code is stable, and is what programs should test.
 	Code Code `json:"code"`
-	// Message is for people, and may change.
+	// Message is for engineers and operators, and may change.
 	Message string `json:"message"`
-	// Field names the request field at fault.
+	// Field names the field that mends it: one of the request's, or else one of the account's or the card's.
 	Field string `json:"field,omitzero"`
 	// Number is the numeric code, where the refusal has one.
 	Number int `json:"number,omitzero"`
+	// Reason is the cause as a client may know it. Several codes can share one.
+	Reason Reason `json:"reason,omitzero"`
+	// Prompt is what to show the client.
+	Prompt Prompt `json:"prompt,omitzero"`
 	// Bank is the bank's own refusal, when the code is bank_rejected.
 	Bank *BankRefusal `json:"bank,omitzero"`
 }
 
-// BankRefusal is a bank's refusal, explained.
+// BankRefusal explains why something was refused or ended badly, whether a bank or the broker decided it.
 type BankRefusal struct {
 	// Code is the bank's own code, kept even when we do not know it.
 	Code string `json:"code,omitzero"`

@@ -90,6 +90,13 @@ func (r *RawJSON) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// ListEvents asks for the events after the one that the cursor names.
+type ListEvents struct {
+	// UID narrows the list to one client's.
+	UID UID `json:"uid,omitzero"`
+	Page
+}
+
 // Events is a page of events.
 type Events struct {
 	// Events are the events, oldest first.

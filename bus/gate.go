@@ -62,6 +62,7 @@ const (
 	CausePayerLimit         Cause = "payer_limit_exceeded"
 	CauseBelowFirstDeposit  Cause = "below_first_deposit"
 	CauseFirstDepositOpen   Cause = "money_in_flight"
+	CauseTooLate            Cause = "send_by_too_soon"
 	CauseSingleLimit        Cause = "single_limit_exceeded"
 	CauseDailyCount         Cause = "daily_count"
 	CauseAutomaticOff       Cause = "automatic_off"
@@ -92,7 +93,7 @@ func (Cause) Values() []Cause {
 		CauseMethodUnavailable, CauseChannelUnavailable, CauseMandateRequired, CauseMandateAwaited, CauseMandateExpired,
 		CauseMandateLimit, CausePayerLimit, CauseBelowFirstDeposit, CauseFirstDepositOpen, CauseSingleLimit,
 		CauseDailyCount, CauseAutomaticOff, CauseDailyStop, CauseFunding, CauseHours, CausePaused,
-		CauseRestoring, CauseRestored, CauseOpenBreak, CauseStrayPayment, CauseDetailsMissing,
+		CauseRestoring, CauseRestored, CauseOpenBreak, CauseStrayPayment, CauseDetailsMissing, CauseTooLate,
 	}
 }
 

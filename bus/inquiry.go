@@ -48,6 +48,8 @@ type TransferFile struct {
 	Number string `json:"number"`
 	// Bank is the account's bank. Details that are filled in on the card reach it until the payment is handed out.
 	Bank BankDetails `json:"bank"`
+	// Reason is why the withdrawal was made, if its maker said.
+	Reason string `json:"reason,omitzero"`
 	// Entries are its movements in the ledger.
 	Entries []Entry `json:"entries"`
 	// MayBeAtBank is true while only the bank, or two operators, can end it.

@@ -30,7 +30,7 @@ func (MandateStatus) Values() []MandateStatus {
 	}
 }
 
-// Ended reports whether the mandate is over for good.
+// Ended reports whether the mandate is over. Only one that is suspended can come back.
 func (s MandateStatus) Ended() bool {
 	return s == MandateClosed || s == MandateFailed || s == MandateCancelled
 }
@@ -65,16 +65,20 @@ type Mandate struct {
 	OTPPhone string `json:"otp_phone,omitzero"`
 	// Cancelling is true until the bank has confirmed a cancellation.
 	Cancelling bool `json:"cancelling,omitzero"`
-	// LimitAmount is the most that may be debited in each span.
+	// Suspended is true for a cancelled one that the bank may restore, when it becomes effective again.
+	Suspended bool `json:"suspended,omitzero"`
+	// LimitAmount is the most that may be debited in each span. It follows a change that is made at the bank.
 	LimitAmount Amount `json:"limit_amount,omitzero"`
 	// LimitPeriodicity is that span.
 	LimitPeriodicity Periodicity `json:"limit_periodicity,omitzero"`
 	// ExpiryDate is its last day. It is absent if it never expires.
 	ExpiryDate Date `json:"expiry_date,omitzero"`
-	// Refusal says why the bank refused or ended it.
+	// Refusal says why the bank or the broker refused or ended it.
 	Refusal *BankRefusal `json:"refusal,omitzero"`
 	// NextCheckAt is when the bank will next be asked about it.
 	NextCheckAt time.Time `json:"next_check_at,omitzero"`
+	// Actions are the subjects, less their prefix, that could be called on it now. Only an operator is given them.
+	Actions []string `json:"actions,omitzero"`
 	// CreatedAt is when it was applied for or signed.
 	CreatedAt time.Time `json:"created_at"`
 	// History is what has happened to it. Only mandates.get gives it.
@@ -100,7 +104,7 @@ type CreateMandate struct {
 	LimitAmount Amount `json:"limit_amount,omitzero"`
 	// LimitPeriodicity is that span, required for eDDA.
 	LimitPeriodicity Periodicity `json:"limit_periodicity,omitzero"`
-	// ExpiryDate is the mandate's last day. Left out, it never expires.
+	// ExpiryDate is the mandate's last day. Left out, or given as 9999999, it never expires.
 	ExpiryDate Date `json:"expiry_date,omitzero"`
 	Wait
 }
@@ -110,6 +114,8 @@ type ConfirmOTP struct {
 	Change
 	// ID names the mandate.
 	ID ID `json:"id"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// OTP is the code. It is never stored or logged.
 	OTP string `json:"otp" max:"32" secret:"true"`
 }
@@ -119,6 +125,37 @@ type ListMandates struct {
 	// UID is the client.
 	UID UID `json:"uid"`
 	Page
+}
+
+// FindMandates asks for mandates, whoever's they are. Each field that is given narrows the list.
+type FindMandates struct {
+	// UID is the client.
+	UID UID `json:"uid,omitzero"`
+	// Status is the state.
+	Status MandateStatus `json:"status,omitzero"`
+	// Channel is the bank link.
+	Channel Channel `json:"channel,omitzero"`
+	// ClearingCode is that of the client's bank.
+	ClearingCode string `json:"clearing_code,omitzero"`
+	// Code is the bank's own, with which it refused or ended the mandate.
+	Code string `json:"code,omitzero"`
+	Page
+}
+
+// EndMandate is an operator's cancellation of a mandate.
+type EndMandate struct {
+	End
+	// WithoutBank ends it here at once, for a bank that does not answer or will not cancel. It may live on at the bank, unused.
+	WithoutBank bool `json:"without_bank,omitzero"`
+}
+
+// SetMarket puts right which markets an agreement or an Airstar mandate covers.
+type SetMarket struct {
+	Justified
+	// Market is the one that the bank's record has otherwise.
+	Market Market `json:"market"`
+	// Bound says whether the bank has the client's authority for it.
+	Bound *bool `json:"bound"`
 }
 
 // Mandates is a list of mandates.

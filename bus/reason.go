@@ -1,9 +1,9 @@
 package bus
 
-// Reason says why a bank refused, in words that are the same for every bank.
+// Reason says why something was refused or ended badly, in words that a client may know and that are the same for every bank.
 type Reason string
 
-// The reasons. A code that is not listed for its bank has ReasonOther, and is kept beside it.
+// The banks' reasons. A code that is not listed for its bank has ReasonOther, and is kept beside it.
 const (
 	ReasonOther             Reason = "other"
 	ReasonOrderExpired      Reason = "order_expired"
@@ -35,10 +35,57 @@ const (
 	ReasonRejectedByBroker  Reason = "rejected_by_broker"
 )
 
+// The gateway's own reasons.
+const (
+	ReasonRequestInvalid    Reason = "request_invalid"
+	ReasonNotFound          Reason = "not_found"
+	ReasonNotPossible       Reason = "not_possible"
+	ReasonBusy              Reason = "busy"
+	ReasonRestricted        Reason = "account_restricted"
+	ReasonDormant           Reason = "account_dormant"
+	ReasonNotOpen           Reason = "account_not_open"
+	ReasonInDebt            Reason = "negative_equity"
+	ReasonGDCA              Reason = "gdca_incomplete"
+	ReasonNSS               Reason = "nss_incomplete"
+	ReasonInstitution       Reason = "institution_not_authorized"
+	ReasonBalanceTooLow     Reason = "balance_too_low"
+	ReasonMargin            Reason = "margin_required"
+	ReasonCardInvalid       Reason = "card_invalid"
+	ReasonCardUnverified    Reason = "card_unverified"
+	ReasonCardExists        Reason = "card_exists"
+	ReasonCardCurrency      Reason = "card_currency_mismatch"
+	ReasonOpeningDeposit    Reason = "opening_deposit_required"
+	ReasonBelowFirstDeposit Reason = "below_first_deposit"
+	ReasonMethodUnavailable Reason = "method_unavailable"
+	ReasonMarketMismatch    Reason = "market_mismatch"
+	ReasonFeeNotCovered     Reason = "fee_not_covered"
+	ReasonMainland          Reason = "mainland_card"
+	ReasonCNHOutsideHK      Reason = "cnh_outside_hk"
+	ReasonPayoneer          Reason = "payoneer_account"
+	ReasonPuertoRico        Reason = "puerto_rico"
+	ReasonPayeeUnsupported  Reason = "payee_unsupported"
+	ReasonInFlight          Reason = "money_in_flight"
+	ReasonAtBank            Reason = "already_at_bank"
+	ReasonMandateExists     Reason = "mandate_exists"
+	ReasonMandateRequired   Reason = "mandate_required"
+	ReasonPersonalOnly      Reason = "personal_accounts_only"
+	ReasonPayerLimit        Reason = "payer_limit_exceeded"
+	ReasonSingleLimit       Reason = "single_limit_exceeded"
+	ReasonTooLate           Reason = "not_sent_in_time"
+	ReasonMaintenance       Reason = "bank_maintenance"
+	ReasonCancelled         Reason = "cancelled_by_client"
+	ReasonEndedByBroker     Reason = "ended_by_broker"
+	ReasonCardDeleted       Reason = "card_deleted"
+	ReasonProofRejected     Reason = "proof_rejected"
+	ReasonRefunded          Reason = "refunded_by_bank"
+	ReasonReversed          Reason = "withdrawal_reversed"
+	ReasonRedemptionFailed  Reason = "redemption_failed"
+)
+
 // Prompt is what to show the client.
 type Prompt struct {
 	// English is the prompt in English.
-	English string `json:"en"`
+	English string `json:"en" max:"500"`
 	// Chinese is the prompt in Traditional Chinese.
-	Chinese string `json:"zh_hant"`
+	Chinese string `json:"zh_hant" max:"500"`
 }

@@ -11,9 +11,9 @@ type UploadStatement struct {
 	Content []byte `json:"content" secret:"true"`
 }
 
-// Upload is a file as far as it has been uploaded. It is dropped once it is imported, or after a day.
+// Upload is a file as far as it has been uploaded. It is dropped once it is used, or after a day.
 type Upload struct {
-	// Upload names the parts so far. Give it with the next part, or to preview or import them.
+	// Upload names the parts so far. Give it with the next part, or to the call that takes the file.
 	Upload string `json:"upload"`
 	// Size is their size in bytes.
 	Size int `json:"size"`

@@ -10,6 +10,8 @@ type Transfer struct {
 	Direction Direction `json:"direction"`
 	// RequestID is that of the request that made it, or the bank's reference if the bank started it.
 	RequestID string `json:"request_id"`
+	// Reference is the caller's own, of the order or the plan that a deposit is for.
+	Reference string `json:"reference,omitzero"`
 	// Source says who started it.
 	Source Source `json:"source"`
 	// UID is the client.
@@ -22,6 +24,8 @@ type Transfer struct {
 	Currency Currency `json:"currency"`
 	// Amount is what was asked for, fee included.
 	Amount Amount `json:"amount"`
+	// Estimate is the amount that a redemption was made with, if its real proceeds have replaced that.
+	Estimate Amount `json:"estimated_amount,omitzero"`
 	// Fee is the part of a withdrawal that the broker keeps. It never rises above what it was at acceptance.
 	Fee Amount `json:"fee,omitzero"`
 	// Status is its state.
@@ -46,12 +50,20 @@ type Transfer struct {
 
 	// SubmissionID is the file in which a withdrawal goes to its paying bank, over a host-to-host link.
 	SubmissionID ID `json:"submission_id,omitzero"`
-	// Returned is what came back of a withdrawal that was paid over such a link. Its reversal gives the client that much.
+	// Returned is what came back of a withdrawal, where the bank or operators have named an amount. Its reversal gives the client that much.
 	Returned Amount `json:"returned,omitzero"`
 	// DepositType says what a direct debit is for.
 	DepositType DepositType `json:"deposit_type,omitzero"`
-	// Held is true while a deposit is credited but frozen, until deposits.release.
+	// SendBy is when a deposit fails, if it has not gone to the bank.
+	SendBy time.Time `json:"send_by,omitzero"`
+	// Held is true while some of a deposit is credited but frozen, until deposits.spend or deposits.release.
 	Held bool `json:"held,omitzero"`
+	// Spent is the part of a held deposit that has gone into its investment.
+	Spent Amount `json:"spent,omitzero"`
+	// DeductionOwed is what an omnibus sub-account was deducted for a withdrawal, and has yet to be given back.
+	DeductionOwed Amount `json:"deduction_owed,omitzero"`
+	// DeductionRefund tracks that money.
+	DeductionRefund RefundState `json:"deduction_refund,omitzero"`
 	// Refund tracks the money of a deposit that an operator rejected after the bank had taken it.
 	Refund RefundState `json:"refund,omitzero"`
 
@@ -63,7 +75,7 @@ type Transfer struct {
 	Outcome Outcome `json:"outcome,omitzero"`
 	// BankAmount is what the bank moved, when that is not what was ordered.
 	BankAmount Amount `json:"bank_amount,omitzero"`
-	// Refusal says why it was refused.
+	// Refusal says why it was refused or ended badly, with what to tell the client.
 	Refusal *BankRefusal `json:"refusal,omitzero"`
 
 	// Attention says why a person is needed. It is absent when none is.
@@ -85,7 +97,7 @@ type Transfer struct {
 	CreatedAt time.Time `json:"created_at"`
 	// UpdatedAt is when it last changed.
 	UpdatedAt time.Time `json:"updated_at"`
-	// History is what has happened to it. Only a get gives it.
+	// History is what has happened to it, with operators' private notes. Only a get gives it.
 	History []Note `json:"history,omitzero"`
 }
 
@@ -119,37 +131,11 @@ type CreateDeposit struct {
 	Amount Amount `json:"amount"`
 	// DepositType is 1, 2, 3, 11, 21 or 31, for a direct debit. The last three are credited frozen.
 	DepositType DepositType `json:"deposit_type,omitzero"`
+	// SendBy is the latest time at which it may go to the bank. Left out, it waits for at most deposits.max_wait.
+	SendBy time.Time `json:"send_by,omitzero"`
+	// Reference is the caller's own, of the order or the plan that it is for. The bank is not told it.
+	Reference string `json:"reference,omitzero" max:"128"`
 	Wait
-}
-
-// QuoteWithdrawal describes a withdrawal.
-type QuoteWithdrawal struct {
-	// UID is the client.
-	UID UID `json:"uid"`
-	// CardID is the card to pay.
-	CardID ID `json:"card_id"`
-	// Currency is the currency to pay.
-	Currency Currency `json:"currency"`
-	// Amount is how much leaves the client's account, fee included.
-	Amount Amount `json:"amount"`
-	// Market must be the one that settles in the currency.
-	Market Market `json:"market,omitzero"`
-	// Method is chosen by routing, or by an operator, if left out.
-	Method Method `json:"method,omitzero"`
-}
-
-// Quote is what a withdrawal that passes every check would be.
-type Quote struct {
-	// MaxWithdrawable is the most that the client can withdraw in the currency.
-	MaxWithdrawable Amount `json:"max_withdrawable"`
-	// Method is the one that would be used. It is absent if an operator would choose.
-	Method Method `json:"method,omitzero"`
-	// Fee is that method's.
-	Fee Amount `json:"fee"`
-	// Missing names what that method needs and the card lacks, with commas. Confirm waits until an operator has filled it in.
-	Missing string `json:"missing,omitzero"`
-	// Methods are all that can pay this card in this currency.
-	Methods []MethodOffer `json:"methods"`
 }
 
 // MethodOffer is a withdrawal method with its fee.
@@ -160,6 +146,15 @@ type MethodOffer struct {
 	Fee Amount `json:"fee"`
 	// Missing names what the method needs and the card lacks, with commas.
 	Missing string `json:"missing,omitzero"`
+}
+
+// Spend moves a held deposit's money into its investment, without its ever being available.
+type Spend struct {
+	Act
+	// Amount is all that is still held, if left out.
+	Amount *Amount `json:"amount,omitzero"`
+	// ReleaseRest makes whatever is left available. Without it, that stays held.
+	ReleaseRest bool `json:"release_rest,omitzero"`
 }
 
 // CreateWithdrawal freezes money and pays it to a card.
@@ -182,6 +177,8 @@ type CreateWithdrawal struct {
 	Source Source `json:"source,omitzero"`
 	// ExpectedOn is the day by which a redemption should arrive: three business days on, if left out.
 	ExpectedOn Date `json:"expected_on,omitzero"`
+	// Reason says why it is made, for those who approve it. A client is never told it.
+	Reason string `json:"reason,omitzero" max:"500"`
 	Wait
 }
 
@@ -191,6 +188,13 @@ type Report struct {
 	// Succeeded is true if the redemption has been credited, or the deduction made.
 	Succeeded *bool `json:"succeeded"`
 	Wait
+}
+
+// ReportProceeds tells a withdrawal how its redemption went.
+type ReportProceeds struct {
+	Report
+	// Amount is what the redemption brought in, and so what is withdrawn. Left out, the withdrawal keeps its amount.
+	Amount *Amount `json:"amount,omitzero"`
 }
 
 // ListTransfers asks for transfers. Each field that is given narrows the list.

@@ -149,7 +149,7 @@ const (
 	FundPurchaseHeld DepositType = 31
 )
 
-// RefundState tracks money that is to go back to a client's bank account.
+// RefundState tracks money that is to go back where it came from.
 type RefundState string
 
 // The states of a refund.
@@ -181,6 +181,7 @@ const (
 	AttentionAmountMismatch Attention = "amount_mismatch"
 	AttentionAccount        Attention = "account"
 	AttentionRefundOwed     Attention = "refund_owed"
+	AttentionDeductionOwed  Attention = "deduction_owed"
 	AttentionOpenBreak      Attention = "open_break"
 	AttentionRestored       Attention = "restored"
 	AttentionMethod         Attention = "method_unavailable"
@@ -193,7 +194,7 @@ func (Attention) Values() []Attention {
 		AttentionDailyStop, AttentionFunding, AttentionDailyCount, AttentionScreening,
 		AttentionOmnibus, AttentionRedemption, AttentionBankRejected, AttentionUnknownOutcome,
 		AttentionAmountMismatch, AttentionAccount, AttentionRefundOwed, AttentionOpenBreak,
-		AttentionRestored, AttentionMethod,
+		AttentionRestored, AttentionMethod, AttentionDeductionOwed,
 	}
 }
 

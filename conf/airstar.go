@@ -64,7 +64,7 @@ func defaultAirstar() Airstar {
 	c.DepositPolls = Polls{Fast: 60, FastInterval: Duration(5 * time.Second), SlowInterval: Duration(5 * time.Minute), SlowFor: Duration(7 * day)}
 	c.WithdrawalPolls = Polls{Fast: 10, FastInterval: Duration(5 * time.Second), SlowInterval: Duration(time.Minute), SlowFor: Duration(2 * time.Hour)}
 	c.MandatePolls = Polls{Fast: 60, FastInterval: Duration(5 * time.Second), SlowInterval: Duration(5 * time.Minute), SlowFor: Duration(20 * day)}
-	c.MandateRecheck = Duration(6 * time.Hour)
+	c.MandateRecheck, c.ArrivesWithin = Duration(6*time.Hour), Duration(2*time.Hour)
 	c.Hours = windows("business days 08:40-15:55")
 	c.BrokerDeposits, c.BankDeposits, c.BrokerWithdrawals, c.BankWithdrawals = true, true, true, true
 	hkd := Tiers{Single: 3 * million, Alarm: 40 * million, Stop: 15 * million}

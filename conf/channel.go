@@ -36,6 +36,9 @@ type Channel struct {
 	// MandateRecheck is how often a mandate in effect is checked for revocation. Zero is never.
 	MandateRecheck Duration `toml:"mandate_recheck"`
 
+	// ArrivesWithin is how long a transfer should take once it is ordered. Quotes say so.
+	ArrivesWithin Duration `toml:"arrives_within"`
+
 	// These switch each direction on for each side that may start it.
 	BrokerDeposits    bool `toml:"broker_deposits"`
 	BankDeposits      bool `toml:"bank_deposits"`

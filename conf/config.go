@@ -13,6 +13,7 @@ type Config struct {
 	Store          Store          `toml:"store"`
 	Capacity       Capacity       `toml:"capacity"`
 	Calendar       Calendar       `toml:"calendar"`
+	Deposits       Deposits       `toml:"deposits"`
 	Withdrawals    Withdrawals    `toml:"withdrawals"`
 	Alerts         Alerts         `toml:"alerts"`
 	Reconciliation Reconciliation `toml:"reconciliation"`
@@ -95,6 +96,8 @@ type Bank struct {
 	// DebitMax and DebitsPerDay limit direct debits from one account. Zero is no limit.
 	DebitMax     protocol.Amount `toml:"debit_max"`
 	DebitsPerDay int             `toml:"debits_per_day"`
+	// MandateAtCounter is true if a payer must also apply for a mandate at a branch.
+	MandateAtCounter bool `toml:"mandate_at_counter"`
 }
 
 // Operator is a login to create at start.

@@ -16,7 +16,7 @@ func defaultDirectDebit(maintenance string, payers ...string) Channel {
 		Fast: fastMandatePolls, FastInterval: mandateInterval,
 		SlowInterval: mandateInterval, SlowFor: (mandatePolls - fastMandatePolls) * mandateInterval,
 	}
-	channel.MandateRecheck = Duration(24 * time.Hour)
+	channel.MandateRecheck, channel.ArrivesWithin = Duration(24*time.Hour), Duration(30*time.Minute)
 	return channel
 }
 

@@ -48,13 +48,15 @@ type PayingAccount struct {
 	Country string `toml:"country"`
 }
 
+const maxArrivalDays = 60
+
 var (
 	serviceLevelForm = regexp.MustCompile(`^([A-Z0-9]{4})?$`)
 	accountForm      = regexp.MustCompile(`^[A-Z0-9]{4,34}$`)
 	countryForm      = regexp.MustCompile(`^([A-Z]{2})?$`)
 )
 
-// defaultMethods has service levels that are assumed: each bank must confirm its own.
+// defaultMethods has service levels and times that are assumed: each bank must confirm its own.
 func defaultMethods() map[string]Method {
 	every, local := protocol.Currencies(), []protocol.Currency{protocol.HKD, protocol.CNH}
 	method := func(currencies []protocol.Currency, serviceLevel string, needs []Need, areas ...string) Method {
@@ -76,6 +78,11 @@ func defaultMethods() map[string]Method {
 	for _, name := range []string{"hsbc", "hase", "sc", "boc", "manual"} {
 		methods[name] = method(every, "NURG", []Need{NeedBankCode}, "hk")
 	}
+	for name, days := range map[string]int{"manual": 1, "chats_rtgs": 1, "tele_transfer": 3, "ewb": 3, "check": 5} {
+		slower := methods[name]
+		slower.ArrivesInDays = days
+		methods[name] = slower
+	}
 	return methods
 }
 
@@ -96,6 +103,9 @@ func (m *Method) foldCase() {
 func (m *Method) checkFiles(p *problems, key string, links map[string]H2H) {
 	if m.MaxName < 0 || m.MaxName > pain.MaxName {
 		p.add(key+".max_name", "may be at most %d", pain.MaxName)
+	}
+	if m.ArrivesInDays < 0 || m.ArrivesInDays > maxArrivalDays {
+		p.add(key+".arrives_in_days", "must be from 0 to %d", maxArrivalDays)
 	}
 	if !serviceLevelForm.MatchString(m.ServiceLevel) {
 		p.add(key+".service_level", "must be one of ISO's codes of four letters, such as URGP, or empty")

@@ -5,6 +5,12 @@ import "github.com/bankgate/bankgate/protocol"
 // Amounts is an amount for each of some currencies.
 type Amounts map[protocol.Currency]protocol.Amount
 
+// Deposits configures the rules of deposits that do not depend on a bank.
+type Deposits struct {
+	// MaxWait is how long a deposit with no send_by may stay unsent, counted from when its bank first takes orders.
+	MaxWait Duration `toml:"max_wait"`
+}
+
 // Withdrawals configures the rules that do not depend on a bank.
 type Withdrawals struct {
 	// DailyAutomatic is how many of a client's withdrawals in a day may go without an operator.
@@ -37,6 +43,8 @@ type Method struct {
 	Areas      []string            `toml:"areas"`
 	// Fee is taken out of the amount withdrawn.
 	Fee Amounts `toml:"fee"`
+	// ArrivesInDays is how many business days a payment takes after the one on which staff start on it. Quotes say so.
+	ArrivesInDays int `toml:"arrives_in_days"`
 	// Needs are what a payee must have before Confirm. ISONeeds are what an ISO 20022 file needs besides.
 	Needs    []Need `toml:"needs"`
 	ISONeeds []Need `toml:"iso_needs"`
@@ -62,6 +70,15 @@ type Alerts struct {
 	LinkDownAfter Duration `toml:"link_down_after"`
 	// FreezeAfter is how long a withdrawal that the bank rejected may wait for an operator.
 	FreezeAfter Duration `toml:"freeze_after"`
+	// DeductedAfter is how long a deposit may rest at deducted, and EscalateAfter how long before that is critical.
+	DeductedAfter Duration `toml:"deducted_after"`
+	EscalateAfter Duration `toml:"escalate_after"`
+	// RefundAfter is how long a deposit or an omnibus deduction may be owed back.
+	RefundAfter Duration `toml:"refund_after"`
+	// CardAfter is how long a card may be pending, or its proof await review.
+	CardAfter Duration `toml:"card_after"`
+	// ApprovalAfter is how long a transfer may wait for one step of an operator's, or a proposal for its second operator.
+	ApprovalAfter Duration `toml:"approval_after"`
 	// Window is the span in which each of the following counts raises an alert for a bank.
 	// DepositFailures alone counts refusals in a row, however long they take.
 	Window          Duration `toml:"window"`

@@ -47,5 +47,6 @@ func (c *connector) mandateResult(m link.Mandate, reply wire.Reply, err error) l
 	if !edda.About(m, reply.Mandate.Ref, reply.Mandate.MandateID) {
 		return edda.UnansweredMandate(m.Ref, errors.New("the reply names another mandate"))
 	}
+	result.Limit = reply.Mandate.Limit
 	return mandateStatuses.Read(reply.Mandate.Status, c.codes, result)
 }

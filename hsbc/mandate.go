@@ -92,7 +92,7 @@ func (c *connector) mandateResult(m link.Mandate, reply wire.Reply, err error) l
 	if err != nil {
 		return edda.UnansweredMandate(m.Ref, err)
 	}
-	result := link.MandateResult{Ref: m.Ref, BankID: cmp.Or(m.BankID, reply.MandateIdentification), Code: c.codeOf(reply)}
+	result := link.MandateResult{Ref: m.Ref, BankID: cmp.Or(m.BankID, reply.MandateIdentification), Code: c.codeOf(reply), Limit: reply.MaximumAmount}
 	if !refused(reply) || reply.MandateStatus != "" {
 		if result = mandateStatuses.Read(reply.MandateStatus, c.codes, result); result.Outcome == bus.Unknown {
 			return result

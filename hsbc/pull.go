@@ -146,7 +146,8 @@ func (r *reports) apply(ctx context.Context, report *wire.Report, p *progress) e
 	for i := 0; i < len(due) && ctx.Err() == nil; i++ {
 		notices.Go(func() error {
 			row := due[i]
-			result := mandateStatuses.Read(row.Status, r.codes, link.MandateResult{Ref: row.Ref, BankID: row.MandateID, Code: row.Code})
+			result := link.MandateResult{Ref: row.Ref, BankID: row.MandateID, Code: row.Code, Limit: row.Limit, WrittenAt: p.modified}
+			result = mandateStatuses.Read(row.Status, r.codes, result)
 			answer, err := r.gateway.Notify(ctx, link.Notice{Mandate: &result})
 			if err == nil {
 				answers[i] = &answer
@@ -168,13 +169,15 @@ func (r *reports) apply(ctx context.Context, report *wire.Report, p *progress) e
 	return err
 }
 
+// lastOfEach keeps each mandate's last row, and gives it the last limit that any of them named.
 func lastOfEach(rows []wire.ReportRow) []wire.ReportRow {
 	key := func(row wire.ReportRow) string { return cmp.Or(string(row.Ref), row.MandateID) }
-	last := make(map[string]int, len(rows))
-	for _, row := range rows {
-		last[key(row)] = row.Line
+	last := make(map[string]wire.ReportRow, len(rows))
+	for i, row := range rows {
+		rows[i].Limit = cmp.Or(row.Limit, last[key(row)].Limit)
+		last[key(row)] = rows[i]
 	}
-	return slices.DeleteFunc(rows, func(row wire.ReportRow) bool { return last[key(row)] != row.Line })
+	return slices.DeleteFunc(rows, func(row wire.ReportRow) bool { return last[key(row)].Line != row.Line })
 }
 
 // tell raises the trouble with a report or, if there is none now, ends any that there was.

@@ -1,6 +1,10 @@
 package link
 
-import "github.com/bankgate/bankgate/bus"
+import (
+	"time"
+
+	"github.com/bankgate/bankgate/bus"
+)
 
 // Mandate describes a mandate or an agreement to the bank. Each call uses the fields that its wire needs.
 type Mandate struct {
@@ -53,6 +57,10 @@ type MandateResult struct {
 	BankID  string      `json:"bank_id,omitzero"`
 	// State is empty when the answer says nothing about it.
 	State MandateState `json:"state,omitzero"`
+	// Limit is a direct-debit mandate's limit as the bank now has it, if the bank says.
+	Limit bus.Amount `json:"limit,omitzero"`
+	// WrittenAt is when the bank wrote a report, which may be read long after, and more than once.
+	WrittenAt time.Time `json:"written_at,omitzero"`
 	// ConfirmURL is where the customer confirms a pending mandate.
 	ConfirmURL string `json:"confirm_url,omitzero"`
 	// OTPID is set while the mandate waits for a code.

@@ -133,6 +133,8 @@ type Mandate struct {
 	MandateID string   `json:"mandateId,omitzero" log:"plain"`
 	// Status is a word of [MandateStatuses].
 	Status string `json:"status" log:"plain"`
+	// Limit is given if the payer has changed it at their bank.
+	Limit bus.Amount `json:"limit,omitzero" log:"plain"`
 }
 
 // DebitStatus is where a debit stands.

@@ -133,6 +133,7 @@ type Reply struct {
 	// The rest are ours.
 	MessageIdentification         string        `json:",omitzero" log:"plain"`
 	MerchantRequestIdentification link.Ref      `json:",omitzero" log:"plain"`
+	MaximumAmount                 bus.Amount    `json:",omitzero" log:"plain"`
 	Transaction                   Transaction   `json:",omitzero"`
 	StatementDate                 bus.Date      `json:",omitzero" log:"plain"`
 	Transactions                  []Transaction `json:",omitzero"`
@@ -260,8 +261,8 @@ const (
 	Passport = "CCPT"
 )
 
-// columnNames head a mandate report, which is ours: our reference, the bank's, the code and the status.
-var columnNames = [...]string{"MerchantRequestIdentification", "MandateIdentification", "RejectReasonCode", "MandateStatus"}
+// columnNames head a mandate report, which is ours: our reference, the bank's, the code, the status and, if it has changed, the limit.
+var columnNames = [...]string{"MerchantRequestIdentification", "MandateIdentification", "RejectReasonCode", "MandateStatus", "MaximumAmount"}
 
 // NewLog returns the wire log, which is off for a nil logger.
 func NewLog(logger *zap.Logger) jsonfields.Log {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/textfile"
@@ -32,6 +33,7 @@ const (
 	columnID
 	columnCode
 	columnStatus
+	columnLimit
 )
 
 var (
@@ -53,6 +55,8 @@ type ReportRow struct {
 	Code      string
 	// Status is a word of [MandateStatuses].
 	Status string
+	// Limit is zero unless the row gives the mandate a new one.
+	Limit bus.Amount
 }
 
 // Report is a mandate report, read.
@@ -72,9 +76,17 @@ func (r *Report) Reject(line int, why error) {
 
 // WriteReport returns a report of some rows.
 func WriteReport(rows []ReportRow) ([]byte, error) {
-	records := [][]string{columnNames[:]}
+	width := columnLimit
+	if slices.ContainsFunc(rows, func(row ReportRow) bool { return row.Limit != 0 }) {
+		width++
+	}
+	records := [][]string{columnNames[:width]}
 	for _, row := range rows {
-		records = append(records, []string{string(row.Ref), row.MandateID, row.Code, row.Status})
+		cells := []string{string(row.Ref), row.MandateID, row.Code, row.Status, ""}
+		if row.Limit != 0 {
+			cells[columnLimit] = row.Limit.String()
+		}
+		records = append(records, cells[:width])
 	}
 	var out bytes.Buffer
 	err := csv.NewWriter(&out).WriteAll(records)
@@ -208,6 +220,11 @@ func (l *layout) read(report *Report, number int, line string) {
 		Code: strings.ToUpper(cell(columnCode)), Status: strings.ToUpper(cell(columnStatus)),
 	}
 	err := row.check()
+	if limit := cell(columnLimit); err == nil && limit != "" {
+		if row.Limit, err = protocol.ParseAmount(limit); err != nil || row.Limit < 0 {
+			err = fmt.Errorf("%s is not an amount", columnNames[columnLimit])
+		}
+	}
 	if len(cells) > l.width && strings.Join(cells[l.width:], "") != "" {
 		err = errors.New("it has more cells than the header")
 	}

@@ -27,6 +27,8 @@ type api struct {
 	Error, Event, Screening, Screened *shape
 	Codes                             []bus.CodeInfo
 	Reasons                           []bus.Reason
+	// OfWithdrawals are the reasons that have another prompt for a withdrawal.
+	OfWithdrawals []bus.Reason
 
 	source source
 	shapes map[reflect.Type]*shape
@@ -62,6 +64,8 @@ type field struct {
 	Name, Meaning string
 	Shape         *shape
 	Required      bool
+	// Or names the field that must be given if this one is not.
+	Or string
 	// MaxBytes bounds a text in a request, or each text of a list.
 	MaxBytes int
 }
@@ -80,7 +84,11 @@ func describe(s source) (*api, error) {
 		s.constants["Currency"] = append(s.constants["Currency"], constant{Value: string(currency)})
 	}
 	for _, reason := range s.constants["Reason"] {
-		a.Reasons = append(a.Reasons, bus.Reason(reason.Value))
+		word := bus.Reason(reason.Value)
+		a.Reasons = append(a.Reasons, word)
+		if word.PromptFor(bus.Withdrawal) != word.Prompt() {
+			a.OfWithdrawals = append(a.OfWithdrawals, word)
+		}
 	}
 	for _, info := range bus.Calls() {
 		a.Calls = append(a.Calls, call{info, a.shapeOf(info.Request, true), a.shapeOf(info.Reply, false)})
@@ -184,6 +192,7 @@ func (a *api) fieldsOf(t reflect.Type, isRequest bool) (fields []field) {
 		}
 		name, options, _ := strings.Cut(sf.Tag.Get("json"), ",")
 		f := field{Name: name, Meaning: a.source.comments[t.Name()+"."+sf.Name], Shape: a.shapeOf(sf.Type, false), Required: options == ""}
+		f.Or = sf.Tag.Get("or")
 		if f.Meaning == "" {
 			a.err = errors.Join(a.err, fmt.Errorf("%s.%s needs a doc comment", t.Name(), sf.Name))
 		}

@@ -4,6 +4,7 @@ package main
 type schema struct {
 	Ref                  string             `json:"$ref,omitzero"`
 	AllOf                []*schema          `json:"allOf,omitzero"`
+	AnyOf                []*schema          `json:"anyOf,omitzero"`
 	Description          string             `json:"description,omitzero"`
 	Type                 string             `json:"type,omitzero"`
 	Format               string             `json:"format,omitzero"`
@@ -44,6 +45,9 @@ func define(s *shape) *schema {
 	}
 	for _, f := range s.Fields {
 		out.Properties[f.Name] = property(f)
+		if f.Or != "" {
+			out.AnyOf = []*schema{{Required: []string{f.Name}}, {Required: []string{f.Or}}}
+		}
 		if f.Required {
 			out.Required = append(out.Required, f.Name)
 		}

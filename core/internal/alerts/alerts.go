@@ -48,6 +48,11 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertInternalFault:        bus.SeverityCritical,
 	bus.AlertStopPayment:          bus.SeverityCritical,
 	bus.AlertPaymentReturned:      bus.SeverityHigh,
+	bus.AlertDepositUncredited:    bus.SeverityHigh,
+	bus.AlertDepositEscalated:     bus.SeverityCritical,
+	bus.AlertRefundOverdue:        bus.SeverityHigh,
+	bus.AlertCardOverdue:          bus.SeverityMedium,
+	bus.AlertApprovalOverdue:      bus.SeverityMedium,
 	bus.AlertClockSkew:            bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }

@@ -20,7 +20,8 @@ func (a *API) addAccounts() {
 		_, err := v.Client(get.UID)
 		return v.Balances(get.UID).In(get.Currency).Balance, err
 	})
-	read(a, bus.OpsClientsGet, inquiry.Client)
+	read(a, bus.AccountsStatement, accounts.Statement)
+	readBy(a, bus.OpsClientsGet, inquiry.Client)
 	read(a, bus.OpsRecordsSearch, inquiry.Search)
 }
 

@@ -3,9 +3,10 @@ package api
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -87,7 +88,7 @@ func New(env *work.Env, desks Desks) *API {
 func (a *API) Handle(ctx context.Context, operator *store.Operator, name string, body []byte) (any, error) {
 	e := a.endpoints[name]
 	if e == nil {
-		return nil, bus.ErrNotFound.At("", "there is no call %.60q", name)
+		return nil, unknownSubject(name)
 	}
 	c := &caller{api: a, operator: operator, stopping: ctx}
 	if refusal := c.admit(e); refusal != nil {
@@ -98,6 +99,23 @@ func (a *API) Handle(ctx context.Context, operator *store.Operator, name string,
 		return nil, refusal
 	}
 	return reply, nil
+}
+
+// unknownSubject names the calls on the same noun, or else the nouns, since a slip is the likely cause.
+func unknownSubject(name string) *bus.Error {
+	nounOf := func(call string) string { return call[:max(0, strings.LastIndex(call, "."))] }
+	var calls, nouns []string
+	for _, info := range bus.Calls() {
+		if noun := nounOf(info.Name); noun == nounOf(name) {
+			calls = append(calls, info.Name)
+		} else if !slices.Contains(nouns, noun) {
+			nouns = append(nouns, noun)
+		}
+	}
+	if calls == nil {
+		return bus.ErrUnknownSubject.At("", "there is no call %.60q; each begins with one of %s", name, strings.Join(nouns, ", "))
+	}
+	return bus.ErrUnknownSubject.At("", "there is no call %.60q; there are %s", name, strings.Join(calls, ", "))
 }
 
 // Do is [API.Handle] with the call's own types.
@@ -168,11 +186,11 @@ func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (
 
 // refusalOf returns what a caller is told of an error, if there is one. One that is no refusal goes to the log.
 func (a *API) refusalOf(err error, about ...zap.Field) *bus.Error {
-	if refusal, ok := errors.AsType[*bus.Error](err); ok || err == nil {
+	if refusal := work.Told(err); refusal != nil || err == nil {
 		return refusal
 	}
 	a.env.Logger.Error("a request failed", append(about, zap.Error(err))...)
-	return bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id")
+	return work.Told(bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id"))
 }
 
 func (a *API) run(ctx context.Context, e *endpoint, c *caller, body []byte) (reply any, err error) {

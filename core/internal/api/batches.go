@@ -40,7 +40,9 @@ func (a *API) addBatches() {
 			return bus.Record{Act: act, BankReference: cmp.Or(item.BankReference, b.BankReference)}
 		})
 	each(a, bus.OpsBatchesReject, bus.OpsWithdrawalsReject.Name(), ask, anyone(withdrawals.Reject),
-		func(_ *bus.Batch, _ bus.BatchItem, act bus.Act) bus.Justified { return justified(act) })
+		func(_ *bus.Batch, _ bus.BatchItem, act bus.Act) bus.Reject {
+			return bus.Reject{Justified: justified(act)}
+		})
 	each(a, bus.OpsBatchesRetry, bus.OpsWithdrawalsRetry.Name(), ask, anyone(out.Retry),
 		func(b *bus.RetryBatch, _ bus.BatchItem, act bus.Act) bus.Retry {
 			return bus.Retry{Act: act, Method: b.Method}

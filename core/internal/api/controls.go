@@ -39,8 +39,8 @@ func (a *API) addControls() {
 	change(a, bus.OpsAlertsAcknowledge, alertKind, alerts.Acknowledge)
 	change(a, bus.OpsAlertsClear, alertKind, alerts.Clear)
 
-	read(a, bus.EventsList, func(v work.View, page *bus.Page) (reply bus.Events, _ error) {
-		reply.Events, reply.More = v.Events(*page)
+	read(a, bus.EventsFind, func(v work.View, list *bus.ListEvents) (reply bus.Events, _ error) {
+		reply.Events, reply.More = v.EventsOf(list.UID, list.Page)
 		return reply, nil
 	})
 	read(a, bus.OpsAuditList, func(v work.View, list *bus.ListAudit) (reply bus.AuditLog, _ error) {

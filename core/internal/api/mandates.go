@@ -5,6 +5,9 @@ import (
 	"sync"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/cards"
+	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/inquiry"
 	"github.com/bankgate/bankgate/core/internal/mandates"
 	"github.com/bankgate/bankgate/core/internal/once"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -13,20 +16,29 @@ import (
 
 var mandateKind = kind[store.Mandate, bus.Mandate]{
 	noun: "mandate", load: (*store.Reader).Mandate, item: (*store.Mandate).Item,
-	id: func(m *store.Mandate) bus.ID { return m.ID }, atRest: mandates.AtRest,
+	id: func(m *store.Mandate) bus.ID { return m.ID }, atRest: mandates.AtRest, madeBy: []string{bus.MandatesCreate.Name()},
 }
 
 func (a *API) addMandates() {
 	create(a, bus.MandatesCreate, mandateKind, mandates.Create)
 	cancelling := mandateKind
 	cancelling.usualWait = cancelWait
-	change(a, bus.MandatesCancel, cancelling, mandates.Cancel)
+	change(a, bus.MandatesCancel, cancelling, deposits.CancelMandate)
+	change(a, bus.OpsMandatesCancel, cancelling, deposits.EndMandate)
+	change(a, bus.OpsMandatesSetMarket, mandateKind, mandates.SetMarket)
+	readBy(a, bus.OpsMandatesList, func(v work.View, list *bus.FindMandates, operator *store.Operator) (_ bus.Mandates, err error) {
+		if list.ClearingCode, err = cards.ClearingCode(list.ClearingCode); err != nil {
+			return bus.Mandates{}, err
+		}
+		found, more := v.FindMandates(*list)
+		return bus.Mandates{Mandates: inquiry.Mandates(v, operator, found...), More: more}, nil
+	})
 	// A get outlasts the customer's visit to the confirmation page, which is what its caller waits for.
 	deciding := mandateKind
 	deciding.atRest = func(m *store.Mandate) bool { return !m.Cancelling && (!mandates.Undecided(m) || m.NeedsOTP) }
-	get(a, bus.MandatesGet, deciding, func(v work.View, m *store.Mandate, _ *caller) bus.Mandate {
+	get(a, bus.MandatesGet, deciding, func(v work.View, m *store.Mandate, c *caller) bus.Mandate {
 		m.History = v.History(m.ID)
-		return m.Mandate
+		return inquiry.Mandates(v, c.operator, m)[0]
 	})
 	read(a, bus.MandatesList, func(v work.View, list *bus.ListMandates) (bus.Mandates, error) {
 		_, err := v.Client(list.UID)

@@ -16,6 +16,7 @@ import (
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/work"
 )
 
 const (
@@ -28,6 +29,8 @@ const (
 	// can neither fill the memory nor crowd out transfers.
 	largeBytes = 16 << 10
 	maxLarge   = 8
+	// strayQueue is not the queue group of the calls, so each request is seen by one member of either.
+	strayQueue = "unknown"
 	// drainPause lets the requests that NATS had already routed here arrive.
 	drainPause = 20 * time.Millisecond
 )
@@ -58,6 +61,11 @@ func (a *API) Serve(ctx context.Context, conn *nats.Conn, ready func()) error {
 		s.mu.Unlock()
 		s.inHand.Wait()
 	}()
+	strays, err := conn.QueueSubscribe(bus.Prefix+">", strayQueue, s.answerStray)
+	if err != nil {
+		return fmt.Errorf("starting the API: %w", err)
+	}
+	defer strays.Unsubscribe() //nolint:errcheck // It fails only on a closed connection, which has no subscriptions.
 	// micro stops a service at any error on one of its subscriptions, such as a burst past the pending limit.
 	for ctx.Err() == nil {
 		ended := make(chan struct{})
@@ -98,11 +106,22 @@ func (s *server) subscribe(ended func()) (micro.Service, error) {
 	return service, err
 }
 
+// mayAnswerOn keeps a caller from having core publish on one of the gateway's own subjects.
+func mayAnswerOn(inbox string) bool {
+	return !strings.HasPrefix(inbox, "bankgate.") && !strings.HasPrefix(inbox, "$")
+}
+
+// answerStray refuses a subject that is no call. Left to NATS, it would look as if the gateway were away.
+func (s *server) answerStray(msg *nats.Msg) {
+	if name := strings.TrimPrefix(msg.Subject, bus.Prefix); s.api.endpoints[name] == nil && mayAnswerOn(msg.Reply) {
+		s.refuse(msg.Reply, unknownSubject(name))
+	}
+}
+
 // take admits a request, or refuses it at once. It never blocks its subscription.
 func (s *server) take(e *endpoint, r micro.Request) {
 	inbox, body := r.Reply(), r.Data()
-	// A caller must not be able to have core publish on one of the gateway's own subjects.
-	if strings.HasPrefix(inbox, "bankgate.") || strings.HasPrefix(inbox, "$") {
+	if !mayAnswerOn(inbox) {
 		return
 	}
 	c := &caller{api: s.api, stopping: s.stopping}
@@ -160,7 +179,7 @@ func (s *server) answer(e *endpoint, c *caller, inbox string, body []byte) {
 func (s *server) refuse(inbox string, refusal *bus.Error) {
 	data, err := json.Marshal(struct {
 		Error *bus.Error `json:"error"`
-	}{refusal}, jsontext.AllowInvalidUTF8(true))
+	}{work.Told(refusal)}, jsontext.AllowInvalidUTF8(true))
 	if err != nil || inbox == "" {
 		return
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 var runKind = kind[store.Run, bus.Reconciliation]{
-	noun: "reconciliation", load: (*store.Reader).Run, item: (*store.Run).Item,
+	noun: "reconciliation", load: (*store.Reader).Run, item: (*store.Run).Item, madeBy: []string{bus.OpsReconciliationsRun.Name()},
 	id: func(run *store.Run) bus.ID { return run.ID }, atRest: func(run *store.Run) bool { return run.Status != bus.RunRunning },
 }
 

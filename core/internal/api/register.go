@@ -25,9 +25,23 @@ func add[Request, Reply any](a *API, call bus.Call[Request, Reply], handle func(
 		if err != nil {
 			return nil, err
 		}
+		if id, uid, claimed := request.Claim(decoded); claimed {
+			// An item never changes hands, so this need not be a part of the change.
+			if err := a.view(ctx, func(v work.View) error { return checkClient(v, id, uid) }); err != nil {
+				return nil, err
+			}
+		}
 		reply, err := handle(ctx, c, decoded)
 		return &reply, err
 	}}
+}
+
+// checkClient treats another client's item as one that does not exist.
+func checkClient(v work.View, id bus.ID, uid bus.UID) error {
+	if uid != "" && v.ClientOf(id) != uid {
+		return bus.ErrNotFound.At("id", "client %q has nothing with this id", uid)
+	}
+	return nil
 }
 
 func (a *API) view(ctx context.Context, read func(work.View) error) error {
@@ -38,9 +52,14 @@ func (a *API) view(ctx context.Context, read func(work.View) error) error {
 
 // read registers a call that only reads.
 func read[Request, Reply any](a *API, call bus.Call[Request, Reply], answer func(work.View, *Request) (Reply, error)) {
-	add(a, call, func(ctx context.Context, _ *caller, asked *Request) (reply Reply, err error) {
+	readBy(a, call, func(v work.View, asked *Request, _ *store.Operator) (Reply, error) { return answer(v, asked) })
+}
+
+// readBy is [read] for an answer that depends on the operator, who is nil if a service asks.
+func readBy[Request, Reply any](a *API, call bus.Call[Request, Reply], answer func(work.View, *Request, *store.Operator) (Reply, error)) {
+	add(a, call, func(ctx context.Context, c *caller, asked *Request) (reply Reply, err error) {
 		err = a.view(ctx, func(v work.View) (err error) {
-			reply, err = answer(v, asked)
+			reply, err = answer(v, asked, c.operator)
 			return err
 		})
 		return reply, err
@@ -104,6 +123,8 @@ type kind[Record, Item any] struct {
 	load func(*store.Reader, bus.ID) *Record
 	id   func(*Record) bus.ID
 	item func(*Record) Item
+	// madeBy names the calls that make one.
+	madeBy []string
 	// atRest, if set, says when wait_ms stops waiting. usualWait applies when none is given.
 	atRest    func(*Record) bool
 	usualWait time.Duration
@@ -217,6 +238,18 @@ func (k kind[Record, Item]) commit(ctx context.Context, c *caller, asked any, r 
 	return k.item(record), nil
 }
 
+// identify fills in the id of a record that is asked for by the request that made it.
+func (k kind[Record, Item]) identify(v work.View, asked *bus.Get) error {
+	for _, call := range k.madeBy {
+		id := v.ResultOf(store.DigestOf(call, asked.MadeBy))
+		if k.load(v.Reader, id) != nil && checkClient(v, id, asked.UID) == nil {
+			asked.ID = id
+			return nil
+		}
+	}
+	return bus.ErrNotFound.At("request_id", "no %s was made by this request: it has not arrived, or it was refused", k.noun)
+}
+
 // get registers the call that returns one record, after any wait that was asked for.
 func get[Record, Item, Reply any](a *API, call bus.Call[bus.Get, Reply], k kind[Record, Item], show func(work.View, *Record, *caller) Reply) {
 	k.usualWait = 0
@@ -224,6 +257,11 @@ func get[Record, Item, Reply any](a *API, call bus.Call[bus.Get, Reply], k kind[
 		wait, err := k.patience(c, asked)
 		if err != nil {
 			return reply, err
+		}
+		if asked.ID == "" {
+			if err := a.view(ctx, func(v work.View) error { return k.identify(v, asked) }); err != nil {
+				return reply, err
+			}
 		}
 		var record *Record
 		look := func(v work.View) (err error) {

@@ -56,16 +56,8 @@ func (a *API) uploadStatement(ctx context.Context, c *caller, part *bus.UploadSt
 	if part.Upload != "" {
 		r.Done = nil // The audit log has one entry for a file, not one for each part.
 	}
-	r.Again = func(_ work.Tx, name string) error {
-		reply = reconciliation.UploadOf(name)
-		return nil
-	}
-	r.First = func(tx work.Tx) (string, error) {
-		name, err := reconciliation.AddPart(tx, part)
-		reply = reconciliation.UploadOf(name)
-		return name, err
-	}
-	if err = r.Do(ctx, a.env); err == nil && part.Upload == "" {
+	reply, err = a.upload(ctx, r, func(tx work.Tx) (string, error) { return reconciliation.AddPart(tx, part) })
+	if err == nil && part.Upload == "" {
 		reconciliation.Sweep(ctx, a.env)
 	}
 	return reply, err

@@ -35,7 +35,8 @@ func Run(r *store.Reader) Result {
 	decisions := approvedDecisions(r)
 	for t := range store.All(func(page bus.Page) ([]*store.Transfer, bus.More) { return r.Transfers(bus.ListTransfers{Page: page}) }) {
 		result.Transfers++
-		findings := slices.Concat(checkRecord(r, t), checkRequest(r, t), checkDecisions(t, decisions[t.ID]), checkEntries(t, r.Entries(t.ID)))
+		entries := r.Entries(t.ID)
+		findings := slices.Concat(checkRecord(r, t), checkRequest(r, t), checkDecisions(t, decisions[t.ID], entries), checkEntries(t, entries))
 		for _, finding := range findings {
 			report(fmt.Sprintf("%s %s (%s): %s", t.Direction, t.ID, t.Status, finding))
 		}
@@ -80,7 +81,7 @@ func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 		}
 		net[store.Book(entry.From)] -= entry.Amount
 		net[store.Book(entry.To)] += entry.Amount
-		if key := entry.Kind + " from " + entry.From; kinds[key] == 1 {
+		if key := entry.Kind + " from " + entry.From; kinds[key] == 1 && !comesInParts(t, entry) {
 			findings = append(findings, "it has more than one "+key)
 		} else {
 			kinds[key]++
@@ -97,8 +98,17 @@ func checkEntries(t *store.Transfer, entries []bus.Entry) (findings []string) {
 	return findings
 }
 
+// comesInParts reports whether a transfer may have several entries of a kind, whose sum alone its record gives.
+func comesInParts(t *store.Transfer, entry bus.Entry) bool {
+	kind := store.EntryKind(entry.Kind)
+	return kind == store.EntrySpend && t.Spent > 0 || kind == store.EntryReverse && t.Returned > 0 && t.Status == bus.StatusReversed
+}
+
 // amountOf returns the amount that an entry of a transfer must have, so that false entries cannot cancel out.
 func amountOf(t *store.Transfer, entry bus.Entry) (amount bus.Amount, possible bool) {
+	if comesInParts(t, entry) {
+		return entry.Amount, true
+	}
 	out, paid := t.Direction == bus.Withdrawal, t.Moved > 0
 	switch store.EntryKind(entry.Kind) {
 	case store.EntryFreeze:
@@ -118,9 +128,14 @@ func amountOf(t *store.Transfer, entry bus.Entry) (amount bus.Amount, possible b
 			return fee, t.Status == bus.StatusReversed
 		}
 		return fromBank, t.Status == bus.StatusReversed
-	case store.EntryDeduct, store.EntryCredit, store.EntryUnhold:
+	case store.EntryDeduct, store.EntryCredit:
 		return t.Moved, !out
+	case store.EntryUnhold:
+		return t.Moved - t.Spent, !out
 	case store.EntryRefund:
+		if t.Spent > 0 && t.Status == bus.StatusRefunded {
+			return entry.Amount, true // It comes from both balances.
+		}
 		return t.Moved, t.Status == bus.StatusRefunded || t.Refund == bus.RefundPaid
 	default:
 		return 0, false
@@ -140,6 +155,7 @@ func movesAsItsKindDoes(t *store.Transfer, entry bus.Entry) bool {
 		store.EntryDeduct:  {books{bank}, books{store.Suspense}},
 		store.EntryCredit:  {books{bank, store.Suspense}, books{available, frozen}},
 		store.EntryUnhold:  {books{frozen}, books{available}},
+		store.EntrySpend:   {books{frozen}, books{store.Trading}},
 		store.EntryRefund:  {books{available, frozen, store.Suspense}, books{bank}},
 	}[store.EntryKind(entry.Kind)]
 	return slices.Contains(allowed.from, store.Book(entry.From)) && slices.Contains(allowed.to, store.Book(entry.To))
@@ -157,10 +173,11 @@ func expected(t *store.Transfer) map[store.Book]bus.Amount {
 		return map[store.Book]bus.Amount{store.Available: fromBank + fee - t.Moved - t.Fee, bank: t.Moved - fromBank, store.Fees: t.Fee - fee}
 	case t.Status == bus.StatusDeducted || t.Refund == bus.RefundOwed:
 		return map[store.Book]bus.Amount{bank: -t.Moved, store.Suspense: t.Moved}
-	case t.Status == bus.StatusFinished && t.Held:
-		return map[store.Book]bus.Amount{bank: -t.Moved, store.Frozen: t.Moved}
 	case t.Status == bus.StatusFinished:
-		return map[store.Book]bus.Amount{bank: -t.Moved, store.Available: t.Moved}
+		held := t.StillHeld()
+		return map[store.Book]bus.Amount{bank: -t.Moved, store.Frozen: held, store.Trading: t.Spent, store.Available: t.Moved - t.Spent - held}
+	case t.Status == bus.StatusRefunded:
+		return map[store.Book]bus.Amount{store.Trading: t.Spent, store.Available: -t.Spent}
 	}
 	return nil
 }

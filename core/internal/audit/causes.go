@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -53,11 +54,15 @@ func approvedDecisions(r *store.Reader) map[bus.ID]decided {
 }
 
 // checkDecisions says where a transfer's reversal, or its settling for another amount, does not trace to one decision of that amount.
-func checkDecisions(t *store.Transfer, d decided) (findings []string) {
+func checkDecisions(t *store.Transfer, d decided, entries []bus.Entry) (findings []string) {
 	var reversed []bus.Amount
-	if t.Status == bus.StatusReversed {
-		fromBank, fee := t.Reversal()
-		reversed = []bus.Amount{fromBank + fee}
+	if t.Status == bus.StatusReversed && t.Returned == 0 {
+		reversed = []bus.Amount{t.Moved + t.Fee}
+	}
+	for _, entry := range slices.Backward(entries) { // The decisions are the newest first.
+		if store.EntryKind(entry.Kind) == store.EntryReverse && t.Returned > 0 {
+			reversed = append(reversed, entry.Amount)
+		}
 	}
 	if !slices.Equal(d.reversed, reversed) {
 		findings = append(findings, fmt.Sprintf("its state disagrees with the reversals that operators approved, %v", d.reversed))
@@ -117,7 +122,7 @@ func checkRequest(r *store.Reader, t *store.Transfer) []string {
 		Phrase string `json:"terms"`
 	}
 	err := json.Unmarshal([]byte(request.Content), &terms)
-	byService := terms.asked == asked{t.UID, t.Currency, t.Amount}
+	byService := terms.asked == asked{t.UID, t.Currency, cmp.Or(t.Estimate, t.Amount)}
 	byBank := terms.UID == t.UID && terms.Phrase == store.BankTerms(t.Direction, t.Currency, t.Amount)
 	if err != nil || !byService && !byBank {
 		return []string{"its request was for another client, currency or amount"}

@@ -39,12 +39,13 @@ const (
 	currencyColumn  column = "currency"
 	amountColumn    column = "amount"
 	methodColumn    column = "method"
+	reasonColumn    column = "reason"
 	// noteColumn is for the file's author, and is not read.
 	noteColumn column = "note"
 )
 
 var (
-	columns     = []column{referenceColumn, uidColumn, cardColumn, accountColumn, currencyColumn, amountColumn, methodColumn, noteColumn}
+	columns     = []column{referenceColumn, uidColumn, cardColumn, accountColumn, currencyColumn, amountColumn, methodColumn, reasonColumn, noteColumn}
 	headerMarks = regexp.MustCompile(`[\s_.-]+`)
 	// rounded is what a spreadsheet makes of a long run of digits.
 	rounded = regexp.MustCompile(`^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$`)
@@ -116,7 +117,8 @@ func readHeader(row table.Row) (header []column, err error) {
 	}
 	for i, name := range header {
 		if name != "" && (!slices.Contains(columns, name) || slices.Index(header, name) < i) {
-			return nil, fmt.Errorf("%s: the column %.30q is there twice, or is none of reference, uid, card_id, account, currency, amount, method and note",
+			return nil, fmt.Errorf("%s: the column %.30q is there twice, or is none of "+
+				"reference, uid, card_id, account, currency, amount, method, reason and note",
 				row.Place(), row.Cells[i])
 		}
 	}
@@ -146,7 +148,7 @@ func readRow(v work.View, header []column, cells table.Row) (row Row, err error)
 	if err != nil {
 		return row, err
 	}
-	row.Line, row.RequestID = cells.Line, requestPrefix+reference
+	row.Line, row.RequestID, row.Reason = cells.Line, requestPrefix+reference, cell(reasonColumn)
 	row.UID, row.CardID, row.Method = bus.UID(cell(uidColumn)), bus.ID(cell(cardColumn)), bus.Method(cell(methodColumn))
 	if row.Currency, err = protocol.ParseCurrency(cell(currencyColumn)); err != nil {
 		return row, fmt.Errorf("currency: %w", err)
@@ -196,7 +198,7 @@ func Preview(v work.View, file *bus.WithdrawalsFile) (reply bus.BatchResult, err
 		default:
 			var refusal error
 			t, refusal = withdrawals.DraftForClient(v, &row.CreateWithdrawal)
-			result.Error, _ = errors.AsType[*bus.Error](refusal)
+			result.Error = work.Told(refusal)
 		}
 		Tell(&reply, result, t)
 	}

@@ -84,7 +84,7 @@ func ForAgreement(tx work.Tx, channel *work.Channel, uid bus.UID, typed string) 
 		return nil, err
 	}
 	if card.Status == bus.CardPending {
-		Activate(tx, card, true, "Activated by an agreement signed at the bank")
+		Activate(tx, card, false, "Activated by an agreement signed at the bank")
 	}
 	return card, nil
 }
@@ -98,13 +98,23 @@ func Activate(tx work.Tx, card *store.Card, qualified bool, note string) {
 	card.Notef(tx.Actor, "%s", note)
 }
 
+// UndoOpening puts a card back to before its opening deposit. The caller saves it.
+func UndoOpening(tx work.Tx, card *store.Card, note string) {
+	setStatus(tx, card, bus.CardPending)
+	card.OpeningDepositDue, card.OpenedBy, card.PendingSince = true, "", tx.Now
+	if card.VerifySource == bus.VerifiedByOpening {
+		setVerification(tx, card, bus.Unverified, "")
+	}
+	card.Notef(store.System, "%s", note)
+}
+
 // Sync saves a card with the bits and methods that its mandates now give it,
 // and deletes one that was waiting for the last of them to end.
 func Sync(tx work.Tx, card *store.Card) {
 	card.AccountType, card.Methods = bus.TypeRegular, []bus.CardMethod{bus.CardNormal}
 	live := false
 	for _, mandate := range tx.LatestMandates(card.ID) {
-		live = live || !mandate.Status.Ended()
+		live = live || !mandate.Over()
 		channel := tx.Channel(mandate.Channel)
 		if !mandate.Usable || channel == nil {
 			continue

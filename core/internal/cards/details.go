@@ -1,6 +1,7 @@
 package cards
 
 import (
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -25,16 +27,34 @@ var (
 func Number(typed string) (string, error) {
 	number := protocol.Compact(typed)
 	if !numberForm.MatchString(number) || !strings.ContainsAny(number, "0123456789") {
-		return "", bus.ErrInvalidRequest.At("number", "must be 4 to 34 digits or letters, apart from spaces and dashes")
+		return "", work.Because(bus.ReasonWrongAccount,
+			bus.ErrInvalidRequest.At("number", "must be 4 to 34 digits or letters, apart from spaces and dashes"))
 	}
 	return number, nil
 }
 
 func checkCurrencyType(currencies bus.CurrencyType) error {
 	if currencies < 1 || currencies > bus.AllCurrencies {
-		return bus.ErrInvalidRequest.At("currency_type", "must be HKD 1, USD 2, CNH 4 or a sum of them")
+		return bus.ErrInvalidRequest.At("currency_type", `must be HKD 1, USD 2, CNH 4 or a sum of them, or names such as ["HKD", "USD"]`)
 	}
 	return nil
+}
+
+// LacksCurrency says that a card does not hold a currency, and what would mend that.
+func LacksCurrency(card *store.Card, currency bus.Currency) string {
+	return fmt.Sprintf("the card does not hold %s: its currency_type is %d, a sum of HKD 1, USD 2 and CNH 4", currency, card.CurrencyType)
+}
+
+// ClearingCode returns the one spelling of a bank's code.
+func ClearingCode(typed string) (string, error) {
+	code := protocol.Compact(typed)
+	if code == "" {
+		return "", nil
+	}
+	if len(code) > 3 || !protocol.IsDigits(code) {
+		return "", bus.ErrInvalidRequest.At("clearing_code", "must be the bank's three digits, without the branch's")
+	}
+	return strings.Repeat("0", 3-len(code)) + code, nil
 }
 
 // complete checks that a bank is described as its region requires. A preset
@@ -50,9 +70,9 @@ func complete(bank bus.BankDetails, presets map[string]conf.Bank) (bus.BankDetai
 		}
 	}
 	if bank.ClearingCode != "" {
-		bank.ClearingCode = strings.Repeat("0", max(0, 3-len(bank.ClearingCode))) + bank.ClearingCode
-		if len(bank.ClearingCode) != 3 || !protocol.IsDigits(bank.ClearingCode) {
-			return bank, bus.ErrInvalidRequest.At("clearing_code", "must be the bank's three digits, without the branch's")
+		var err error
+		if bank.ClearingCode, err = ClearingCode(bank.ClearingCode); err != nil {
+			return bank, err
 		}
 		if bank.Area != "" && bank.Area != bus.AreaHK {
 			return bank, bus.ErrInvalidRequest.At("area", "a bank with a clearing_code is in hk")

@@ -12,7 +12,7 @@ import (
 var statuses = work.States[bus.CardStatus]{
 	"":              {Next: []bus.CardStatus{bus.CardPending, bus.CardActive}},
 	bus.CardPending: {Code: 0, Next: []bus.CardStatus{bus.CardActive, bus.CardDeleted}},
-	bus.CardActive:  {Code: 1, Next: []bus.CardStatus{bus.CardDeleted}},
+	bus.CardActive:  {Code: 1, Next: []bus.CardStatus{bus.CardDeleted, bus.CardPending}}, // Its opening deposit can be refunded.
 	bus.CardDeleted: {Code: 2},
 }
 
@@ -30,6 +30,7 @@ func setStatus(tx work.Tx, card *store.Card, to bus.CardStatus) {
 // setVerification also ends the review of any proofs.
 func setVerification(tx work.Tx, card *store.Card, to bus.Verification, source bus.VerifySource) {
 	card.VerifyCode, card.VerifySource = verifications.Move(tx, &card.Verify, to), source
+	card.Refusal = nil
 	proofs := append([]bus.Proof(nil), card.Proofs...)
 	for i := range proofs {
 		if proofs[i].Status == bus.ProofPending && to != bus.Verifying {

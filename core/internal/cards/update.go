@@ -48,7 +48,7 @@ func Update(tx work.Tx, update *bus.UpdateCard) (*store.Card, error) {
 	card.Notef(tx.Actor, "Updated: %s", differences(before, card.Card))
 	if !SameAccount(before.Number, before.BankDetails, card.Number, card.BankDetails) {
 		for _, mandate := range tx.LatestMandates(card.ID) {
-			if !mandate.Status.Ended() {
+			if !mandate.Over() {
 				return nil, bus.ErrMandateExists.At("id", "the account has a live mandate at %s; cancel it before changing the account", mandate.Channel)
 			}
 		}

@@ -10,8 +10,14 @@ var (
 	note     = text("note", "Note")
 	lastNote = field{Name: "note", Label: "Note for the history", late: true}
 	// shown is set by the confirmation page, so the API refuses an approval of anything but what that page said.
-	shown     = fixed("shown", "")
-	reason    = text("reason", "Reason").needed()
+	shown  = fixed("shown", "")
+	reason = text("reason", "Reason").needed()
+	// rejection keeps what operators say to each other apart from what the client reads.
+	rejection = []field{
+		itemID, reason.hint("For staff. The client never sees it."),
+		text("prompt.en", "Tell the client, in English").hint("Give both languages, or neither for the usual words."),
+		text("prompt.zh_hant", "Tell the client, in Chinese"),
+	}
 	reference = text("bank_reference", "Bank's reference")
 	currency  = choice("currency", "Currency", protocol.Currencies())
 	channel   = choice("channel", "Bank", bus.Channel("").Values())
@@ -42,6 +48,7 @@ var (
 		fields: []field{
 			fixed("uid", "Client"), fixed("card_id", "Card"), currency.needed(),
 			typed(kindAmount, "amount", "Amount").needed().hint("Fee included."), method.hint("Leave it blank for routing, or Confirm, to choose."),
+			reason.hint("Those who approve it will read this."),
 		},
 		next: to(func(t *bus.Transfer) string { return addressOf(t.ID) }),
 	})
@@ -78,12 +85,28 @@ var (
 		confirm: saying("The withdrawal goes back to Confirm, to be paid by a new order. Its money stays frozen."),
 	})
 	rejectWithdrawal = offer("reject-withdrawal", bus.OpsWithdrawalsReject, action{
-		label: "Reject", done: "The withdrawal is rejected.", tone: bad, fields: []field{itemID, reason},
+		label: "Reject", done: "The withdrawal is rejected.", tone: bad, fields: rejection,
 		confirm: saying("The withdrawal ends unpaid, and what is frozen for it becomes available to the client again."),
 	})
 	reverseWithdrawal = offer("reverse-withdrawal", bus.OpsWithdrawalsReverse, action{
-		label: "Propose a reversal", done: proposed, fields: []field{itemID, reason},
-		confirm: saying("Once a second operator approves, the client is credited with what was paid and the fee. Nothing is asked of the bank: be sure that the money has come back."),
+		label: "Propose a reversal", done: proposed, confirm: stating(ofReversal),
+		fields: []field{itemID, typed(kindAmount, "amount", "Amount").hint("Only if a part came back. The fee is then kept."), reason},
+	})
+	recordRedemption = offer("record-redemption", bus.OpsWithdrawalsRecordRedemption, action{
+		label: "Record the redemption", done: "The redemption is recorded.",
+		fields: []field{
+			itemID, yesNo("succeeded", "Has its money been credited?", "Yes, it has", "No, it failed").needed(),
+			typed(kindAmount, "amount", "Real proceeds").hint("Only if they differ."), lastNote,
+		},
+		confirm: saying("If it has been credited, that much of the client's cash is frozen, and may be paid at once."),
+	})
+	recordDeduction = offer("record-deduction", bus.OpsWithdrawalsRecordDeduction, action{
+		label: "Record the deduction", done: "The deduction is recorded.",
+		fields:  []field{itemID, yesNo("succeeded", "Was the sub-account deducted?", "Yes, it was", "No, it was not").needed(), lastNote},
+		confirm: saying("If it was deducted, the withdrawal may be paid at once or, if it has ended unpaid, the deduction is owed back."),
+	})
+	recordDeductionRefund = offer("record-deduction-refund", bus.OpsWithdrawalsRecordDeductionRefund, action{
+		label: "Record it given back", done: "The sub-account's refund is recorded.", tone: primary, fields: []field{itemID, note},
 	})
 	exportPayments = offer("export-payments", bus.OpsPaymentsExport, action{
 		label: "Make a payment file", done: "The payment file is made. The list has it, and counts any payments that were held back.",
@@ -100,7 +123,7 @@ var (
 		label: "Approve", done: "The deposit is approved.", tone: primary, fields: []field{itemID, lastNote}, confirm: stating(ofDepositApproval),
 	})
 	rejectDeposit = offer("reject-deposit", bus.OpsDepositsReject, action{
-		label: "Reject", done: "The deposit is rejected.", tone: bad, fields: []field{itemID, reason},
+		label: "Reject", done: "The deposit is rejected.", tone: bad, fields: rejection,
 		confirm: saying("The deposit fails, and the client is not credited. If the bank has taken the money, it is owed back, and stays in the work queue until its refund is recorded."),
 	})
 	recordRefund = offer("record-refund", bus.OpsDepositsRecordRefund, action{
@@ -146,7 +169,7 @@ var (
 		label: "Verify", done: "The card is verified.", tone: primary, fields: []field{itemID, lastNote}, confirm: stating(ofVerification),
 	})
 	rejectProof = offer("reject-proof", bus.OpsCardsRejectProof, action{
-		label: "Reject the proof", done: "The proof is rejected.", tone: bad, fields: []field{itemID, reason},
+		label: "Reject the proof", done: "The proof is rejected.", tone: bad, fields: rejection,
 	})
 	activateCard = offer("activate-card", bus.OpsCardsBatchTakeEffect, action{
 		label: "Activate", done: "Activated.", fields: []field{typed(kindLines, "ids", "Card ids").needed().hint("One on each line. All are activated, or none.")},
@@ -170,6 +193,26 @@ var (
 	})
 	recheckMandate = offer("recheck-mandate", bus.OpsMandatesRecheck, action{
 		label: "Ask the bank now", done: "The bank is being asked about the mandate.", fields: []field{itemID},
+	})
+	deleteCard = offer("delete-card", bus.OpsCardsDelete, action{
+		label: "Delete the card", done: "The card is deleted, or will be once its banks have cancelled its mandates.", tone: bad,
+		fields:  []field{itemID, reason},
+		confirm: warning("The card's mandates are cancelled, its debits that have not left fail, and it is deleted for good."),
+	})
+	cancelMandate = offer("cancel-mandate", bus.OpsMandatesCancel, action{
+		label: "Cancel", done: "The mandate can no longer be used.", tone: bad,
+		fields: []field{
+			itemID, reason,
+			yesNo("without_bank", "Wait for the bank?", "No: end it here at once", "Yes").hint("Only a bank that does not answer calls for no."),
+		},
+		confirm: warning("The mandate ends for good, and its debits that have not left fail. The client would have to authorise again."),
+	})
+	setMarket = offer("set-market", bus.OpsMandatesSetMarket, action{
+		label: "Repair a market", done: "The markets are saved.",
+		fields: []field{
+			itemID, choice("market", "Market", bus.Market("").Values()).needed(),
+			yesNo("bound", "What does the bank's record say?", "It is signed", "It is not signed").needed(), reason,
+		},
 	})
 )
 

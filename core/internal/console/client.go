@@ -80,15 +80,16 @@ func cardCell(card bus.Card) cell {
 	return cell{Head: "Card", Text: card.Number, Sub: card.BankName, Link: addressOf(card.ID), Shape: code}
 }
 
-func (v *visit) reviewForms(card bus.Card) (all forms) {
-	id := values{"id": string(card.ID)}
-	if card.Verify != bus.Verified {
-		all = v.form(verifyCard, id)
-	}
-	if card.Verify == bus.Verifying {
-		all = append(all, v.form(rejectProof, id)...)
-	}
-	return all
+func (v *visit) reviewForms(card bus.Card) forms {
+	return v.allowed(card.Actions, values{"id": string(card.ID)}, verifyCard, rejectProof)
+}
+
+func cardRow(v *visit, card bus.Card) row {
+	id := values{"id": string(card.ID), "ids": string(card.ID)}
+	return row{Forms: v.allowed(card.Actions, id, activateCard, deleteCard), Cells: []cell{
+		{Head: "Card", Text: protocol.Mask(card.Number), Sub: card.BankName, Link: addressOf(card.ID), Shape: code},
+		v.clientCell(card.UID), timeCell("Added", card.CreatedAt), stateCell("State", card.Status), stateCell("Verification", card.Verify),
+	}}
 }
 
 func (v *visit) cardPanel(card bus.Card) panel {
@@ -116,20 +117,14 @@ func (v *visit) cardPanel(card bus.Card) panel {
 			}}
 		}))
 	}
-	if card.Status == bus.CardDeleted {
-		return p
-	}
 	id := values{"id": string(card.ID), "ids": string(card.ID), "uid": string(card.UID), "card_id": string(card.ID)}
-	use := createWithdrawal
-	if card.Status == bus.CardPending {
-		use = activateCard
-	}
-	p.Forms = slices.Concat(v.reviewForms(card), v.form(use, id), v.form(flagThirdParty, id), v.form(updateCard, id).keeping(values{
+	uses := v.allowed(card.Actions, id, verifyCard, rejectProof, activateCard, createWithdrawal, flagThirdParty)
+	p.Forms = slices.Concat(uses, v.allowed(card.Actions, id, updateCard).keeping(values{
 		"number": card.Number, "currency_type": currenciesInWords(card.CurrencyType), "area": inWords(card.Area), "clearing_code": card.ClearingCode,
 		"bank_name": card.BankName, "bank_swift": card.BankSWIFT, "bank_address": card.BankAddress, "opening_address": card.OpeningAddress,
 		"bank_province": card.BankProvince, "bank_city": card.BankCity, "routing_number": card.RoutingNumber,
 		"street": card.Street, "town": card.Town, "country": card.Country,
-	}))
+	}), v.allowed(card.Actions, id, deleteCard))
 	return p
 }
 
@@ -172,15 +167,21 @@ func mandateRow(v *visit, m bus.Mandate) row {
 		state.Tone = good
 	}
 	state.Shape, state.Sub = prose, listed(" ", when(!m.Usable && !m.Status.Ended(), "Not usable now."), when(m.NeedsOTP, "It waits for the client's one-time code."),
-		when(m.Cancelling, "The bank has yet to confirm its cancellation."), refusalInWords(m.Refusal))
+		when(m.Cancelling, "The bank has yet to confirm its cancellation."), when(m.Suspended, "The bank has suspended it, and may restore it."),
+		refusalInWords(m.Refusal))
 	terms := listed(", ", when(m.LimitAmount != 0, money(bus.HKD, m.LimitAmount)+" "+spans[m.LimitPeriodicity]), joined(m.Markets, ", "))
 	r := row{Cells: []cell{
 		id, {Head: "Through", Text: inWords(m.Channel)}, idCell("Card", m.CardID),
 		{Head: "Covers", Text: terms, Sub: when(m.ExpiryDate != "", "until "+string(m.ExpiryDate))}, state,
 	}}
-	if !m.Status.Ended() {
-		r.Forms = v.form(recheckMandate, values{"id": string(m.ID)})
-	}
+	r.Forms = v.allowed(m.Actions, values{"id": string(m.ID)}, recheckMandate, setMarket, cancelMandate)
+	return r
+}
+
+// clientsMandateRow is for a list of more than one client's.
+func clientsMandateRow(v *visit, m bus.Mandate) row {
+	r := mandateRow(v, m)
+	r.Cells[2] = v.clientCell(m.UID)
 	return r
 }
 

@@ -42,6 +42,27 @@ func saying(statement string) func(*visit, []byte) consequence {
 	}
 }
 
+// warning is [saying] for an action on something that is no transfer.
+func warning(statement string) func(*visit, []byte) consequence {
+	return func(v *visit, _ []byte) consequence {
+		return consequence{Statement: statement, Facts: []cell{idCell("Item", bus.ID(v.r.PostForm.Get("id")))}}
+	}
+}
+
+func ofReversal(v *visit, reverse *bus.Reverse) consequence {
+	file, what := v.transfer(reverse.ID), "what was paid and the fee"
+	switch t := file.Transfer; {
+	case reverse.Amount != nil:
+		what = money(t.Currency, *reverse.Amount)
+	case t.Status == bus.StatusReversed:
+		what = "the rest of what was paid"
+	case t.Returned > 0:
+		what = "what has come back"
+	}
+	return v.about(file, "Once a second operator approves, the client is credited with %s. "+
+		"Nothing is asked of the bank: be sure that the money has come back.", what)
+}
+
 func (v *visit) transfer(id bus.ID) bus.TransferFile {
 	return ask(v, bus.OpsTransfersGet, bus.Get{ID: id})
 }
@@ -51,7 +72,7 @@ func (v *visit) about(file bus.TransferFile, format string, args ...any) consequ
 	c := consequence{Statement: fmt.Sprintf(format, args...), Facts: []cell{
 		idCell(inWords(t.Direction), t.ID), v.clientCell(t.UID), {Head: "Amount", Text: money(t.Currency, t.Amount)},
 		{Head: "Account holder", Text: file.Name}, {Head: "Account", Text: file.Number, Sub: file.Bank.BankName}, riskCell(t.Risk),
-		{Head: "Why it waits", Text: t.AttentionDetail},
+		{Head: "Why it was made", Text: file.Reason}, {Head: "Why it waits", Text: t.AttentionDetail},
 	}}
 	c.Findings, c.shown = v.findings(file), file.Shown
 	if call := actions[v.r.PathValue("action")].call.Name; !slices.Contains(file.Actions, call) {
@@ -165,11 +186,13 @@ func ofCorrection(v *visit, correct *bus.Correct) consequence {
 }
 
 func ofCreation(v *visit, create *bus.CreateWithdrawal) consequence {
-	quote := ask(v, bus.WithdrawalsQuote, bus.QuoteWithdrawal{UID: create.UID, CardID: create.CardID, Currency: create.Currency, Amount: create.Amount, Method: create.Method})
+	// It names no amount, since the client's own checks are stricter than an operator's.
+	quote := ask(v, bus.WithdrawalsQuote, bus.QuoteWithdrawal{UID: create.UID, CardID: create.CardID, Currency: create.Currency, Method: create.Method})
 	card := ask(v, bus.CardsGet, bus.Get{ID: create.CardID})
 	return consequence{
 		Statement: money(create.Currency, create.Amount) + " of the client's cash is frozen now, to be paid to this account. You cannot approve it yourself.",
-		Caution:   when(quote.Missing != "", "The card lacks "+quote.Missing+". Confirm waits until that is filled in."),
+		Caution: listed(" ", when(create.Amount > quote.MaxWithdrawable, "At most "+money(create.Currency, quote.MaxWithdrawable)+" can be withdrawn."),
+			when(quote.Missing != "", "The card lacks "+quote.Missing+". Confirm waits until that is filled in.")),
 		Facts: []cell{
 			v.clientCell(create.UID), {Head: "Account", Text: card.Number, Sub: card.BankName},
 			{Head: "Paid by", Text: cmp.Or(inWords(quote.Method), "Chosen at Confirm")}, {Head: "Fee", Text: money(create.Currency, quote.Fee)},

@@ -3,6 +3,7 @@ package console
 import (
 	"mime"
 	"net/http"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -18,12 +19,16 @@ func serveAsset(w http.ResponseWriter, r *http.Request) {
 // serveFile shows a proof that is a picture. Any other file is only saved.
 func serveFile(v *visit) {
 	file := ask(v, bus.OpsFilesGet, bus.Get{ID: v.pathID()})
+	for next := file.NextOffset; next > 0; {
+		part := ask(v, bus.OpsFilesGetPart, bus.GetFile{Get: bus.Get{ID: file.ID}, Offset: next})
+		file.Content, next = append(slices.Clip(file.Content), part.Content...), part.NextOffset
+	}
 	if v.err != nil {
 		v.fail(v.err)
 		return
 	}
 	disposition := "attachment"
-	if file.MediaType == "image/png" || file.MediaType == "image/jpeg" {
+	if file.MediaType == "image/png" || file.MediaType == "image/jpeg" || file.MediaType == "image/webp" {
 		disposition = "inline"
 	}
 	if len(file.DoNotPay) > 0 {

@@ -66,6 +66,16 @@ func (v *visit) form(a *action, given values) forms {
 	return forms{v.newForm(a, v.r.URL.RequestURI(), func(name string) string { return given[name] })}
 }
 
+// allowed returns the forms of those actions whose calls the API says that the operator can make.
+func (v *visit) allowed(calls []string, given values, some ...*action) (all forms) {
+	for _, a := range some {
+		if slices.Contains(calls, a.call.Name) {
+			all = append(all, v.form(a, given)...)
+		}
+	}
+	return all
+}
+
 func (v *visit) newForm(a *action, back string, value func(name string) string) *form {
 	return &form{
 		Action: a.name, Label: a.label, Tone: a.tone, RequestID: rand.Text(), CSRF: v.csrf, Back: local(back),

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -20,6 +21,25 @@ var listings = []interface {
 			channel, currency, typed(kindDate, "from", "From"), typed(kindDate, "to", "To"),
 		},
 		columns: "id created_at direction uid name name_zh account currency amount fee status outcome attention channel method bank_reference source request_id updated_at",
+	},
+	listing[bus.Cards, bus.Card]{
+		path: "/cards", title: "Cards", empty: "No client has bound a card yet.", call: bus.OpsCardsList.Name(), row: cardRow,
+		items: func(reply *bus.Cards) ([]bus.Card, bus.More) { return reply.Cards, reply.More },
+		filters: []field{
+			text("uid", "Client's uid"), choice("status", "State", bus.CardStatus("").Values()),
+			choice("verify", "Verification", bus.Verification("").Values()), text("clearing_code", "Clearing code"),
+		},
+		columns: "id created_at uid name name_zh status verify verify_source currency_type account_type opening_deposit_due",
+	},
+	listing[bus.Mandates, bus.Mandate]{
+		path: "/mandates", title: "Mandates", empty: "No client has authorised a bank link yet.", call: bus.OpsMandatesList.Name(),
+		row:   clientsMandateRow,
+		items: func(reply *bus.Mandates) ([]bus.Mandate, bus.More) { return reply.Mandates, reply.More },
+		filters: []field{
+			text("uid", "Client's uid"), choice("status", "State", bus.MandateStatus("").Values()), channel,
+			text("clearing_code", "Clearing code"), text("code", "Bank's code of refusal"),
+		},
+		columns: "id created_at uid name name_zh card_id channel status usable bank_mandate_id limit_amount limit_periodicity expiry_date",
 	},
 	listing[bus.Proposals, bus.Proposal]{
 		path: "/proposals", title: "Proposals", call: bus.OpsProposalsList.Name(), row: proposalRow, actions: []*action{correctBalance},
@@ -100,10 +120,15 @@ func (v *visit) proposalForms(p bus.Proposal) (all forms) {
 		return nil
 	}
 	id := values{"id": string(p.ID)}
-	if p.ProposedBy != v.operator.Name {
+	if p.ProposedBy != v.operator.Name && v.maySecond(p) {
 		all = v.form(approveProposal, id)
 	}
 	return append(all, v.form(rejectProposal, id)...)
+}
+
+// maySecond asks the transfer, whose maker may not approve its resolution.
+func (v *visit) maySecond(p bus.Proposal) bool {
+	return p.Kind != bus.ProposeResolution || slices.Contains(v.transfer(p.TransferID).Actions, approveProposal.call.Name)
 }
 
 // fileAddress returns where a stored file is, if the operator may have it.

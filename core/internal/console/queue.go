@@ -24,7 +24,7 @@ func waitsFor(file bus.TransferFile) bool {
 	case file.Proposal != nil:
 		return can(approveProposal)
 	case file.Transfer.Attention == bus.AttentionApproval:
-		return can(remit) || can(recordSubmission) || can(submitBatch.action)
+		return can(remit) || can(recordSubmission) || can(submitBatch.action) || can(exportPayments)
 	default:
 		return len(file.Actions) > 0
 	}

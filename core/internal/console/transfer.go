@@ -36,7 +36,8 @@ func whereabouts(file bus.TransferFile) string {
 		case inDoubt(t):
 			return fmt.Sprintf("We do not know whether %s has taken %s from the client's bank account. Nothing is credited. The client should not deposit it again.", bank, whole)
 		case t.Held:
-			return moved + " is in the client's account, frozen until the service that asked for it releases it."
+			held := money(t.Currency, cmp.Or(t.BankAmount, t.Amount)-t.Spent)
+			return held + " is in the client's account, frozen until the service that asked for it spends or releases it."
 		case t.Status == bus.StatusFinished:
 			return moved + " has been credited to the client."
 		case t.Status == bus.StatusRefunded:
@@ -63,6 +64,8 @@ func whereabouts(file bus.TransferFile) string {
 		return fmt.Sprintf("%s has been paid to the client's bank account %s.", moved, t.Account)
 	case t.Status == bus.StatusReversed:
 		return "It was paid and then reversed. The money and the fee have been credited back to the client."
+	case t.Status.Final() && len(file.Entries) == 0:
+		return "Nothing was ever frozen or paid."
 	case t.Status.Final():
 		return "Nothing was paid, and nothing is frozen for it any more."
 	case len(file.Entries) == 0:
@@ -111,13 +114,14 @@ func (v *visit) transferForms(file bus.TransferFile) (all forms) {
 		}
 	}
 	for _, a := range []*action{
-		approveProposal, rejectProposal, expedite, submitBatch.action, recordSubmission, clearScreening, approval, approveDeposit, recordRefund,
+		approveProposal, rejectProposal, expedite, submitBatch.action, recordSubmission, clearScreening, approval, exportPayments,
+		approveDeposit, recordRefund, recordRedemption, recordDeduction, recordDeductionRefund,
 		recheckTransfer, resolveTransfer, retryWithdrawal, rejectWithdrawal, rejectDeposit, reverseWithdrawal,
 	} {
 		if !slices.Contains(file.Actions, a.call.Name) {
 			continue
 		}
-		given := values{"id": string(t.ID), "method": when(a == approval, string(t.Method))}
+		given := values{"id": string(t.ID), "method": when(a == approval || a == exportPayments, string(t.Method))}
 		given[itemsField] = tick{id: t.ID, shown: file.Shown}.String()
 		if a == approveProposal || a == rejectProposal {
 			given["id"] = string(t.ProposalID)
@@ -143,6 +147,9 @@ func (v *visit) barred(file bus.TransferFile) string {
 		return ""
 	case !v.operator.Has(bus.Role(t.Step)):
 		return "This step needs the " + inWords(t.Step) + " role, which you do not have."
+	}
+	if len(t.Causes) > 0 || t.Step == bus.StepRemittance && !file.MayBeAtBank && t.Channel == "" {
+		return "" // What must come first has been said.
 	}
 	return "You cannot pass this step now. Nobody approves a withdrawal that they made, or remits one that they audited or confirmed."
 }
@@ -195,7 +202,9 @@ func showTransfer(v *visit) {
 		{Head: "Address", Text: listed(", ", file.Bank.Street, file.Bank.Town, file.Bank.Country)},
 	}}
 	page.Details = panel{Title: "Details", Facts: []cell{
-		{Head: "State", Text: fmt.Sprintf("%s (%d)", inWords(t.Status), t.StatusCode)}, {Head: "Started by", Text: inWords(t.Source)},
+		{Head: "State", Text: fmt.Sprintf("%s (%d)", inWords(t.Status), t.StatusCode)}, {Head: "Started by", Text: inWords(t.Source), Sub: file.Reason},
+		timeCell("To be sent by", t.SendBy), {Head: "Spent", Text: when(t.Spent != 0, money(t.Currency, t.Spent))},
+		{Head: "Estimated at", Text: when(t.Estimate != 0, money(t.Currency, t.Estimate))},
 		{Head: "Through", Text: routeOf(t)}, {Head: "Market", Text: string(t.Market)},
 		{Head: "Fee", Text: when(t.Fee != 0, money(t.Currency, t.Fee))}, {Head: "The bank moved", Text: when(t.BankAmount != 0, money(t.Currency, t.BankAmount))},
 		{Head: "Approvals", Text: inWords(t.Template)}, riskCell(t.Risk), result,
@@ -205,6 +214,7 @@ func showTransfer(v *visit) {
 	page.Trace = panel{Title: "References", Facts: []cell{
 		{Head: "Transfer", Text: string(t.ID), Shape: code}, {Head: "At the bank", Text: t.BankReference, Shape: code},
 		{Head: "Request", Text: t.RequestID, Shape: code}, {Head: "Trace", Text: t.Traceparent, Shape: code},
+		{Head: "Order or plan", Text: t.Reference, Shape: code},
 	}}
 	show(v, "transfer", page.Title, page)
 }

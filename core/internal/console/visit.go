@@ -96,6 +96,8 @@ var menu = []link{
 	{Label: "Work queue", Address: "/queue"},
 	{Label: "Batches", Address: batchesAddress},
 	{Label: "Transfers", Address: "/transfers"},
+	{Label: "Cards", Address: "/cards"},
+	{Label: "Mandates", Address: "/mandates"},
 	{Label: "Proposals", Address: "/proposals"},
 	{Label: "Payment files", Address: "/payments"},
 	{Label: "Paying banks", Address: linksAddress},

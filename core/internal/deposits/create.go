@@ -1,8 +1,12 @@
 package deposits
 
 import (
+	"errors"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/mandates"
+	"github.com/bankgate/bankgate/core/internal/once"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -13,7 +17,7 @@ import (
 func (d *Desk) Create(tx work.Tx, create *bus.CreateDeposit, origin work.Origin) (*store.Transfer, error) {
 	t, err := Check(tx.View(), create)
 	if err != nil {
-		return nil, orders.Refusal(tx.View(), bus.Deposit, origin, err)
+		return nil, refuse(tx, t, orders.Refusal(tx.View(), bus.Deposit, origin, err))
 	}
 	if err := d.orders.CheckRoom(t.Channel); err != nil {
 		return nil, err
@@ -29,6 +33,15 @@ func (d *Desk) Create(tx work.Tx, create *bus.CreateDeposit, origin work.Origin)
 	}
 	tx.SaveTransfer(t)
 	return t, nil
+}
+
+// refuse has the bank asked about a mandate that the client may have had raised or restored there, so that their next try passes.
+func refuse(tx work.Tx, t *store.Transfer, refusal error) error {
+	mayHaveChanged := errors.Is(refusal, bus.ErrMandateLimit) || errors.Is(refusal, bus.ErrMandateRequired)
+	if mayHaveChanged && mandates.LookForChange(tx, t.MandateID) {
+		return once.Keeping(refusal)
+	}
+	return refusal
 }
 
 // FromBank books a deposit that the customer started at the bank. The money

@@ -2,7 +2,6 @@ package deposits
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
@@ -16,9 +15,6 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-// rejectedByOperator is the code of a deposit that an operator rejected.
-const rejectedByOperator = "REJECT_BY_CRM"
-
 // Advance sends a deposit if the gate lets it, fails one that it never will, or says what it waits for.
 func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 	if t.Status == bus.StatusDeducted {
@@ -28,13 +24,17 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 	if t.Refund == bus.RefundOwed {
 		askForRefund(tx, t)
 	}
-	if t.Status.Final() || orders.Follow(tx, t) {
+	if t.Status.Final() {
+		return
+	}
+	boundWait(tx.View(), t)
+	if orders.Follow(tx, t) {
 		return
 	}
 	pass, findings := gate.Open(tx, t)
 	if impossible := findings.Needing(bus.RemedyNone); len(impossible) > 0 {
 		t.Notef(store.System, "Not sent: %s", impossible)
-		fail(tx, t, refusalOf(tx.Mandate(t.MandateID), impossible[0].Cause))
+		fail(tx, t, refusalOf(tx.Mandate(t.MandateID), impossible))
 		return
 	}
 	// It counts against its mandate's limits while it waits, on the day that it would go.
@@ -50,20 +50,21 @@ func (d *Desk) Advance(tx work.Tx, t *store.Transfer) {
 	gate.Hold(tx, t, findings)
 }
 
-// reasons are what a client is told of a debit that the gate will never let go.
-var reasons = map[bus.Cause]bus.Reason{
-	bus.CauseMandateRequired: bus.ReasonMandateCancelled,
-	bus.CauseMandateExpired:  bus.ReasonMandateExpired,
-	bus.CauseMandateLimit:    bus.ReasonMandateLimit,
-	bus.CausePayerLimit:      bus.ReasonLimitExceeded,
-	bus.CauseSingleLimit:     bus.ReasonLimitExceeded,
-}
-
-func refusalOf(mandate *store.Mandate, cause bus.Cause) *bus.BankRefusal {
-	if cause == bus.CauseMandateRequired && mandate != nil && mandate.Refusal != nil {
+// refusalOf returns what a client is told of a debit that the gate will never let go.
+func refusalOf(mandate *store.Mandate, impossible gate.Findings) *bus.BankRefusal {
+	switch cause := impossible[0].Cause; {
+	case cause == bus.CauseMandateRequired && mandate != nil && mandate.Refusal != nil:
 		return mandate.Refusal
+	case cause == bus.CauseMandateRequired:
+		return work.Explain(bus.Deposit, "", bus.ReasonMandateCancelled)
+	case cause == bus.CausePayerLimit || cause == bus.CauseSingleLimit:
+		ending := work.Ending(impossible.Refusal())
+		ending.Reason = bus.ReasonLimitExceeded
+		return ending
+	case impossible.Refusal() != nil:
+		return work.Ending(impossible.Refusal())
 	}
-	return work.Explain("", cmp.Or(reasons[cause], bus.ReasonRejectedByBroker))
+	return work.Explain(bus.Deposit, "", bus.ReasonRejectedByBroker)
 }
 
 // Underway implements [orders.Flow].
@@ -103,11 +104,11 @@ func credit(tx work.Tx, t *store.Transfer, from store.Book) {
 	ledger.PostFor(tx, t, store.Entry{Kind: store.EntryCredit, From: from, To: to, Amount: t.Moved})
 	t.Notef(store.System, "Credited %s %s as %s", t.Currency, t.Moved.Grouped(), to)
 	if card := tx.Card(t.CardID); card != nil {
-		mandates.Deposited(tx, card, t.Currency, t.Moved)
+		mandates.Deposited(tx, card, t.ID, t.Currency, t.Moved)
 	}
 }
 
-// Refused fails the deposit, and has the mandate checked if the bank's code casts doubt on it.
+// Refused fails the deposit.
 func (*Desk) Refused(tx work.Tx, t *store.Transfer) {
 	fail(tx, t, t.Refusal)
 	tally := tx.Tally(bus.AlertDepositFailures, t.Channel)
@@ -115,9 +116,6 @@ func (*Desk) Refused(tx work.Tx, t *store.Transfer) {
 		failures(t).Raise(tx, "%s has refused %d deposits in a row, the last with %s", t.Channel, tally.Count, t.Refusal.Reason)
 	}
 	tx.PutTally(bus.AlertDepositFailures, t.Channel, tally)
-	if channel := tx.Channel(t.Channel); channel != nil && slices.Contains(channel.RecheckAfter, t.Refusal.Code) {
-		_, _ = mandates.Recheck(tx, t.MandateID, "a debit was refused with "+t.Refusal.Code) // One that has ended needs no check.
-	}
 }
 
 func failures(t *store.Transfer) alerts.Cause {
@@ -142,17 +140,21 @@ func (*Desk) Refunded(tx work.Tx, t *store.Transfer) bool {
 		return false // Operators have paid it back too.
 	case t.Status == bus.StatusDeducted || t.Refund == bus.RefundOwed:
 		from = store.Suspense
-	case t.Held:
-		from = store.Frozen
 	}
 	if t.Refund == bus.RefundOwed {
 		t.Refund = bus.RefundPaid
 	} else {
 		move(tx, t, bus.StatusRefunded)
+		t.Refusal = work.Explain(bus.Deposit, "", bus.ReasonRefunded)
 	}
+	frozen, bank := t.StillHeld(), store.BankBook(t.Route())
 	t.Held, t.Order.Refunded = false, true
 	t.Proceed()
-	ledger.PostFor(tx, t, store.Entry{Kind: store.EntryRefund, From: from, To: store.BankBook(t.Route()), Amount: t.Moved})
+	ledger.PostFor(tx, t,
+		store.Entry{Kind: store.EntryRefund, From: store.Frozen, To: bank, Amount: frozen},
+		store.Entry{Kind: store.EntryRefund, From: from, To: bank, Amount: t.Moved - frozen})
+	orders.Uncount(tx, t)
+	mandates.Refunded(tx, t)
 	t.Notef(store.Bank, "The bank took the money back")
 	alerts.About(bus.AlertDepositRefunded, t).Raise(tx, "%s took back deposit %s, %s %s, of client %q", t.Channel, t.ID, t.Currency, t.Moved.Grouped(), t.UID)
 	return true

@@ -9,20 +9,6 @@ import (
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
-// Release unfreezes a deposit that was credited frozen.
-func Release(tx work.Tx, release *bus.Act) (*store.Transfer, error) {
-	return tx.Act(bus.Deposit, release.ID, func(_ work.View, t *store.Transfer) error {
-		if !t.Held {
-			return bus.ErrWrongState.At("id", "the deposit is %s and holds nothing frozen", t.Status)
-		}
-		return nil
-	}, func(t *store.Transfer) {
-		t.Held = false
-		ledger.PostFor(tx, t, store.Entry{Kind: store.EntryUnhold, From: store.Frozen, To: store.Available, Amount: t.Moved})
-		t.Notef(tx.Actor, "%s", work.WithNote("Released", release.Note))
-	})
-}
-
 // CheckApprove says why a deposit cannot be approved.
 func CheckApprove(v work.View, t *store.Transfer) error {
 	if t.Status == bus.StatusDeducted {
@@ -60,10 +46,10 @@ func CheckReject(v work.View, t *store.Transfer) error {
 }
 
 // Reject fails a deposit that has not been sent, or one that was deducted, whose money is then owed back.
-func Reject(tx work.Tx, reject *bus.Justified) (*store.Transfer, error) {
+func Reject(tx work.Tx, reject *bus.Reject) (*store.Transfer, error) {
 	return tx.Act(bus.Deposit, reject.ID, CheckReject, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "Rejected: %s", reject.Reason)
-		refusal := work.Explain(rejectedByOperator, bus.ReasonRejectedByBroker)
+		refusal := work.Reworded(work.Explain(bus.Deposit, work.RejectedByOperator, bus.ReasonRejectedByBroker), reject.Prompt)
 		if t.Status != bus.StatusDeducted {
 			orders.Withdraw(tx, t)
 			fail(tx, t, refusal)
@@ -93,6 +79,7 @@ func RecordRefund(tx work.Tx, record *bus.Record) (*store.Transfer, error) {
 		t.Refund = bus.RefundPaid
 		t.Proceed()
 		ledger.PostFor(tx, t, store.Entry{Kind: store.EntryRefund, From: store.Suspense, To: store.BankBook(t.Route()), Amount: t.Moved, Memo: record.BankReference})
+		orders.Uncount(tx, t)
 		t.Notef(tx.Actor, "%s", work.WithNote("Paid back under "+record.BankReference, record.Note))
 	})
 }

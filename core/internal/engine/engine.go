@@ -13,6 +13,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/mandates"
 	"github.com/bankgate/bankgate/core/internal/notices"
 	"github.com/bankgate/bankgate/core/internal/orders"
+	"github.com/bankgate/bankgate/core/internal/overdue"
 	"github.com/bankgate/bankgate/core/internal/proposals"
 	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -55,9 +56,10 @@ func Open(ctx context.Context, env *work.Env, around Surroundings) (*Engine, err
 		return nil, err
 	}
 	env.Store.SetHooks(store.Hooks{
-		Review: func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
-		Due:    dispatcher.Due,
-		Events: around.Events,
+		Review:     func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
+		Timekeeper: overdue.NewKeeper(env, dispatcher, runner),
+		Due:        dispatcher.Due,
+		Events:     around.Events,
 		Committed: func(operations int, took time.Duration) {
 			env.Metrics.CommitSize.Observe(float64(operations))
 			env.Metrics.CommitSeconds.Observe(took.Seconds())

@@ -12,7 +12,8 @@ import (
 
 func (d *decision) singleLimit() {
 	if t, most := d.Transfer, d.Limit.Single; most > 0 && t.Amount > most {
-		d.find(bus.CauseSingleLimit, "one %s at %s may be at most %s %s", t.Direction, t.Channel, t.Currency, most.Grouped())
+		d.findBeyond(bus.CauseSingleLimit, work.AtMost(t.Currency, most),
+			"one %s at %s may be at most %s %s", t.Direction, t.Channel, t.Currency, most.Grouped())
 	}
 }
 

@@ -30,20 +30,20 @@ var causes = map[bus.Cause]struct {
 	class     class
 	attention bus.Attention
 	waiting   bus.Waiting
-	// refuses is the field that a new request is refused for, with the cause's name as its code. Without it, the request is accepted.
+	// refuses is the field that would mend it, for which a new request is refused with the cause's name as its code. Without it, the request is accepted.
 	refuses string
 }{
 	bus.CauseUnknownClient:  {class: impossible, attention: bus.AttentionAccount},
-	bus.CauseRestricted:     {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
+	bus.CauseRestricted:     {class: barred, attention: bus.AttentionAccount, refuses: "restricted"},
 	bus.CauseBlacklisted:    {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
-	bus.CauseDormant:        {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
-	bus.CauseAccountNotOpen: {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
+	bus.CauseDormant:        {class: barred, attention: bus.AttentionAccount, refuses: "dormant"},
+	bus.CauseAccountNotOpen: {class: barred, attention: bus.AttentionAccount, refuses: "status"},
 	bus.CauseNegativeEquity: {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
-	bus.CauseGDCAIncomplete: {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
-	bus.CauseNSSIncomplete:  {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
-	bus.CauseInstitution:    {class: barred, attention: bus.AttentionAccount, refuses: "uid"},
+	bus.CauseGDCAIncomplete: {class: barred, attention: bus.AttentionAccount, refuses: "gdca_done"},
+	bus.CauseNSSIncomplete:  {class: barred, attention: bus.AttentionAccount, refuses: "nss_done"},
+	bus.CauseInstitution:    {class: barred, attention: bus.AttentionAccount, refuses: "institution_authorized"},
 	bus.CauseMargin:         {class: barred, attention: bus.AttentionAccount, refuses: "amount"},
-	bus.CausePersonalOnly:   {class: impossible, attention: bus.AttentionAccount, refuses: "uid"},
+	bus.CausePersonalOnly:   {class: impossible, attention: bus.AttentionAccount, refuses: "kind"},
 
 	bus.CauseScreeningAwaited: {class: awaited, waiting: bus.WaitingScreening},
 	bus.CauseScreeningFailed:  {class: impossible, attention: bus.AttentionScreening},
@@ -57,7 +57,7 @@ var causes = map[bus.Cause]struct {
 	bus.CauseCNHOutsideHK:   {class: impossible, attention: bus.AttentionCardReview, refuses: "card_id"},
 	bus.CausePayoneer:       {class: impossible, attention: bus.AttentionCardReview, refuses: "card_id"},
 	bus.CausePuertoRico:     {class: impossible, attention: bus.AttentionCardReview, refuses: "card_id"},
-	bus.CauseCardCurrency:   {class: impossible, attention: bus.AttentionCardReview, refuses: "currency"},
+	bus.CauseCardCurrency:   {class: impossible, attention: bus.AttentionCardReview, refuses: "currency_type"},
 	bus.CauseCardUnverified: {class: impossible, attention: bus.AttentionCardReview, refuses: "card_id"},
 	bus.CauseCardInReview:   {class: impossible, attention: bus.AttentionCardReview},
 	bus.CauseOpeningDeposit: {class: impossible, attention: bus.AttentionCardReview, refuses: "card_id"},
@@ -82,6 +82,7 @@ var causes = map[bus.Cause]struct {
 	bus.CauseBelowFirstDeposit:  {class: impossible, attention: bus.AttentionMandate, refuses: "amount"},
 	bus.CauseFirstDepositOpen:   {class: impossible, attention: bus.AttentionMandate, refuses: "card_id"},
 	bus.CauseSingleLimit:        {class: impossible, attention: bus.AttentionMethod, refuses: "amount"},
+	bus.CauseTooLate:            {class: impossible, attention: bus.AttentionUnknownOutcome, refuses: "send_by"},
 	bus.CauseDailyCount:         {class: doubtful, attention: bus.AttentionDailyCount},
 	bus.CauseAutomaticOff:       {class: doubtful, attention: bus.AttentionAutomaticOff},
 	bus.CauseDailyStop:          {class: doubtful, attention: bus.AttentionDailyStop},

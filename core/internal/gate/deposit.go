@@ -5,7 +5,10 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/cards"
 	"github.com/bankgate/bankgate/core/internal/mandates"
+	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -28,15 +31,24 @@ func (d *decision) debit() {
 	case !d.Channel.Config.BrokerDeposits:
 		d.find(bus.CauseChannelUnavailable, "deposits from %s are started at the bank", t.Channel)
 	}
-	if !card.CurrencyType.Has(t.Currency) {
-		d.find(bus.CauseCardCurrency, "the card does not hold %s", t.Currency)
-	}
+	d.cardCurrency()
 	if d.Channel.Mandate == link.KindDirectDebit && d.Account.Kind != bus.Personal {
 		d.find(bus.CausePersonalOnly, "direct debit is for personal accounts; use a bank transfer or FPS")
 	}
 	d.singleLimit()
 	d.mandate()
+	// A restored store does not yet know whether it went in time.
+	if !t.SendBy.IsZero() && d.OpensAt.After(t.SendBy) && !d.Restoring {
+		d.find(bus.CauseTooLate, "it was to go by %s, and %s takes no order until %s",
+			t.SendBy.Format(work.Minute), t.Channel, d.OpensAt.Format(work.Minute))
+	}
 	d.bank()
+}
+
+func (d *decision) cardCurrency() {
+	if currency := d.Transfer.Currency; !d.Card.CurrencyType.Has(currency) {
+		d.find(bus.CauseCardCurrency, "%s", cards.LacksCurrency(d.Card, currency))
+	}
 }
 
 // mandate asks whether the client's authority covers a debit.
@@ -73,7 +85,8 @@ func (d *decision) mayWaitForMandate() bool {
 func (d *decision) firstDeposit() {
 	t := d.Transfer
 	if least := d.Config.Withdrawals.OpeningDeposit[t.Currency]; t.Amount < least {
-		d.find(bus.CauseBelowFirstDeposit, "the first deposit must be at least %s %s", t.Currency, least.Grouped())
+		d.findBeyond(bus.CauseBelowFirstDeposit, work.AtLeast(conf.Amounts{t.Currency: least}),
+			"the first deposit must be at least %s %s", t.Currency, least.Grouped())
 	}
 	if d.OtherFirstDeposit != "" {
 		d.find(bus.CauseFirstDepositOpen, "the first deposit, %s, has not ended", d.OtherFirstDeposit)
@@ -84,10 +97,12 @@ func (d *decision) firstDeposit() {
 func (d *decision) debitLimits() {
 	amount, m, payer := d.Transfer.Amount, d.Mandate, d.Config.Banks[d.Card.ClearingCode]
 	if left := max(0, m.LimitAmount-d.DebitedInPeriod); amount > left {
-		d.find(bus.CauseMandateLimit, "the mandate allows HKD %s (%s), of which %s is left", m.LimitAmount.Grouped(), m.LimitPeriodicity, left.Grouped())
+		d.findBeyond(bus.CauseMandateLimit, work.AtMost(bus.HKD, left),
+			"the mandate allows HKD %s (%s), of which %s is left", m.LimitAmount.Grouped(), m.LimitPeriodicity, left.Grouped())
 	}
 	if payer.DebitMax > 0 && amount > payer.DebitMax {
-		d.find(bus.CausePayerLimit, "%s allows at most HKD %s in one debit", payer.Name, payer.DebitMax.Grouped())
+		d.findBeyond(bus.CausePayerLimit, work.AtMost(bus.HKD, payer.DebitMax),
+			"%s allows at most HKD %s in one debit", payer.Name, payer.DebitMax.Grouped())
 	} else if payer.DebitsPerDay > 0 && d.DebitsThatDay >= payer.DebitsPerDay {
 		d.find(bus.CausePayerLimit, "%s allows at most %d debits a day", payer.Name, payer.DebitsPerDay)
 	}

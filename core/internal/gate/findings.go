@@ -9,6 +9,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
 )
 
 // Finding is one cause as it stands against a transfer.
@@ -18,6 +19,8 @@ type Finding struct {
 	Of string
 	// Until is when a cause that passes with time does so.
 	Until time.Time
+	// limit is the sentence that gives the client the figure which was not met.
+	limit bus.Prompt
 }
 
 // is reports whether a mention is of this finding. One from format 1 has only the name.
@@ -71,7 +74,7 @@ func (all Findings) Attention() bus.Attention { return causes[all[0].Cause].atte
 func (all Findings) Refusal() error {
 	for _, f := range all {
 		if field := causes[f.Cause].refuses; field != "" {
-			return bus.Code(f.Cause).At(field, "%s", f.Detail)
+			return work.Adding(f.limit, bus.Code(f.Cause).At(field, "%s", f.Detail))
 		}
 	}
 	return nil

@@ -61,6 +61,12 @@ func (d *decision) findUntil(cause bus.Cause, until time.Time, format string, ar
 	d.findings[len(d.findings)-1].Until = until
 }
 
+// findBeyond records a cause that lies in a figure, which a sentence gives the client.
+func (d *decision) findBeyond(cause bus.Cause, limit bus.Prompt, format string, args ...any) {
+	d.find(cause, format, args...)
+	d.findings[len(d.findings)-1].limit = limit
+}
+
 // acceptedBy returns the operator whose approval covers a finding, or "".
 func acceptedBy(t *store.Transfer, finding Finding) string {
 	for _, approval := range t.Approvals {

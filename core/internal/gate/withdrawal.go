@@ -9,6 +9,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/names"
 	"github.com/bankgate/bankgate/core/internal/risk"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -33,10 +34,10 @@ func (d *decision) client() {
 	// The two questionnaires are the client's own doing in the app, so an operator's withdrawal skips them.
 	byClient := d.Transfer.Source != bus.SourceOperator
 	if byClient && !a.GDCADone {
-		d.find(bus.CauseGDCAIncomplete, "GDCA has not been completed")
+		d.find(bus.CauseGDCAIncomplete, "GDCA has not been completed; once it is, give accounts.put gdca_done")
 	}
 	if byClient && !a.NSSDone {
-		d.find(bus.CauseNSSIncomplete, "the NSS questionnaire has not been completed")
+		d.find(bus.CauseNSSIncomplete, "the NSS questionnaire has not been completed; once it is, give accounts.put nss_done")
 	}
 	if a.Kind == bus.Institutional && !a.InstitutionAuthorized {
 		d.find(bus.CauseInstitution, "the institution is not authorised to withdraw")
@@ -80,12 +81,10 @@ func (d *decision) payee() {
 	if cards.Mentions(card, "payoneer") {
 		d.find(bus.CausePayoneer, "withdrawals to Payoneer accounts are not supported")
 	}
-	if slices.Contains(countries, "PR") || d.Account.Region == "PR" {
+	if slices.Contains(countries, "PR") || d.Account.Region == "PR" || card.Country == "PR" {
 		d.find(bus.CausePuertoRico, "withdrawals to Puerto Rico are not supported")
 	}
-	if !card.CurrencyType.Has(t.Currency) {
-		d.find(bus.CauseCardCurrency, "the card does not hold %s", t.Currency)
-	}
+	d.cardCurrency()
 	switch {
 	case card.Verify == bus.Unverified && len(card.Proofs) > 0 && card.Proofs[len(card.Proofs)-1].Status == bus.ProofRejected:
 		d.find(bus.CauseCardUnverified, "the card's proof was rejected; upload another with cards.add_proof")
@@ -95,7 +94,8 @@ func (d *decision) payee() {
 		d.find(bus.CauseCardInReview, "the card's proof awaits review")
 	}
 	if card.OpeningDepositDue {
-		d.find(bus.CauseOpeningDeposit, "a card from online opening must first bring in the minimum deposit")
+		d.findBeyond(bus.CauseOpeningDeposit, work.AtLeast(d.Config.Withdrawals.OpeningDeposit),
+			"a card from online opening must first bring in the minimum deposit")
 	}
 }
 
@@ -141,7 +141,7 @@ func (d *decision) outsideChecks() {
 	case t.Stage != store.AtRemittance: // The deduction is asked for only after the approvals.
 	case t.Deduction == store.CheckFailed:
 		d.find(bus.CauseDeductionMissing, "the omnibus sub-account could not be deducted")
-	case t.Deduction == store.CheckAwaited && !d.Now.Before(t.DeductBy):
+	case t.Deduction == store.CheckAwaited && !t.DeductBy.IsZero() && !d.Now.Before(t.DeductBy):
 		d.find(bus.CauseDeductionMissing, "no report of the omnibus deduction has come")
 	case t.Deduction == store.CheckAwaited:
 		d.findUntil(bus.CauseDeductionAwaited, t.DeductBy, "the omnibus sub-account has yet to be deducted")

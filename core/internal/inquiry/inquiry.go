@@ -2,7 +2,6 @@
 package inquiry
 
 import (
-	"errors"
 	"maps"
 	"reflect"
 	"slices"
@@ -58,7 +57,7 @@ func present[R any, P interface {
 }
 
 // Client returns everything known about a client, and what each of their cards can do now.
-func Client(v work.View, get *bus.GetAccount) (bus.ClientFile, error) {
+func Client(v work.View, get *bus.GetAccount, operator *store.Operator) (bus.ClientFile, error) {
 	account, err := v.Client(get.UID)
 	if err != nil {
 		return bus.ClientFile{}, err
@@ -66,7 +65,7 @@ func Client(v work.View, get *bus.GetAccount) (bus.ClientFile, error) {
 	latest, _ := v.Mandates(get.UID, bus.Page{})
 	cards, _ := v.EveryCard(get.UID, bus.Page{})
 	balances := v.Balances(get.UID)
-	file := bus.ClientFile{Account: account.Account, Cards: store.Items(cards), Mandates: store.Items(latest)}
+	file := bus.ClientFile{Account: account.Account, Cards: Cards(v, operator, cards...), Mandates: Mandates(v, operator, latest...)}
 	for _, currency := range protocol.Currencies() {
 		file.Balances = append(file.Balances, balances.In(currency).Balance)
 	}
@@ -81,8 +80,7 @@ func Client(v work.View, get *bus.GetAccount) (bus.ClientFile, error) {
 // availability runs the real checks on the smallest transfer of each kind that the card's bank is served for.
 func availability(v work.View, card *store.Card) (all []bus.Availability) {
 	add := func(direction bus.Direction, channel bus.Channel, currency bus.Currency, err error) {
-		refusal, _ := errors.AsType[*bus.Error](err)
-		all = append(all, bus.Availability{CardID: card.ID, Direction: direction, Channel: channel, Currency: currency, Refusal: refusal})
+		all = append(all, bus.Availability{CardID: card.ID, Direction: direction, Channel: channel, Currency: currency, Refusal: work.Told(err)})
 	}
 	for _, channel := range v.Channels {
 		if !mandates.Serves(channel, card.ClearingCode) {
@@ -118,6 +116,7 @@ func Totals(v work.View, list *bus.ListTotals) (totals bus.Totals, _ error) {
 func Banks(v work.View, _ *bus.Empty) (banks bus.PresetBanks, _ error) {
 	for _, code := range slices.Sorted(maps.Keys(v.Config.Banks)) {
 		bank := bus.PresetBank{ClearingCode: code, Name: v.Config.Banks[code].Name, SWIFT: v.Config.Banks[code].BIC}
+		bank.MandateAtCounter = v.Config.Banks[code].MandateAtCounter
 		for _, channel := range v.Channels {
 			if mandates.Serves(channel, code) {
 				bank.Channels = append(bank.Channels, channel.Channel)

@@ -15,7 +15,7 @@ import (
 // Transfer returns everything known about a transfer, and what an operator could do to it now.
 func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.TransferFile {
 	file := bus.TransferFile{
-		Transfer: t.Transfer, Name: t.Party.Name, Number: t.Party.Number, Bank: t.Party.Bank,
+		Transfer: t.Transfer, Name: t.Party.Name, Number: t.Party.Number, Bank: t.Party.Bank, Reason: t.Reason,
 		Entries: v.Entries(t.ID), MayBeAtBank: t.MayBeAtBank(), NextActionAt: t.Due.At,
 	}
 	file.Transfer.History = v.History(t.ID)
@@ -26,20 +26,21 @@ func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.Tran
 			file.Shown = findings.Shown(t)
 		}
 	}
-	allow := func(call interface{ Info() bus.CallInfo }, possible bool) {
-		if info := call.Info(); possible && operator.Has(info.Roles...) {
-			file.Actions = append(file.Actions, info.Name)
-		}
-	}
+	open := actions{operator: operator}
+	allow := open.allow
 	if t.Direction == bus.Withdrawal {
-		allow(bus.OpsWithdrawalsApprove, t.Step != "" && withdrawals.CheckApprove(v, t, operator, t.Step) == nil)
+		allow(bus.OpsWithdrawalsApprove, t.Step != "" && withdrawals.CheckApprove(v, t, operator, t.Step) == nil && withdrawals.CanPass(v, t))
+		allow(bus.OpsPaymentsExport, withdrawals.CanExport(v, t, operator.Name))
+		allow(bus.OpsWithdrawalsRecordRedemption, withdrawals.CheckReportRedemption(t) == nil)
+		allow(bus.OpsWithdrawalsRecordDeduction, withdrawals.CheckRecordDeduction(t, operator.Name) == nil)
+		allow(bus.OpsWithdrawalsRecordDeductionRefund, withdrawals.CheckDeductionRefund(v, t) == nil)
 		allow(bus.OpsWithdrawalsRecordSubmission, withdrawals.CheckRecordSubmission(v, t) == nil)
 		allow(bus.OpsWithdrawalsClearScreening, withdrawals.CheckClearScreening(v, t, operator) == nil)
 		allow(bus.OpsWithdrawalsExpedite, withdrawals.CheckExpedite(v, t) == nil)
 		allow(bus.OpsBatchesSubmit, submissions.CheckSubmit(v, t, operator.Name) == nil)
 		allow(bus.OpsWithdrawalsRetry, withdrawals.CheckRetry(v, t) == nil)
 		allow(bus.OpsWithdrawalsReject, withdrawals.CheckInHand(v, t) == nil)
-		allow(bus.OpsWithdrawalsReverse, withdrawals.CheckReverse(v, t) == nil && t.ProposalID == "")
+		allow(bus.OpsWithdrawalsReverse, withdrawals.CheckReverse(t, 0) == nil && t.ProposalID == "")
 		if withdrawals.CheckInHand(v, t) == nil {
 			file.Methods = withdrawals.Methods(v, t)
 		}
@@ -55,5 +56,6 @@ func Transfer(v work.View, t *store.Transfer, operator *store.Operator) bus.Tran
 		allow(bus.OpsProposalsApprove, proposals.CheckApprover(proposal, t, operator.Name) == nil)
 		allow(bus.OpsProposalsReject, true)
 	}
+	file.Actions = open.names
 	return file
 }

@@ -32,9 +32,10 @@ func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, made madeCall
 		cancellationRefused(tx, m, result)
 	}
 	if result.Outcome == bus.Succeeded || result.Outcome == bus.Rejected {
+		result.WrittenAt = made.at
 		learn(tx, m, result)
 	}
-	if schedule(tx, channel, m); m.AskAgain && !m.Status.Ended() {
+	if schedule(tx, channel, m); m.AskAgain && !m.Over() {
 		callSoon(tx, m)
 	}
 	save(tx, m, was)
@@ -43,7 +44,7 @@ func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, made madeCall
 // learn applies what the bank says of a mandate's state. News of a state that it has passed is old, and ignored.
 func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 	life := lives[m.Kind]
-	if result.State == "" || m.Status.Ended() || result.State == link.MandateAbsent && !m.Lodged && !m.Cancelling {
+	if result.State == "" || m.Over() || result.State == link.MandateAbsent && !m.Lodged && !m.Cancelling {
 		return
 	}
 	if !m.Lodged {
@@ -51,6 +52,9 @@ func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 	}
 	if m.BankMandateID == "" {
 		m.BankMandateID = result.BankID
+	}
+	if amends(m, result) {
+		amend(tx, m, result)
 	}
 	switch {
 	case result.State == link.MandatePending && Undecided(m):
@@ -76,7 +80,7 @@ func learn(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 	case m.Cancelling:
 		m.Notef(store.Bank, "Cancelled")
 		move(tx, m, life.withdrawn)
-	default:
+	case !m.Suspended || !suspends(m, result):
 		end(tx, m, result)
 	}
 }
@@ -91,7 +95,7 @@ func end(tx work.Tx, m *store.Mandate, result link.MandateResult) {
 	if result.Reason != "" {
 		reason = result.Reason
 	}
-	m.Refusal = tx.ExplainAt(m.Channel, result.Code, "", reason)
+	m.Refusal = tx.ExplainAt(m.Channel, "", result.Code, "", reason)
 	m.Notef(store.Bank, "%s", work.WithNote("Ended by the bank ("+string(reason)+")", inWords(result)))
 	move(tx, m, to)
 }
@@ -103,12 +107,12 @@ func inWords(result link.MandateResult) string {
 
 // schedule sets when the bank is next called about a mandate.
 func schedule(tx work.Tx, channel *work.Channel, m *store.Mandate) {
-	if m.Calling && !m.Status.Ended() {
+	if m.Calling && !m.Over() {
 		return // The call's answer, or its time-out, comes first.
 	}
 	var at time.Time
 	switch recheck := channel.Config.MandateRecheck.Std(); {
-	case m.Status.Ended():
+	case m.Over():
 	case m.Cancelling || Undecided(m):
 		var pace work.Pace
 		if at, pace = work.NextPoll(channel.Config.MandatePolls, m.Polls, &m.SlowSince, tx.Now); pace != work.Steady {
@@ -120,7 +124,7 @@ func schedule(tx work.Tx, channel *work.Channel, m *store.Mandate) {
 	case recheck > 0 && m.Kind != link.KindAgreement:
 		at = tx.Now.Add(recheck)
 	}
-	if m.ExpiryDate != "" && !m.Status.Ended() {
+	if m.ExpiryDate != "" && !m.Over() {
 		if expiry := m.ExpiryDate.AddDays(1).Start(); at.IsZero() || expiry.Before(at) {
 			at = expiry
 		}
@@ -149,9 +153,24 @@ func Notice(tx work.Tx, channel *work.Channel, result link.MandateResult) error 
 		return bus.ErrNotFound.At("", "there is no such mandate")
 	}
 	before := m.Mandate
-	if learn(tx, m, result); m.Status != before.Status || m.BankMandateID != before.BankMandateID {
+	if !m.Over() && amends(m, result) && !result.WrittenAt.IsZero() && result.WrittenAt.Before(m.AmendedAt) {
+		// A report is read again after a restart, so this may be old news. Only the bank can say.
+		callSoon(tx, m)
+		tx.SaveMandate(m)
+		return nil
+	}
+	learn(tx, m, result)
+	if m.Status != before.Status || m.BankMandateID != before.BankMandateID || m.Suspended != before.Suspended || m.LimitAmount != before.LimitAmount {
 		schedule(tx, channel, m)
 		save(tx, m, before.Status)
+	}
+	return nil
+}
+
+// CheckRecheck says why there is nothing to ask the bank about a mandate.
+func CheckRecheck(v work.View, m *store.Mandate) error {
+	if m.Over() || m.Kind == link.KindAgreement && !m.Cancelling || v.Channel(m.Channel) == nil {
+		return bus.ErrWrongState.At("id", "there is nothing to ask the bank about this %s mandate", m.Status)
 	}
 	return nil
 }
@@ -162,8 +181,8 @@ func Recheck(tx work.Tx, id bus.ID, why string) (*store.Mandate, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.Status.Ended() || m.Kind == link.KindAgreement && !m.Cancelling {
-		return nil, bus.ErrWrongState.At("id", "there is nothing to ask the bank about this %s mandate", m.Status)
+	if err := CheckRecheck(tx.View(), m); err != nil {
+		return nil, err
 	}
 	m.Notef(tx.Actor, "%s", work.WithNote("To be checked with the bank", why))
 	callSoon(tx, m)

@@ -41,7 +41,7 @@ func applied(tx work.Tx, m *store.Mandate, made madeCall, result link.MandateRes
 		m.Notef(store.System, "Application %d has no usable answer, so the bank will be asked about it: %s", m.Repeats+1, inWords(result))
 	case result.Outcome == bus.Rejected && m.Repeats > 0 && result.State == "":
 		// It may have been refused because the first has turned up.
-		m.Refusal = tx.ExplainAt(m.Channel, result.Code, "", result.Reason)
+		m.Refusal = tx.ExplainAt(m.Channel, "", result.Code, "", result.Reason)
 		m.Notef(store.Bank, "Application %d was refused, so the bank will be asked about the earlier ones: %s", m.Repeats+1, inWords(result))
 	case result.Outcome == bus.Rejected:
 		result.State = link.MandateFailed
@@ -61,7 +61,7 @@ func denied(tx work.Tx, channel *work.Channel, m *store.Mandate, asked madeCall)
 		m.Notef(store.Bank, "The bank has no earlier application, so its refusal stands")
 		move(tx, m, bus.MandateFailed)
 	case m.Repeats >= most:
-		m.Refusal = work.Explain("", bus.ReasonOrderExpired)
+		m.Refusal = work.Explain("", "", bus.ReasonOrderExpired)
 		m.Notef(store.Bank, "The bank has no such application, and no repeat is left")
 		move(tx, m, bus.MandateFailed)
 	default:

@@ -52,7 +52,7 @@ func AddLanes(env *work.Env, dispatcher *dispatch.Dispatcher) {
 func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mandate) {
 	v := tx.View()
 	if was := m.Status; m.ExpiryDate != "" && m.ExpiryDate < v.Today() {
-		m.Refusal = work.Explain("", bus.ReasonMandateExpired)
+		m.Refusal = work.Explain("", "", bus.ReasonMandateExpired)
 		m.Notef(store.System, "Expired")
 		move(tx, m, lives[m.Kind].revoked)
 		save(tx, m, was)
@@ -69,6 +69,7 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 		what, ask = applying, channel.Remote.CreateMandate
 		noteAttempt(m, now)
 	}
+	m.AskedAt = tx.Now
 	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
 	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: now, lodged: m.Lodged}
@@ -76,7 +77,7 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 		result := callBank(ctx, env, channel, string(what), ask, request)
 		lane.Reached(result.Outcome != bus.NotSent)
 		env.Record(ctx, "a bank's answer about a mandate", func(tx work.Tx) {
-			if m := tx.Mandate(m.ID); m != nil && !m.Status.Ended() {
+			if m := tx.Mandate(m.ID); m != nil && !m.Over() {
 				answered(tx, channel, m, made, result)
 			}
 		})

@@ -50,8 +50,12 @@ func Create(tx work.Tx, create *bus.CreateMandate, origin work.Origin) (*store.M
 	if m.Name, err = accounts.NameAt(channel, account, number, ""); err != nil {
 		return nil, err
 	}
-	if old := tx.LatestMandate(card.ID, m.Channel); old != nil && !old.Status.Ended() {
+	old := tx.LatestMandate(card.ID, m.Channel)
+	if old != nil && !old.Status.Ended() {
 		return nil, bus.ErrMandateExists.At("card_id", "the card's mandate %s at %s is %s; cancel it before applying again", old.ID, m.Channel, standing(old))
+	}
+	if old != nil && old.Suspended {
+		endHere(tx, old, "Replaced by a new application")
 	}
 	move(tx, m, lives[m.Kind].applied)
 	m.Due = store.Due{Lane: store.MandateLane(m.Channel), At: tx.Now}
@@ -115,9 +119,9 @@ func applyTerms(v work.View, m *store.Mandate, create *bus.CreateMandate, accoun
 	case create.ExpiryDate != "" && create.ExpiryDate < v.Today():
 		return bus.ErrInvalidRequest.At("expiry_date", "%s has passed", create.ExpiryDate)
 	case account.Kind != bus.Personal:
-		return bus.ErrPersonalOnly.At("uid", "direct debit is for personal accounts; use a bank transfer or FPS")
+		return bus.ErrPersonalOnly.At("kind", "direct debit is for personal accounts; use a bank transfer or FPS")
 	case !card.CurrencyType.Has(bus.HKD):
-		return bus.ErrCardCurrency.At("card_id", "direct debit is in HKD, which the card does not hold")
+		return bus.ErrCardCurrency.At("currency_type", "direct debit is in HKD, and %s", cards.LacksCurrency(card, bus.HKD))
 	}
 	m.LimitAmount, m.LimitPeriodicity = create.LimitAmount, create.LimitPeriodicity
 	if create.ExpiryDate < "9999" { // Banks write 9999-12-31 for never.

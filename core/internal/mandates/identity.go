@@ -9,6 +9,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -109,7 +110,8 @@ func DebitNumber(bank conf.Bank, number string) (string, error) {
 		number = "000" + number
 	}
 	if bank.DebitDigits > 0 && (len(number) != bank.DebitDigits || !protocol.IsDigits(number)) {
-		return "", bus.ErrInvalidRequest.At("card_id", "an account at %s must have %d digits, or %d to be padded with zeros", bank.Name, bank.DebitDigits, bank.DebitDigits-3)
+		return "", work.Because(bus.ReasonWrongAccount, bus.ErrInvalidRequest.At("card_id",
+			"an account at %s must have %d digits, or %d to be padded with zeros", bank.Name, bank.DebitDigits, bank.DebitDigits-3))
 	}
 	return number, nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/cards"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -14,7 +15,7 @@ const maxBatch = 100
 // Deposited finishes an online opening, if the card is in one, with a deposit
 // that has been credited: the card and its waiting mandate take effect together.
 // That mandate takes no less than the minimum, though the bank may bring in less by itself.
-func Deposited(tx work.Tx, card *store.Card, currency bus.Currency, amount bus.Amount) {
+func Deposited(tx work.Tx, card *store.Card, id bus.ID, currency bus.Currency, amount bus.Amount) {
 	if !card.OpeningDepositDue || card.Status == bus.CardDeleted {
 		return
 	}
@@ -24,8 +25,38 @@ func Deposited(tx work.Tx, card *store.Card, currency bus.Currency, amount bus.A
 		tx.SaveCard(card)
 		return
 	}
+	if qualified || card.Status == bus.CardPending {
+		card.OpenedBy = id
+	}
 	cards.MarkVerified(tx, card, bus.VerifiedByOpening)
 	takeEffect(tx, card, qualified, "Took effect with "+deposit)
+}
+
+// Refunded undoes an opening whose deposit the bank has taken back, unless another deposit would have done as well.
+func Refunded(tx work.Tx, refunded *store.Transfer) {
+	card := tx.Card(refunded.CardID)
+	if card == nil || card.OpenedBy != refunded.ID || card.Status != bus.CardActive {
+		return
+	}
+	finished := func(page bus.Page) ([]*store.Transfer, bus.More) {
+		return tx.Transfers(bus.ListTransfers{UID: card.UID, Status: bus.StatusFinished, Page: page})
+	}
+	for other := range store.All(finished) {
+		if other.CardID == card.ID && other.ID != refunded.ID && other.Moved >= tx.Config.Withdrawals.OpeningDeposit[other.Currency] {
+			card.OpenedBy = other.ID
+			tx.SaveCard(card)
+			return
+		}
+	}
+	cards.UndoOpening(tx, card, "Pending again: the bank took back its opening deposit, "+string(refunded.ID))
+	tx.SaveCard(card)
+	for _, m := range tx.LatestMandates(card.ID) {
+		if m.Kind == link.KindMandate && m.Status == bus.MandateOpen {
+			m.Notef(store.System, "Waits for a first deposit again")
+			move(tx, m, bus.MandateWaiting)
+			save(tx, m, bus.MandateOpen)
+		}
+	}
 }
 
 // TakeEffect is [Deposited] for a deposit that another system matched.
@@ -37,11 +68,19 @@ func TakeEffect(tx work.Tx, take *bus.TakeEffect) (*store.Card, error) {
 	if !card.OpeningDepositDue {
 		return nil, bus.ErrWrongState.At("id", "the card waits for no opening deposit")
 	}
-	Deposited(tx, card, take.Currency, take.Amount)
+	Deposited(tx, card, "", take.Currency, take.Amount)
 	return work.Found(tx.Card(card.ID), "card")
 }
 
-// BatchTakeEffect activates pending cards on an operator's word that their deposits came.
+// CheckTakeEffect says why an operator cannot activate a card.
+func CheckTakeEffect(v work.View, card *store.Card, operator string) error {
+	if !card.OpeningDepositDue || card.Status == bus.CardDeleted || card.Unbinding {
+		return bus.ErrWrongState.At("ids", "card %s waits for no opening deposit", card.ID)
+	}
+	return cards.CheckVerifier(v, card, operator, "ids")
+}
+
+// BatchTakeEffect activates opening cards on an operator's word that their deposits came, which verifies them as a deposit would.
 func BatchTakeEffect(tx work.Tx, batch *bus.BatchTakeEffect) error {
 	if len(batch.IDs) > maxBatch {
 		return bus.ErrInvalidRequest.At("ids", "may name at most %d cards", maxBatch)
@@ -52,14 +91,16 @@ func BatchTakeEffect(tx work.Tx, batch *bus.BatchTakeEffect) error {
 		if card == nil {
 			return bus.ErrNotFound.At("ids", "entry %d is no card", i+1)
 		}
-		if card.Status != bus.CardPending || card.Unbinding {
-			return bus.ErrWrongState.At("ids", "card %s is not pending", id)
+		if err := CheckTakeEffect(tx.View(), card, tx.Actor); err != nil {
+			return err
 		}
 		if slices.Index(batch.IDs, id) == i {
 			pending = append(pending, card)
 		}
 	}
 	for _, card := range pending {
+		card.OpenedBy = ""
+		cards.MarkVerified(tx, card, bus.VerifiedByOperator)
 		takeEffect(tx, card, true, "Activated by an operator")
 	}
 	return nil

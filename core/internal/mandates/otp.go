@@ -39,6 +39,9 @@ func SendOTP(ctx context.Context, env *work.Env, id bus.ID, code string) (*OTP, 
 		return otp, err
 	}
 	channel := env.Channel(m.Channel)
+	if err := env.Read(ctx, func(v work.View) error { return checkAnswering(v, channel, m) }); err != nil {
+		return nil, err
+	}
 	m = store.Await(ctx, watch, channel.Patience(), m, (*store.Reader).Mandate, func(m *store.Mandate) bool { return m.Lodged || !Undecided(m) })
 	if Undecided(m) && !m.Lodged {
 		return nil, bus.ErrUnavailable.At("id", "the bank has yet to say that it has the application")
@@ -68,6 +71,18 @@ func SendOTP(ctx context.Context, env *work.Env, id bus.ID, code string) (*OTP, 
 	return nil, bus.ErrUnavailable.At("", "the bank did not answer; look at the mandate before trying again")
 }
 
+// checkAnswering refuses a code while the bank takes no request, so that it spends none of the customer's tries.
+func checkAnswering(v work.View, channel *work.Channel, m *store.Mandate) error {
+	until := v.AnswersAt(channel)
+	if !until.After(v.Now) || !Undecided(m) {
+		return nil
+	}
+	refusal := bus.ErrChannelUnavailable.At("id", "%s takes no request until %s", channel.Channel, until.Format(work.Minute))
+	at := until.Format("15:04")
+	opens := bus.Prompt{English: "It opens at " + at + ", Hong Kong time.", Chinese: "服務將於香港時間 " + at + " 恢復。"}
+	return work.Adding(opens, work.Because(bus.ReasonMaintenance, refusal))
+}
+
 // Record applies the bank's answer. If the bank refused the code, that refusal
 // comes with the mandate, whose change is still to be committed.
 func (o *OTP) Record(tx work.Tx) (*store.Mandate, error) {
@@ -81,7 +96,7 @@ func (o *OTP) Record(tx work.Tx) (*store.Mandate, error) {
 	was := m.Status
 	switch {
 	case o.result.Outcome == bus.Rejected:
-		explained := tx.ExplainAt(m.Channel, o.result.Code, "", o.result.Reason)
+		explained := tx.ExplainAt(m.Channel, "", o.result.Code, "", o.result.Reason)
 		refusal := bus.ErrBankRejected.At("otp", "%s", explained.Prompt.English)
 		refusal.Bank = explained
 		m.Notef(store.Bank, "The bank refused (%s): %s", explained.Reason, inWords(o.result))

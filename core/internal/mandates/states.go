@@ -37,7 +37,7 @@ var lives = map[link.MandateKind]life{
 			"":                    {Next: next{bus.MandateProcessing}},
 			bus.MandateProcessing: {Code: 1, Next: next{bus.MandateOpen, bus.MandateWaiting, bus.MandateFailed, bus.MandateCancelled, bus.MandateClosed}},
 			bus.MandateWaiting:    {Code: 3, Next: next{bus.MandateOpen, bus.MandateCancelled, bus.MandateClosed}},
-			bus.MandateOpen:       {Code: 2, Next: next{bus.MandateCancelled, bus.MandateClosed}},
+			bus.MandateOpen:       {Code: 2, Next: next{bus.MandateCancelled, bus.MandateClosed, bus.MandateWaiting}},
 			bus.MandateClosed:     {Code: 0},
 			bus.MandateFailed:     {Code: 4},
 			bus.MandateCancelled:  {Code: 5},
@@ -52,7 +52,7 @@ var lives = map[link.MandateKind]life{
 			bus.MandatePending:   {Code: 1, Next: next{bus.MandateEffective, bus.MandateFailed, bus.MandateCancelled}},
 			bus.MandateEffective: {Code: 2, Next: next{bus.MandateCancelled}},
 			bus.MandateFailed:    {Code: 0},
-			bus.MandateCancelled: {Code: 4},
+			bus.MandateCancelled: {Code: 4, Next: next{bus.MandateEffective}}, // Only if it was suspended.
 		},
 		applied: bus.MandateWaiting, lodged: bus.MandatePending, inEffect: bus.MandateEffective,
 		revoked: bus.MandateCancelled, withdrawn: bus.MandateCancelled, verifies: bus.VerifiedByEDDA,
@@ -78,6 +78,7 @@ func move(tx work.Tx, m *store.Mandate, to bus.MandateStatus) {
 	if m.Status != to {
 		m.StatusCode = lives[m.Kind].states.Move(tx, &m.Status, to)
 	}
+	m.Suspended = false
 	if !Undecided(m) {
 		m.ConfirmURL, m.Applicant = "", store.Applicant{}
 		endOTP(m)
@@ -93,7 +94,10 @@ func save(tx work.Tx, m *store.Mandate, was bus.MandateStatus) {
 	m.Usable = m.Status == lives[m.Kind].inEffect && !m.Cancelling
 	tx.SaveMandate(m)
 	card := tx.Card(m.CardID)
-	if card == nil || was == m.Status && wasUsable == m.Usable {
+	if card == nil {
+		return
+	}
+	if freesCard := card.Unbinding && m.Over(); was == m.Status && wasUsable == m.Usable && !freesCard {
 		return
 	}
 	if m.Status != was && was != "" && !Undecided(m) {
@@ -109,10 +113,10 @@ func save(tx work.Tx, m *store.Mandate, was bus.MandateStatus) {
 	wake(tx, card)
 }
 
-// wake has the deposits that wait for one of the card's mandates looked at again.
+// wake has the card's deposits that wait for a mandate, or for their bank to open, looked at again.
 func wake(tx work.Tx, card *store.Card) {
 	for t := range cards.Open(tx.View(), card) {
-		if t.WaitingFor == bus.WaitingMandate {
+		if t.Direction == bus.Deposit && t.Order.Phase == "" && t.WaitingFor != "" {
 			t.Due = store.Due{Lane: store.TimerLane, At: tx.Now}
 			tx.SaveTransfer(t)
 		}
@@ -122,6 +126,9 @@ func wake(tx work.Tx, card *store.Card) {
 func standing(m *store.Mandate) string {
 	if m.Cancelling {
 		return "being cancelled"
+	}
+	if m.Suspended {
+		return "suspended"
 	}
 	return string(m.Status)
 }

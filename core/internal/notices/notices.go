@@ -48,6 +48,10 @@ func (in *Inbox) Notify(ctx context.Context, notice link.Notice) (link.Answer, e
 		err = write(func(tx work.Tx) error { return mandates.Notice(tx, in.Channel, *notice.Mandate) })
 	case notice.Trouble != nil:
 		err = write(func(tx work.Tx) error {
+			failing := notice.Trouble.Kind == link.PullFailed && notice.Trouble.Detail != ""
+			if failing && tx.View().AnswersAt(in.Channel).After(tx.Now) {
+				return bus.ErrUnavailable.At("", "the bank is in a pause; say so again if it outlasts that")
+			}
 			alerts.Trouble(tx, in.Channel.Channel, "", notice.Trouble)
 			return nil
 		})
@@ -128,10 +132,10 @@ func (in *Inbox) book(ctx context.Context, notice *link.Started) error {
 		Actor:   store.Bank,
 		First: func(tx work.Tx) (string, error) {
 			t, err := begin(tx, in.Channel, notice, origin)
-			if err != nil {
+			if t == nil {
 				return "", err
 			}
-			return string(t.ID), nil
+			return string(t.ID), err
 		},
 		Again: func(work.Tx, string) error { return nil },
 		Done: func(tx work.Tx, _ string, refusal *bus.Error) {

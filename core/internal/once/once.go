@@ -30,7 +30,7 @@ type keeping struct{ error }
 
 func (k keeping) Unwrap() error { return k.error }
 
-// Keeping marks a refusal whose operation's changes are to be committed all the same.
+// Keeping marks a refusal whose operation's changes are to be committed all the same, and its result recorded.
 func Keeping(refusal error) error { return keeping{refusal} }
 
 // remembered reports whether a refusal is the request's answer for ever. One
@@ -111,7 +111,10 @@ func (r Request) run(tx work.Tx, undone *bus.Error) (answer, err error) {
 		}
 	}
 	if refusal != nil {
-		answer, result = refusal, ""
+		answer = refusal
+	}
+	if _, kept := errors.AsType[keeping](err); refusal != nil && !kept {
+		result = ""
 	}
 	if r.Digest != "" && (refusal == nil || remembered(refusal)) {
 		tx.AddRequest(r.Digest, store.Request{Content: r.Content, Result: result, Refusal: refusal})

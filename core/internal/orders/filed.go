@@ -88,7 +88,7 @@ func (r *Runner) judgeFiled(tx work.Tx, t *store.Transfer, w Word) (changed bool
 	o.LastHeard = said
 	t.Notef(store.Bank, "%s", said)
 	if verdict == pain.Refused {
-		r.refuse(tx, t, work.Explain(w.Code, w.Reason))
+		r.refuse(tx, t, work.Explain(t.Direction, w.Code, w.Reason))
 		return true
 	}
 	Acknowledge(tx, t)

@@ -2,10 +2,12 @@ package orders
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
+	"github.com/bankgate/bankgate/core/internal/mandates"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -61,7 +63,8 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 			r.flows[t.Direction].Refunded(tx, t)
 		}
 	case verdict == refused:
-		r.refuse(tx, t, a.refusal(tx))
+		doubtMandate(tx, t, a)
+		r.refuse(tx, t, a.refusal(tx, t))
 	case verdict == mismatch:
 		r.doubt(tx, t)
 		t.BankAmount = a.Amount
@@ -72,6 +75,16 @@ func (r *Runner) hear(tx work.Tx, t *store.Transfer, a answer) bool {
 		r.follow(tx, t, a, verdict)
 	}
 	return true
+}
+
+// doubtMandate has the mandate checked at once, if the code of an order's refusal says that the bank may have ended it.
+func doubtMandate(tx work.Tx, t *store.Transfer, a answer) {
+	switch {
+	case slices.Contains(tx.Channel(t.Channel).RecheckAfter, a.Code):
+		_, _ = mandates.Recheck(tx, t.MandateID, "an order was refused with "+a.Code) // One that has ended needs no check.
+	case a.Reason == bus.ReasonMandateLimit:
+		mandates.LookForChange(tx, t.MandateID)
+	}
 }
 
 func describeMismatch(t *store.Transfer, a answer) string {
@@ -121,8 +134,8 @@ func (r *Runner) follow(tx work.Tx, t *store.Transfer, a answer, verdict verdict
 	}
 }
 
-func (a answer) refusal(tx work.Tx) *bus.BankRefusal {
-	return tx.ExplainAt(a.channel, a.Code, a.Cause, a.Reason)
+func (a answer) refusal(tx work.Tx, t *store.Transfer) *bus.BankRefusal {
+	return tx.ExplainAt(a.channel, t.Direction, a.Code, a.Cause, a.Reason)
 }
 
 // note adds an answer to the history, unless it repeats the one before.
@@ -132,7 +145,7 @@ func note(tx work.Tx, t *store.Transfer, a answer) {
 	case a.NoSuchOrder:
 		said = "no such order"
 	case a.Outcome == bus.Rejected:
-		refusal := a.refusal(tx)
+		refusal := a.refusal(tx, t)
 		said = fmt.Sprintf("rejected (%s). %s", refusal.Reason, refusal.Prompt.English)
 	case a.Outcome == bus.Succeeded && !a.agrees:
 		said = fmt.Sprintf("succeeded, but for %s %s and account %s", a.Currency, a.Amount.Grouped(), protocol.Mask(a.Number))

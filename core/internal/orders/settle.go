@@ -126,7 +126,7 @@ func (r *Runner) Resolve(tx work.Tx, t *store.Transfer, moved bus.Amount, bankRe
 		if o.Acknowledged {
 			o.Ruling = store.Overruled
 		}
-		r.refuse(tx, t, work.Explain("", bus.ReasonOther))
+		r.refuse(tx, t, work.Explain(t.Direction, "", bus.ReasonOther))
 	}
 }
 
@@ -145,4 +145,13 @@ func Tally(tx work.Tx, t *store.Transfer) {
 		total.Paid, total.Amount, total.Unpaid = 1, t.Moved, 0
 	}
 	tx.AddToTotals(total)
+}
+
+// Uncount takes a deposit whose money has gone back out of the totals of the day on which it came, and out of its limits.
+func Uncount(tx work.Tx, t *store.Transfer) {
+	limits.GiveBack(tx, t, t.Moved)
+	came := tx.Entries(t.ID)[0].At
+	tx.AddToTotals(bus.Total{
+		Date: protocol.DateOf(came), Channel: t.Channel, Currency: t.Currency, Direction: t.Direction, Paid: -1, Amount: -t.Moved, Unpaid: 1,
+	})
 }

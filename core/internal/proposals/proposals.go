@@ -54,18 +54,25 @@ func Resolve(tx work.Tx, resolve *bus.Resolve) (*store.Proposal, error) {
 	return open(tx, p, t)
 }
 
-// Reverse proposes to give a client back a done withdrawal.
-func Reverse(tx work.Tx, reverse *bus.Justified) (*store.Proposal, error) {
+// Reverse proposes to give a client back a done withdrawal, or a part of it.
+func Reverse(tx work.Tx, reverse *bus.Reverse) (*store.Proposal, error) {
 	t, err := tx.View().TransferOf(bus.Withdrawal, reverse.ID)
 	if err != nil {
 		return nil, err
 	}
-	return open(tx, reversal(t, reverse.Reason), t)
+	p := reversal(t, reverse.Reason)
+	if reverse.Amount != nil {
+		if p.Amount = *reverse.Amount; p.Amount == 0 {
+			return nil, bus.ErrInvalidRequest.At("amount", "may not be zero; leave it out to reverse the whole")
+		}
+	}
+	return open(tx, p, t)
 }
 
 func reversal(t *store.Transfer, reason string) *store.Proposal {
-	fromBank, fee := t.Reversal()
-	return &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeReversal, Reason: reason, Amount: fromBank + fee, Returned: t.Returned > 0}}
+	fromBank, fee := withdrawals.Reversible(t)
+	cameBack := t.Status == bus.StatusDone && t.Returned > 0
+	return &store.Proposal{Proposal: bus.Proposal{Kind: bus.ProposeReversal, Reason: reason, Amount: fromBank + fee, Returned: cameBack}}
 }
 
 // Returned takes a bank's signed word that an amount of a done withdrawal has come back, and proposes to give the client that.
@@ -106,7 +113,7 @@ func check(v work.View, p *store.Proposal, t *store.Transfer) error {
 	case p.Returned && debitedTwice(v, t):
 		return bus.ErrWrongState.At("id", "the bank has debited it twice, so the client may still have the money; ask the bank, and use a correction")
 	case p.Kind == bus.ProposeReversal:
-		return withdrawals.CheckReverse(v, t)
+		return withdrawals.CheckReverse(t, p.Amount)
 	case CheckResolve(v, t) != nil:
 		return CheckResolve(v, t)
 	case t.Direction == bus.Withdrawal && p.Amount > t.Payable():
@@ -188,7 +195,7 @@ func (d *Desk) Approve(tx work.Tx, approve *bus.Act) (*store.Proposal, error) {
 	case bus.ProposeCorrection:
 		correct(tx, p)
 	case bus.ProposeReversal:
-		withdrawals.Reverse(tx, t, p.Reason)
+		withdrawals.Reverse(tx, t, p.Amount, p.Reason)
 	default:
 		d.Orders.Resolve(tx, t, p.Amount, p.BankReference)
 	}

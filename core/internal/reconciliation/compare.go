@@ -118,8 +118,12 @@ func (j *job) judge(t *store.Transfer, b bookings) breaks.Difference {
 	}
 	current := t.Order.Ref == line.Ref && t.Order.Channel == j.run.Channel
 	var ours bus.Amount
-	if current && t.Status != bus.StatusReversed {
+	if current {
 		ours = t.Moved
+	}
+	if current && t.Status == bus.StatusReversed {
+		back, _ := t.Reversal()
+		ours -= back
 	}
 	found := breaks.Difference{Ours: ours, Theirs: b.total}
 	switch {

@@ -79,7 +79,7 @@ func TestWhatAnImportLeftBehindNeverCountsAndIsSweptAway(t *testing.T) {
 		visible = len(tx.LinesByRef(someSource, "FT1"))
 		tx.AddPart(banks, []byte("x"))
 		for range maxUploads + 1 {
-			uploads = append(uploads, tx.NewStatementUpload())
+			uploads = append(uploads, tx.NewUpload(store.StatementUploads))
 			tx.AddPart(uploads[len(uploads)-1], []byte("x"))
 		}
 	})

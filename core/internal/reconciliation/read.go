@@ -75,7 +75,7 @@ func openStatement(ctx context.Context, env *work.Env, asked *bus.PreviewStateme
 		if asked.Upload == "" {
 			return nil
 		}
-		upload, size, err := findUpload(v, asked.Upload)
+		upload, size, err := v.FindUpload(store.StatementUploads, asked.Upload)
 		r.upload, source = upload, env.Store.UploadFile(ctx, upload, size)
 		return err
 	})

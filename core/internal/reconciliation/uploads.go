@@ -2,10 +2,7 @@ package reconciliation
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -19,45 +16,12 @@ import (
 const (
 	// maxUploads bounds the statements that wait to be imported. A further one pushes the oldest out.
 	maxUploads  = 16
-	staleUpload = 24 * time.Hour
 	staleImport = time.Hour
 )
 
 // AddPart stores a part of a statement, and returns the name of the parts so far.
-// The name holds their size, so no part can be skipped or stored twice, and what is imported is what was previewed.
 func AddPart(tx work.Tx, part *bus.UploadStatement) (string, error) {
-	var upload store.Upload
-	var size int64
-	var err error
-	if part.Upload == "" {
-		upload = tx.NewStatementUpload()
-	} else if upload, size, err = findUpload(tx.View(), part.Upload); err != nil {
-		return "", err
-	}
-	if size != tx.UploadSize(upload) {
-		return "", bus.ErrInvalidRequest.At("upload", "a part has been added to it already; go on from the reply to that one")
-	}
-	if size += int64(len(part.Content)); size > statement.MaxBytes {
-		return "", bus.ErrInvalidRequest.At("content", "the file may be at most %d MiB; split it by days", statement.MaxBytes>>20)
-	}
-	tx.AddPart(upload, part.Content)
-	return fmt.Sprintf("%s-%d", strings.TrimPrefix(string(upload), store.StatementUploads), size), nil
-}
-
-// UploadOf describes the upload that [AddPart] named.
-func UploadOf(name string) bus.Upload {
-	_, digits, _ := strings.Cut(name, "-")
-	size, _ := strconv.Atoi(digits)
-	return bus.Upload{Upload: name, Size: size}
-}
-
-func findUpload(v work.View, name string) (store.Upload, int64, error) {
-	id, _, _ := strings.Cut(name, "-")
-	upload, size := store.StatementUploads+store.Upload(id), int64(UploadOf(name).Size)
-	if size <= 0 || size > v.UploadSize(upload) {
-		return "", 0, bus.ErrInvalidRequest.At("upload", "there is no such upload; it may have been imported or have expired, so upload the file again")
-	}
-	return upload, size, nil
+	return tx.AddToUpload(store.StatementUploads, part.Upload, part.Content, statement.MaxBytes)
 }
 
 // abandoned reports whether a copy, whose number is the wall time at which it was begun, is older than an age.
@@ -71,8 +35,8 @@ func Sweep(ctx context.Context, env *work.Env) {
 	var uploads []store.Upload
 	err := env.Read(ctx, func(v work.View) error {
 		staged = slices.DeleteFunc(slices.Clone(v.Staged()), func(s store.Statement) bool { return !abandoned(v, s.Copy, staleImport) })
-		uploads = v.StatementUploadsBefore(v.Clock.Wall().Add(staleUpload))
-		stale := len(v.StatementUploadsBefore(v.Clock.Wall().Add(-staleUpload)))
+		uploads = v.UploadsBefore(store.StatementUploads, v.Clock.Wall().Add(work.StaleUpload))
+		stale := len(v.UploadsBefore(store.StatementUploads, v.Clock.Wall().Add(-work.StaleUpload)))
 		uploads = uploads[:max(stale, len(uploads)-maxUploads)]
 		return nil
 	})

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 	"unicode"
 
 	"github.com/bankgate/bankgate/bus"
@@ -33,6 +34,8 @@ type field struct {
 	index                    []int
 	required, signed, secret bool
 	maxBytes                 int
+	// or names the field that stands in for this one. One of the two must be given, and not both.
+	or string
 	// words are the values of a type that has a closed set.
 	words []string
 }
@@ -53,7 +56,7 @@ func fieldsOf(t reflect.Type) []field {
 		name, options, _ := strings.Cut(sf.Tag.Get("json"), ",")
 		f := field{
 			name: name, index: sf.Index, required: options == "", maxBytes: defaultMaxBytes,
-			signed: sf.Tag.Get("signed") != "", secret: sf.Tag.Get("secret") != "",
+			signed: sf.Tag.Get("signed") != "", secret: sf.Tag.Get("secret") != "", or: sf.Tag.Get("or"),
 		}
 		if most, err := strconv.Atoi(sf.Tag.Get("max")); err == nil {
 			f.maxBytes = most
@@ -76,8 +79,25 @@ func tidyFields(value reflect.Value) (name, problem string) {
 			return f.name, problem
 		}
 	}
+	for _, f := range fieldsOf(value.Type()) {
+		if f.or != "" && given(value, f.name) == given(value, f.or) {
+			return f.name, "is required, or else " + f.or + ", and not both"
+		}
+	}
 	return "", ""
 }
+
+// named returns a struct's field by its name in JSON, or the zero Value.
+func named(value reflect.Value, name string) reflect.Value {
+	for _, f := range fieldsOf(value.Type()) {
+		if f.name == name {
+			return value.FieldByIndex(f.index)
+		}
+	}
+	return reflect.Value{}
+}
+
+func given(value reflect.Value, name string) bool { return named(value, name).Len() > 0 }
 
 // tidy gives a value its one spelling, and says what is wrong with it.
 func (f *field) tidy(v reflect.Value) (problem string) {
@@ -94,6 +114,8 @@ func (f *field) tidy(v reflect.Value) (problem string) {
 		}
 	case reflect.Slice:
 		problem = f.tidyList(v)
+	case reflect.Struct:
+		problem = tidyObject(v)
 	default:
 	}
 	switch {
@@ -103,6 +125,18 @@ func (f *field) tidy(v reflect.Value) (problem string) {
 		return "is required, and may not be zero"
 	}
 	return "is required"
+}
+
+func tidyObject(v reflect.Value) string {
+	if v.IsZero() {
+		return ""
+	}
+	if at, ok := reflect.TypeAssert[time.Time](v); ok {
+		v.Set(reflect.ValueOf(at.Truncate(time.Millisecond).In(protocol.HongKong())))
+		return ""
+	}
+	name, problem := tidyFields(v)
+	return strings.TrimSpace(name + " " + problem)
 }
 
 func (f *field) tidyList(v reflect.Value) string {

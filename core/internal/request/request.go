@@ -3,7 +3,7 @@
 //
 // A request's type is its whole description. A field without omitzero is
 // required. The tag max bounds a string, signed lets an amount be below zero,
-// and secret keeps a value out of the records.
+// secret keeps a value out of the records, and or names a field that can stand in.
 package request
 
 import (
@@ -11,14 +11,58 @@ import (
 	"errors"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/protocol"
 )
 
-var strict = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.UnmarshalFromFunc(readAmounts)))
+var strict = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.JoinUnmarshalers(
+	json.UnmarshalFromFunc(readAmounts), json.UnmarshalFunc(readDate), json.UnmarshalFunc(readTime),
+)))
+
+// readDate also takes 9999999, as text or as a number, which is how brokers' systems write "never".
+func readDate(data []byte, date *bus.Date) error {
+	if string(data) == "null" {
+		return nil
+	}
+	text, err := protocol.JSONScalar(data)
+	if err != nil {
+		return errors.New("must be a date such as 2026-12-31")
+	}
+	if protocol.Clean(text) == "9999999" {
+		text = "9999-12-31"
+	}
+	return date.UnmarshalText([]byte(text))
+}
+
+// readTime wants an offset, since a time without one is not the same in every zone.
+func readTime(data []byte, at *time.Time) (err error) {
+	if string(data) == "null" {
+		return nil
+	}
+	text, _ := protocol.JSONScalar(data) // Anything else is no time either.
+	text = strings.ToUpper(strings.Replace(protocol.Clean(text), " ", "T", 1))
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05Z0700"} {
+		if *at, err = time.Parse(layout, text); err == nil && at.Year() > 1 && at.Year() < 9999 {
+			return nil
+		}
+	}
+	return errors.New("must be a time with its offset, such as 2026-12-31T15:00:00+08:00")
+}
+
+// Claim returns the item that a request is about, and the client whose it is said to be, if it says both.
+func Claim[T any](request *T) (id bus.ID, uid bus.UID, made bool) {
+	value := reflect.ValueOf(request).Elem()
+	item, client := named(value, "id"), named(value, "uid")
+	if !item.IsValid() || !client.IsValid() {
+		return "", "", false
+	}
+	return bus.ID(item.String()), bus.UID(client.String()), item.Len() > 0 && client.Len() > 0
+}
 
 // readAmounts takes null for a figure that is not given, as it is for any other field. It would otherwise be stored as zero.
 func readAmounts(in *jsontext.Decoder, amounts *bus.Amounts) error {
@@ -82,6 +126,8 @@ func explain(err error, fields []field) error {
 		return bus.ErrInvalidRequest.At(name, "names one thing twice")
 	case semantic.GoType == nil:
 		return bus.ErrInvalidRequest.At(name, "is malformed")
+	case semantic.Err != nil && isMoment(semantic.GoType):
+		return bus.ErrInvalidRequest.At(name, "%v", semantic.Err)
 	case semantic.Err != nil && parsesItself(semantic.GoType) && (semantic.JSONKind == '"' || semantic.JSONKind == 0 || hasMethod(semantic.GoType, "UnmarshalJSON")):
 		return bus.ErrInvalidRequest.At(name, "%v", semantic.Err)
 	}
@@ -102,6 +148,13 @@ func parsesItself(t reflect.Type) bool {
 	return hasMethod(t, "UnmarshalText") || hasMethod(t, "UnmarshalJSON")
 }
 
+func isMoment(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t == reflect.TypeFor[bus.Date]() || t == reflect.TypeFor[time.Time]()
+}
+
 func hasMethod(t reflect.Type, name string) bool {
 	_, found := reflect.PointerTo(t).MethodByName(name)
 	return found
@@ -119,6 +172,8 @@ func wanted(t reflect.Type) string {
 		return "a whole number"
 	case kind == reflect.Slice:
 		return "a list"
+	case kind == reflect.Struct:
+		return "an object"
 	case kind == reflect.Map:
 		return `an object such as {"HKD": "1234.50"}`
 	}

@@ -26,12 +26,12 @@ func Listed(rules bus.RiskRules, list bus.RiskList, value string) bool {
 	return found
 }
 
-// ListedAreas returns the client's region and the card's countries that are on the list of areas.
+// ListedAreas returns those of the client's region, the holder's country and the card's countries that are on the list of areas.
 func ListedAreas(rules bus.RiskRules, account *store.Account, card *store.Card) []string {
 	if len(rules.Lists[bus.ListAreas]) == 0 {
 		return nil
 	}
-	areas := slices.Compact(slices.Sorted(slices.Values(append(cards.Countries(card), account.Region))))
+	areas := slices.Compact(slices.Sorted(slices.Values(append(cards.Countries(card), account.Region, card.Country))))
 	return slices.DeleteFunc(areas, func(area string) bool { return !Listed(rules, bus.ListAreas, area) })
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/protocol"
@@ -21,6 +22,10 @@ type CardState struct {
 	HolderAccepted bool `json:"holder_accepted,omitzero"`
 	// ChangedBy are the operators who have changed its account since it was last verified.
 	ChangedBy []string `json:"changed_by,omitzero"`
+	// OpenedBy is the deposit by which its online opening took effect.
+	OpenedBy bus.ID `json:"opened_by,omitzero"`
+	// PendingSince is when a refund of that deposit made it pending again.
+	PendingSince time.Time `json:"pending_since,omitzero"`
 	// FlaggedNumbers are numbers that it had while it was flagged, and no longer has.
 	FlaggedNumbers []string `json:"flagged_numbers,omitzero"`
 }
@@ -48,7 +53,7 @@ func (c *Card) maskedItem() any {
 var cards = newTable("cards",
 	func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &c.CardState} },
 	"uid", func(c *Card) []any { return []any{c.UID} },
-	"number status verify", func(c *Card) []any { return []any{c.Number, c.Status, c.Verify} },
+	"number status verify clearing_code", func(c *Card) []any { return []any{c.Number, c.Status, c.Verify, c.ClearingCode} },
 )
 
 // Card returns a card, or nil.
@@ -58,6 +63,10 @@ func (r *Reader) Card(id bus.ID) *Card {
 
 // SaveCard creates or updates a card.
 func (tx *Tx) SaveCard(card *Card) {
+	if keeper := tx.batch.hooks.Timekeeper; keeper != nil {
+		cards.identify(tx, card)
+		keeper.Card(tx, card)
+	}
 	cards.save(tx, card, card)
 	tx.forget(cacheKey{"cards", string(card.ID)})
 	tx.FactsChanged(card.UID)
@@ -86,4 +95,14 @@ func (r *Reader) EveryCard(uid bus.UID, page bus.Page) ([]*Card, bus.More) {
 // CardsToReview returns the cards whose proofs await review.
 func (r *Reader) CardsToReview(page bus.Page) ([]*Card, bus.More) {
 	return cards.page(r, filter{where: []string{"verify = 'verifying' AND status <> 'deleted'"}}, page, oldestFirst)
+}
+
+// FindCards returns the cards that a list asks for, the oldest first.
+func (r *Reader) FindCards(list bus.FindCards) ([]*Card, bus.More) {
+	var f filter
+	equal(&f, "uid", list.UID)
+	equal(&f, "status", list.Status)
+	equal(&f, "verify", list.Verify)
+	equal(&f, "clearing_code", list.ClearingCode)
+	return cards.page(r, f, list.Page, oldestFirst)
 }

@@ -14,7 +14,7 @@ var tables = []struct{ name, key string }{
 	{"ledger", "id"}, {"journal", "id"}, {"cards", "id"}, {"mandates", "id"}, {"transfers", "id"},
 	{"proposals", "id"}, {"alerts", "id"}, {"reconciliations", "id"}, {"statement_lines", "id"},
 	{"breaks", "id"}, {"files", "id"}, {"operators", "name"}, {"tokens", "digest"}, {"audit", "id"},
-	{"upload_parts", "id"}, {"submissions", "id"}, {"bank_files", "id"},
+	{"upload_parts", "id"}, {"submissions", "id"}, {"bank_files", "id"}, {"deadlines", "id"},
 }
 
 // CopyTo copies every record into an empty store, in one transaction, which

@@ -45,6 +45,12 @@ var causesOfFormat1 = map[string][]bus.Cause{
 	"Deposits started at this bank are switched off.":                       {bus.CauseChannelUnavailable},
 }
 
+// endingsOfFormat1 gives a reason to the bad ends that had none.
+var endingsOfFormat1 = map[bus.Status]bus.Reason{
+	bus.StatusRejected: bus.ReasonRejectedByBroker, bus.StatusCancelled: bus.ReasonCancelled,
+	bus.StatusReversed: bus.ReasonReversed, bus.StatusRefunded: bus.ReasonRefunded,
+}
+
 func mentionsOfFormat1(words ...string) (mentions []Mention) {
 	for _, word := range words {
 		for _, cause := range causesOfFormat1[word] {
@@ -68,6 +74,9 @@ func (r *Reader) upgrade(t *Transfer, state string) {
 	t.Shown = mentionsOfFormat1(append(old.Shown, string(t.Attention), t.AttentionDetail)...)
 	if t.Direction == bus.Withdrawal {
 		upgradeWithdrawal(t, old)
+	}
+	if reason := endingsOfFormat1[t.Status]; reason != "" && t.Refusal == nil {
+		t.Refusal = &bus.BankRefusal{Reason: reason, Prompt: reason.PromptFor(t.Direction)}
 	}
 	if old.Approved {
 		overruled := mentionsOfFormat1(append(old.Shown, "automatic_off", "daily_stop", "funding_balance", "daily_count")...)

@@ -24,6 +24,7 @@ const (
 	kindSubmission = "sb"
 	kindBankFile   = "bf"
 	kindEvent      = "ev"
+	kindEntry      = "le"
 	kindAudit      = "au"
 
 	idDigits = 11
@@ -56,3 +57,23 @@ func CompareIDs(a, b bus.ID) int { return cmp.Compare(rowOf(a), rowOf(b)) }
 func EventsFrom(t time.Time) bus.ID { return makeID(kindEvent, t.UnixMicro()) }
 
 func fromMicros(n int64) time.Time { return time.UnixMicro(n).In(protocol.HongKong()) }
+
+// ClientOf returns whose an item is, or "" if there is no such item or it is nobody's.
+func (r *Reader) ClientOf(id bus.ID) bus.UID {
+	kind, _, _ := strings.Cut(string(id), "_")
+	switch kind {
+	case kindWithdrawal, kindDeposit:
+		return cmp.Or(r.Transfer(id), &Transfer{}).UID
+	case kindCard:
+		return cmp.Or(r.Card(id), &Card{}).UID
+	case kindMandate:
+		return cmp.Or(r.Mandate(id), &Mandate{}).UID
+	case kindProposal:
+		return cmp.Or(r.Proposal(id), &Proposal{}).UID
+	case kindBreak:
+		return cmp.Or(r.Break(id), &Break{}).UID
+	case kindFile:
+		return cmp.Or(r.File(id), &bus.File{}).UID
+	}
+	return ""
+}

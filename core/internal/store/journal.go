@@ -91,8 +91,14 @@ func (r *Reader) History(id bus.ID) []bus.Note {
 }
 
 // Events returns the events after the page's cursor, in the order of their commits.
-func (r *Reader) Events(page bus.Page) ([]bus.Event, bus.More) {
+func (r *Reader) Events(page bus.Page) ([]bus.Event, bus.More) { return r.EventsOf("", page) }
+
+// EventsOf is [Reader.Events] for one client or, given none, for all.
+func (r *Reader) EventsOf(uid bus.UID, page bus.Page) ([]bus.Event, bus.More) {
 	f := filter{where: []string{"type <> ''"}}
+	if uid != "" {
+		f.and("uid = ? AND uid <> ''", uid) // The second is the condition of the index.
+	}
 	clause, size := f.paged(page, oldestFirst)
 	var events []bus.Event
 	r.query(func(values row) {

@@ -102,6 +102,7 @@ const (
 	EntryDeduct     EntryKind = "deduct"
 	EntryCredit     EntryKind = "credit"
 	EntryUnhold     EntryKind = "unhold"
+	EntrySpend      EntryKind = "spend"
 	EntryRefund     EntryKind = "refund"
 	EntryCorrection EntryKind = "correction"
 )
@@ -130,6 +131,68 @@ func (r *Reader) Entries(item bus.ID) []bus.Entry {
 		})
 	}, `SELECT at, kind, from_book, to_book, currency, amount, memo FROM ledger WHERE item_id = ? ORDER BY id`, rowOf(item))
 	return entries
+}
+
+// The changes that an entry makes to its client's two balances.
+const (
+	availableChange = `CASE WHEN to_book = 'available' THEN amount WHEN from_book = 'available' THEN -amount ELSE 0 END`
+	frozenChange    = `CASE WHEN to_book = 'frozen' THEN amount WHEN from_book = 'frozen' THEN -amount ELSE 0 END`
+)
+
+// LedgerLines returns a page of the entries that changed a client's balance, each with its memo as its reason.
+func (r *Reader) LedgerLines(get bus.GetStatement) ([]bus.LedgerLine, bus.More) {
+	var f filter
+	f.and("uid = ? AND currency = ?", get.UID, get.Currency)
+	f.and("(from_book IN ('available', 'frozen') OR to_book IN ('available', 'frozen'))")
+	if get.From != "" {
+		f.and("at >= ?", get.From.Start())
+	}
+	if get.To != "" {
+		f.and("at < ?", get.To.AddDays(1).Start())
+	}
+	clause, size := f.paged(get.Page, order(!get.NewestFirst))
+	var lines []bus.LedgerLine
+	r.query(func(v row) {
+		line := bus.LedgerLine{
+			ID: makeID(kindEntry, v.int(0)), At: v.time(1), Kind: v.text(2), Reason: v.text(3), Amount: bus.Amount(v.int(4)),
+			AvailableChange: bus.Amount(v.int(5)), FrozenChange: bus.Amount(v.int(6)),
+		}
+		if kind := transferKinds[EntryKind(line.Kind)]; kind != "" {
+			line.TransferID = makeID(kind, v.int(7))
+		}
+		lines = append(lines, line)
+	}, `SELECT id, at, kind, memo, amount, `+availableChange+`, `+frozenChange+`, item_id FROM ledger WHERE `+clause, f.args...)
+	lines, more := cut(lines, size, func(line bus.LedgerLine) bus.ID { return line.ID })
+	r.addBalances(get, lines)
+	return lines, more
+}
+
+// transferKinds gives the kind of transfer that each kind of entry belongs to.
+var transferKinds = map[EntryKind]string{
+	EntryFreeze: kindWithdrawal, EntrySettle: kindWithdrawal, EntryFee: kindWithdrawal, EntryRelease: kindWithdrawal, EntryReverse: kindWithdrawal,
+	EntryCredit: kindDeposit, EntryUnhold: kindDeposit, EntrySpend: kindDeposit, EntryRefund: kindDeposit,
+}
+
+// addBalances works back from the present balance, since it is recent lines that are asked for most.
+func (r *Reader) addBalances(get bus.GetStatement, lines []bus.LedgerLine) {
+	if len(lines) == 0 {
+		return
+	}
+	latestFirst, latest := slices.Backward(lines), lines[len(lines)-1]
+	if get.NewestFirst {
+		latestFirst, latest = slices.All(lines), lines[0]
+	}
+	balance := r.Balances(get.UID).In(get.Currency)
+	available, frozen := balance.Available, balance.Frozen
+	r.query(func(values row) {
+		available -= bus.Amount(values.int(0))
+		frozen -= bus.Amount(values.int(1))
+	}, `SELECT CAST(sum(`+availableChange+`) AS BIGINT), CAST(sum(`+frozenChange+`) AS BIGINT)
+		FROM ledger WHERE uid = ? AND currency = ? AND id > ?`, get.UID, get.Currency, rowOf(latest.ID))
+	for i, line := range latestFirst {
+		lines[i].Available, lines[i].Frozen = available, frozen
+		available, frozen = available-line.AvailableChange, frozen-line.FrozenChange
+	}
 }
 
 // FrozenTotals returns all clients' frozen money.

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/bankgate/bankgate/bus"
@@ -36,6 +38,10 @@ type MandateState struct {
 	Calling bool `json:"calling,omitzero"`
 	// AskAgain is true if a check was asked for during that call, whose answer may be older than its cause.
 	AskAgain bool `json:"ask_again,omitzero"`
+	// AskedAt is when the bank was last called about it.
+	AskedAt time.Time `json:"asked_at,omitzero"`
+	// AmendedAt is the wall time as of which the bank last suspended it, restored it or changed its limit.
+	AmendedAt time.Time `json:"amended_at,omitzero"`
 	// SlowSince is when the fast polls ran out.
 	SlowSince time.Time `json:"slow_since,omitzero"`
 	OTPID     string    `json:"otp_id,omitzero"`
@@ -57,16 +63,23 @@ type Applicant struct {
 // Item returns the mandate as the API shows it.
 func (m *Mandate) Item() bus.Mandate { return m.Mandate }
 
+// Over reports whether the mandate has ended for good.
+func (m *Mandate) Over() bool { return m.Status.Ended() && !m.Suspended }
+
 func (m *Mandate) due() Due { return m.Due }
 
 func (m *Mandate) headline() headline {
-	return headline{"mandates", string(m.Status), m.UID, fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.OTPIdentifier, m.ConfirmURL, m.Cancelling)}
+	detail := fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.OTPIdentifier, m.ConfirmURL, m.Cancelling, m.Suspended, m.LimitAmount)
+	return headline{"mandates", string(m.Status), m.UID, detail}
 }
 
 var mandates = newTable("mandates",
 	func(m *Mandate) fields { return fields{&m.ID, kindMandate, &m.Mandate, &m.MandateState} },
 	"uid card_id channel", func(m *Mandate) []any { return []any{m.UID, rowOf(m.CardID), m.Channel} },
-	"bank_id lane due", func(m *Mandate) []any { return m.Due.columns(m.BankMandateID) },
+	"status code bank_id lane due", func(m *Mandate) []any {
+		code := strings.ToUpper(cmp.Or(m.Refusal, &bus.BankRefusal{}).Code)
+		return m.Due.columns(m.Status, code, m.BankMandateID)
+	},
 )
 
 // Mandate returns a mandate, or nil.
@@ -112,6 +125,19 @@ func (r *Reader) MandatesByBankID(bankID string) []*Mandate {
 // Mandates returns a client's mandates.
 func (r *Reader) Mandates(uid bus.UID, page bus.Page) ([]*Mandate, bus.More) {
 	return mandates.page(r, filter{[]string{"uid = ?"}, []any{uid}}, page, newestFirst)
+}
+
+// FindMandates returns the mandates that a list asks for.
+func (r *Reader) FindMandates(list bus.FindMandates) ([]*Mandate, bus.More) {
+	var f filter
+	equal(&f, "uid", list.UID)
+	equal(&f, "status", list.Status)
+	equal(&f, "channel", list.Channel)
+	equal(&f, "code", strings.ToUpper(list.Code))
+	if list.ClearingCode != "" {
+		f.and("EXISTS (SELECT 1 FROM cards WHERE cards.id = card_id AND clearing_code = ?)", list.ClearingCode)
+	}
+	return mandates.page(r, f, list.Page, newestFirst)
 }
 
 // DueMandates returns the mandates that are due in a lane.

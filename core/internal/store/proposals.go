@@ -23,7 +23,13 @@ var proposals = newTable("proposals",
 func (r *Reader) Proposal(id bus.ID) *Proposal { return proposals.get(r, id) }
 
 // SaveProposal creates or updates a proposal.
-func (tx *Tx) SaveProposal(proposal *Proposal) { proposals.save(tx, proposal, proposal) }
+func (tx *Tx) SaveProposal(proposal *Proposal) {
+	if keeper := tx.batch.hooks.Timekeeper; keeper != nil {
+		proposals.identify(tx, proposal)
+		keeper.Proposal(tx, proposal)
+	}
+	proposals.save(tx, proposal, proposal)
+}
 
 // Proposals returns the proposals that a list asks for.
 func (r *Reader) Proposals(list bus.ListProposals) ([]*Proposal, bus.More) {

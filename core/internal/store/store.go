@@ -44,10 +44,12 @@ type Committer func(commit func() error) error
 
 func direct(commit func() error) error { return commit() }
 
-// Hooks are called by the writer, and must not block. All but Review follow a commit.
+// Hooks are called by the writer, and must not block. All but the first two follow a commit.
 type Hooks struct {
 	// Review ends each operation that changed facts, as a part of it.
 	Review func(*Tx, Changes)
+	// Timekeeper is also a part of the operation.
+	Timekeeper Timekeeper
 	// Due is told of each item saved with work to come.
 	Due func(Due)
 	// Events is told that the commit holds events.

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -58,15 +59,27 @@ type TransferState struct {
 	ExpectedOn bus.Date `json:"expected_on,omitzero"`
 	// Creator is the operator who made it, if one did.
 	Creator string `json:"creator,omitzero"`
+	// Reason is why it was made, if its maker said.
+	Reason string `json:"reason,omitzero"`
 	// Screening and Deduction are how name screening and the omnibus deduction stand.
 	Screening Check `json:"screening,omitzero"`
 	Deduction Check `json:"deduction,omitzero"`
 	// ScreenBy is when a screening that has been asked for counts as unanswered.
 	ScreenBy time.Time `json:"screen_by,omitzero"`
-	// DeductBy is when a person is asked for, if the deduction has not been reported.
+	// DeductBy is set once the deduction has been asked for. It is when a person is, if there has been no report.
 	DeductBy time.Time `json:"deduct_by,omitzero"`
 
-	Due Due `json:"due,omitzero"`
+	Wait Wait `json:"wait,omitzero"`
+	Due  Due  `json:"due,omitzero"`
+}
+
+// Wait is a transfer's present wait for a person, which raises an alert if it lasts.
+type Wait struct {
+	Alert bus.AlertKind `json:"alert"`
+	Step  bus.Step      `json:"step,omitzero"`
+	Since time.Time     `json:"since"`
+	// Raised counts the alerts that it has raised.
+	Raised int `json:"raised,omitzero"`
 }
 
 // Party is the holder and the account at the other end of a transfer.
@@ -183,6 +196,14 @@ func (t *Transfer) Reversal() (fromBank, fee bus.Amount) {
 	return t.Moved, t.Fee
 }
 
+// StillHeld returns the part of a deposit that is frozen for its investment.
+func (t *Transfer) StillHeld() bus.Amount {
+	if !t.Held {
+		return 0
+	}
+	return t.Moved - t.Spent
+}
+
 // Route is the channel that carries a transfer, or "manual:" and its method.
 type Route string
 
@@ -235,6 +256,9 @@ func (t *Transfer) headline() headline {
 	}
 	if t.Held {
 		h.detail += "held"
+	}
+	if t.Status == bus.StatusReversed || t.Spent+t.Estimate > 0 || t.DeductionRefund != "" {
+		h.detail += fmt.Sprint(t.Amount, t.Returned, t.Spent, t.DeductionOwed)
 	}
 	if t.WaitingFor == bus.WaitingOmnibus {
 		h.detail += "omnibus" // The system that deducts acts on this event.

@@ -16,17 +16,17 @@ var transfers = newTable("transfers",
 		}
 		return fields{&t.ID, kind, &t.Transfer, &t.TransferState}
 	},
-	"direction uid card_id currency amount created_at",
+	"direction uid card_id currency created_at",
 	func(t *Transfer) []any {
-		return []any{t.Direction, t.UID, rowOf(t.CardID), t.Currency, t.Amount, t.CreatedAt}
+		return []any{t.Direction, t.UID, rowOf(t.CardID), t.Currency, t.CreatedAt}
 	},
-	"status route attention debit_day manual_ref paid_at lane due",
+	"amount status route attention debit_day manual_ref paid_at lane due",
 	func(t *Transfer) []any {
 		manualRef := t.PastSubmission()
 		if t.ByHand() {
 			manualRef = cmp.Or(t.BankReference, t.Order.Submission, manualRef)
 		}
-		return t.Due.columns(t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), orNull(protocol.Compact(manualRef)), timeOrNull(t.PaidAt))
+		return t.Due.columns(t.Amount, t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), orNull(protocol.Compact(manualRef)), timeOrNull(t.PaidAt))
 	},
 )
 
@@ -49,6 +49,10 @@ func (tx *Tx) NewTransfer(t *Transfer) {
 // SaveTransfer creates or updates a transfer.
 func (tx *Tx) SaveTransfer(t *Transfer) {
 	t.Format, t.UpdatedAt, t.Step = currentFormat, tx.Now, t.AwaitedStep()
+	if keeper := tx.batch.hooks.Timekeeper; keeper != nil {
+		transfers.identify(tx, t)
+		keeper.Transfer(tx, t)
+	}
 	transfers.save(tx, t, t)
 	// The writer keeps a transfer for as long as its bank's reply is about to come.
 	if key := (cacheKey{"transfers", string(t.ID)}); t.Order.Phase == Sending {

@@ -58,20 +58,35 @@ func (p *partsReader) Read(into []byte) (n int, err error) {
 	return n, nil
 }
 
-// StatementUploads begins the name of each statement that an operator uploads. No other upload is ever dropped for its age.
-const StatementUploads = "statement/"
+// UploadKind begins the name of each file that a caller uploads. No other upload is ever dropped for its age.
+type UploadKind string
 
-// NewStatementUpload returns a name that no upload has had.
-func (tx *Tx) NewStatementUpload() Upload {
+// The kinds. A proof's name goes on with its card.
+const (
+	StatementUploads UploadKind = "statement/"
+	ProofUploads     UploadKind = "proof/"
+)
+
+// NewUpload returns a name that no upload has had.
+func (tx *Tx) NewUpload(kind UploadKind) Upload {
 	tx.wrote = true
-	return StatementUploads + Upload(strconv.FormatInt(tx.nextID(), 36))
+	return Upload(kind) + Upload(strconv.FormatInt(tx.nextID(), 36))
 }
 
-// StatementUploadsBefore returns the statements whose upload began before a wall time.
-func (r *Reader) StatementUploadsBefore(wall time.Time) (uploads []Upload) {
+// UploadsBefore returns the files of a kind whose upload began before a wall time, the oldest first.
+func (r *Reader) UploadsBefore(kind UploadKind, wall time.Time) (uploads []Upload) {
 	r.query(func(values row) { uploads = append(uploads, Upload(values.text(0))) },
-		`SELECT upload FROM upload_parts WHERE start = 0 AND upload LIKE ? AND id < ? ORDER BY id LIMIT ?`, StatementUploads+"%", wall, maxPage)
+		`SELECT upload FROM upload_parts WHERE start = 0 AND upload BETWEEN ? AND ? AND id < ? ORDER BY id LIMIT ?`, kind, kind+"~", wall, maxPage)
 	return uploads
+}
+
+// UploadContent returns the whole of a file.
+func (r *Reader) UploadContent(upload Upload) (content []byte) {
+	r.query(func(values row) {
+		part, _ := values[0].([]byte)
+		content = append(content, part...)
+	}, `SELECT content FROM upload_parts WHERE upload = ? ORDER BY start`, upload)
+	return content
 }
 
 // DropLastParts deletes a few parts from a file's end, so that a large one does not hold the writer, and reports whether any are left.

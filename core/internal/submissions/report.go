@@ -18,10 +18,11 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-// reasons are ISO's codes that are about the payee. The rest, such as a lack of funds, are about us.
+// reasons are ISO's codes that have a word of ours.
 var reasons = map[string]bus.Reason{
 	"AC01": bus.ReasonWrongAccount, "AC03": bus.ReasonWrongAccount, "AC04": bus.ReasonAccountClosed, "AC07": bus.ReasonAccountClosed,
-	"AC06": bus.ReasonAccountAbnormal, "BE01": bus.ReasonWrongName,
+	"AC06": bus.ReasonAccountAbnormal, "BE01": bus.ReasonWrongName, "AM02": bus.ReasonLimitExceeded, "AM14": bus.ReasonLimitExceeded,
+	"AM04": bus.ReasonInsufficientFunds,
 }
 
 // applyReport gives each payment the status that is nearest to it: its own, its block's or the file's.

@@ -112,12 +112,34 @@ func confirm(tx work.Tx, t *store.Transfer, method bus.Method, operator *store.O
 // passRemittance is an operator's leave for an order that may not go by itself.
 func passRemittance(v work.View, t *store.Transfer, operator *store.Operator, shown []store.Mention) error {
 	findings := gate.Check(v, t)
-	tooSoon := findings.Named(bus.CauseDeductionAwaited, bus.CauseScreeningAwaited)
-	if err := cmp.Or(findings.Needing(bus.RemedyNone).Objection(), tooSoon.Objection()); err != nil {
+	if err := checkRemittable(findings); err != nil {
 		return err
 	}
 	accept(t, findings, bus.RemedyRemittance, operator, shown)
 	return nil
+}
+
+func checkRemittable(findings gate.Findings) error {
+	tooSoon := findings.Named(bus.CauseDeductionAwaited, bus.CauseScreeningAwaited)
+	return cmp.Or(findings.Needing(bus.RemedyNone).Objection(), tooSoon.Objection())
+}
+
+// CanPass reports whether anything that an operator could enter would pass the step that a withdrawal awaits.
+func CanPass(v work.View, t *store.Transfer) bool {
+	switch {
+	case t.Step == bus.StepConfirm:
+		return slices.ContainsFunc(Offers(v, v.Card(t.CardID), t.Currency), func(offer bus.MethodOffer) bool {
+			trial := *t
+			chosen, err := reroute(v, t, offer.Method)
+			chosen.apply(v, &trial)
+			return err == nil && len(gate.Check(v, &trial).Needing(bus.RemedyNone)) == 0
+		})
+	case t.Step == bus.StepRemittance && t.ByHand():
+		return checkRecordable(v, t) == nil
+	case t.Step == bus.StepRemittance:
+		return checkRemittable(gate.Check(v, t)) == nil
+	}
+	return t.Step == bus.StepAudit
 }
 
 // CheckRetry says why a withdrawal cannot be sent back to Confirm.

@@ -33,43 +33,59 @@ func draft(v work.View, asked bus.QuoteWithdrawal, source bus.Source, only bus.C
 		chosen.apply(v, t)
 		t.QuotedFee = t.Fee
 	}
-	return t, cmp.Or(gate.Check(v, t).Refusal(), unroutable)
+	refusal := gate.Check(v, t).Refusal()
+	// It is the mandate that would have activated and verified the card, so its lack is the cause.
+	ofCard := errors.Is(refusal, bus.ErrCardInvalid) || errors.Is(refusal, bus.ErrCardUnverified)
+	if ofCard && errors.Is(unroutable, bus.ErrBSTNotAuthorized) {
+		return t, unroutable
+	}
+	return t, cmp.Or(refusal, unroutable)
 }
 
 // checkFunds refuses an amount that the client cannot have frozen.
 func checkFunds(v work.View, t *store.Transfer) error {
-	most, aboveMargin := withdrawable(v, t)
+	most, aboveMargin := withdrawable(v, t.UID, t.Currency)
+	limit := work.AtMost(t.Currency, min(most, aboveMargin))
 	if t.Amount > most {
-		return bus.ErrInsufficientFunds.At("amount", "at most %s %s can be withdrawn", t.Currency, most)
+		return work.Adding(limit, bus.ErrInsufficientFunds.At("amount", "at most %s %s can be withdrawn", t.Currency, most))
 	}
 	if t.Amount > aboveMargin {
-		return bus.ErrAboveCashWithdrawable.At("amount", "at most %s %s can be withdrawn above the margin requirement", t.Currency, aboveMargin)
+		return work.Adding(limit,
+			bus.ErrAboveCashWithdrawable.At("amount", "at most %s %s can be withdrawn above the margin requirement", t.Currency, aboveMargin))
 	}
 	return nil
 }
 
 // withdrawable returns the maximum withdrawable, and the cash above the margin requirement.
-func withdrawable(v work.View, t *store.Transfer) (most, aboveMargin bus.Amount) {
-	account, balance := v.Account(t.UID), v.Balances(t.UID).In(t.Currency)
-	return accounts.MaxWithdrawable(account, balance), max(0, balance.Available-account.MarginRequirement[t.Currency])
+func withdrawable(v work.View, uid bus.UID, currency bus.Currency) (most, aboveMargin bus.Amount) {
+	account, balance := v.Account(uid), v.Balances(uid).In(currency)
+	return accounts.MaxWithdrawable(account, balance), max(0, balance.Available-account.MarginRequirement[currency])
 }
 
-// Quote runs every check, and says what the withdrawal would be.
-func Quote(v work.View, asked *bus.QuoteWithdrawal) (bus.Quote, error) {
-	t, err := draft(v, *asked, bus.SourceClient, "")
-	if err == nil {
-		err = checkFunds(v, t)
-	}
+// Most returns the largest amount that a client's funds allow.
+func Most(v work.View, uid bus.UID, currency bus.Currency) bus.Amount {
+	most, aboveMargin := withdrawable(v, uid, currency)
+	return min(most, aboveMargin)
+}
+
+// Try runs every check on a client's withdrawal. Once its card is found, it returns the withdrawal as it would be made, refused or not.
+func Try(v work.View, asked bus.QuoteWithdrawal) (*store.Transfer, error) {
+	t, err := draft(v, asked, bus.SourceClient, "")
 	if err != nil {
-		return bus.Quote{}, err
+		return t, err
 	}
-	most, aboveMargin := withdrawable(v, t)
-	quote := bus.Quote{MaxWithdrawable: min(most, aboveMargin), Method: t.Method, Fee: t.Fee, Methods: offers(v, v.Card(t.CardID), t.Currency)}
-	quote.Missing = lacks(v, t, t.Method).String()
-	for i, offer := range quote.Methods {
-		quote.Methods[i].Missing = lacks(v, t, offer.Method).String()
+	t.Nth = acceptedToday(v, v.Balances(t.UID)) + 1
+	return t, checkFunds(v, t)
+}
+
+// acceptedToday counts a client's withdrawals of the day, in every currency.
+func acceptedToday(v work.View, balances *store.Balances) (count int) {
+	for _, b := range balances.List {
+		if b.Day == v.Today() {
+			count += b.DayCount
+		}
 	}
-	return quote, nil
+	return count
 }
 
 // DraftForClient returns the withdrawal that an operator's request would make, and stores nothing.

@@ -2,10 +2,12 @@ package withdrawals
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/ledger"
+	"github.com/bankgate/bankgate/core/internal/once"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/risk"
 	"github.com/bankgate/bankgate/core/internal/store"
@@ -37,17 +39,45 @@ type bankRequest struct {
 }
 
 // FromBank treats a customer's request at the bank like any other withdrawal. The bank pays only on its order.
+// One that is refused is kept as a rejected withdrawal, which comes with the refusal, since no caller of ours has seen it.
 func (d *Desk) FromBank(tx work.Tx, channel *work.Channel, started *link.Started, origin work.Origin) (*store.Transfer, error) {
-	if !channel.Config.BankWithdrawals {
-		return nil, bus.ErrChannelUnavailable.At("", "withdrawals started at %s are switched off", channel.Channel)
+	var t *store.Transfer
+	var err error
+	switch card := tx.CardByNumber(started.UID, protocol.Compact(started.Number)); {
+	case !channel.Config.BankWithdrawals:
+		err = bus.ErrChannelUnavailable.At("", "withdrawals started at %s are switched off", channel.Channel)
+	case card == nil:
+		err = bus.ErrBSTNotAuthorized.At("", "the client has no agreement or mandate for this account")
+	default:
+		t, err = d.create(tx, &bus.CreateWithdrawal{
+			Change: bus.Change{RequestID: string(started.Ref)}, UID: started.UID, CardID: card.ID, Currency: started.Currency, Amount: started.Amount,
+		}, bus.SourceBank, origin, &bankRequest{channel.Channel, started.Ref})
 	}
-	card := tx.CardByNumber(started.UID, protocol.Compact(started.Number))
-	if card == nil {
-		return nil, bus.ErrBSTNotAuthorized.At("", "the client has no agreement or mandate for this account")
+	// The bank tries again after the first two, and a conflict is about a payment that it has made.
+	refusal := work.Told(err)
+	if refusal == nil || slices.Contains([]bus.Code{bus.ErrOverloaded, bus.ErrUnavailable, bus.ErrConflict}, refusal.Code) {
+		return t, err
 	}
-	return d.create(tx, &bus.CreateWithdrawal{
-		Change: bus.Change{RequestID: string(started.Ref)}, UID: started.UID, CardID: card.ID, Currency: started.Currency, Amount: started.Amount,
-	}, bus.SourceBank, origin, &bankRequest{channel.Channel, started.Ref})
+	return recordRefusal(tx, channel, started, origin, refusal), once.Keeping(err)
+}
+
+func recordRefusal(tx work.Tx, channel *work.Channel, started *link.Started, origin work.Origin, refusal *bus.Error) *store.Transfer {
+	number := protocol.Compact(started.Number)
+	t := &store.Transfer{Transfer: bus.Transfer{
+		Direction: bus.Withdrawal, RequestID: string(started.Ref), Source: bus.SourceBank, UID: started.UID, Account: protocol.Mask(number),
+		Currency: started.Currency, Amount: started.Amount, Market: bus.MarketOf(started.Currency),
+		Channel: channel.Channel, Method: bus.MethodAutoBS, Refusal: work.Ending(refusal),
+	}}
+	t.Party.Number = number
+	if card := tx.CardByNumber(started.UID, number); card != nil {
+		t.CardID, t.Party.Bank = card.ID, card.BankDetails
+	}
+	origin.Begin(tx, t)
+	move(tx, t, store.Rejected)
+	t.Notef(store.System, "Asked for by the customer at the bank, and refused with %s: %s", refusal.Code, refusal.Message)
+	orders.Tally(tx, t)
+	tx.SaveTransfer(t)
+	return t
 }
 
 func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Source, origin work.Origin, request *bankRequest) (*store.Transfer, error) {
@@ -68,11 +98,14 @@ func (d *Desk) create(tx work.Tx, create *bus.CreateWithdrawal, source bus.Sourc
 	if err != nil {
 		return nil, orders.Refusal(v, bus.Withdrawal, origin, err)
 	}
-	t.RequestID, t.Quotes = create.RequestID, request.ref
+	t.RequestID, t.Quotes, t.Reason = create.RequestID, request.ref, create.Reason
 	if source == bus.SourceOperator {
 		t.Creator = tx.Actor
 	}
 	origin.Begin(tx, t)
+	if t.Reason != "" {
+		t.Notef(tx.Actor, "Made for this reason: %s", t.Reason)
+	}
 	if isRedemption(source) {
 		expectRedemption(tx, t, create.ExpectedOn)
 	} else if err := d.freeze(tx, t); err != nil {
@@ -90,11 +123,7 @@ func (d *Desk) freeze(tx work.Tx, t *store.Transfer) error {
 		balance.Day, balance.DayCount = today, 0
 	}
 	balance.DayCount++
-	for _, b := range balances.List {
-		if b.Day == today {
-			t.Nth += b.DayCount
-		}
-	}
+	t.Nth = acceptedToday(tx.View(), balances)
 	balance.Drawn += t.Amount
 	move(tx, t, store.AwaitingStart)
 	ledger.Post(tx, t.ID, balance, store.Entry{Kind: store.EntryFreeze, From: store.Available, To: store.Frozen, Amount: t.Amount})

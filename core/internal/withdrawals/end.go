@@ -1,10 +1,11 @@
 package withdrawals
 
 import (
+	"cmp"
+
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/accounts"
 	"github.com/bankgate/bankgate/core/internal/alerts"
-	"github.com/bankgate/bankgate/core/internal/breaks"
 	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/orders"
@@ -77,6 +78,7 @@ func unfreeze(tx work.Tx, t *store.Transfer, to store.Stage, release bus.Amount,
 	if to != store.Done {
 		orders.Decline(tx, t)
 	}
+	oweDeduction(tx, t, release)
 }
 
 // CheckInHand says why a withdrawal cannot be cancelled, rejected or moved to another method.
@@ -90,9 +92,6 @@ func CheckInHand(v work.View, t *store.Transfer) error {
 // Cancel ends a withdrawal at the client's wish, while nothing has left.
 func Cancel(tx work.Tx, cancel *bus.Owned) (*store.Transfer, error) {
 	return tx.Act(bus.Withdrawal, cancel.ID, func(v work.View, t *store.Transfer) error {
-		if t.UID != cancel.UID {
-			return bus.ErrNotFound.At("id", "client %q has no withdrawal with this id", cancel.UID)
-		}
 		if err := CheckInHand(v, t); err != nil {
 			return err
 		}
@@ -102,45 +101,27 @@ func Cancel(tx work.Tx, cancel *bus.Owned) (*store.Transfer, error) {
 		return nil
 	}, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "Cancelled by the client")
-		abandon(tx, t, store.Cancelled)
+		abandon(tx, t, store.Cancelled, work.Explain(bus.Withdrawal, "", bus.ReasonCancelled))
 	})
 }
 
 // Reject ends a withdrawal at an operator's word, while it cannot be at the bank.
-func Reject(tx work.Tx, reject *bus.Justified) (*store.Transfer, error) {
+func Reject(tx work.Tx, reject *bus.Reject) (*store.Transfer, error) {
 	return tx.Act(bus.Withdrawal, reject.ID, CheckInHand, func(t *store.Transfer) {
 		t.Notef(tx.Actor, "Rejected: %s", reject.Reason)
-		abandon(tx, t, store.Rejected)
+		refusal := cmp.Or(t.Refusal, work.Explain(bus.Withdrawal, work.RejectedByOperator, bus.ReasonRejectedByBroker))
+		t.Refusal = work.Reworded(refusal, reject.Prompt)
+		abandon(tx, t, store.Rejected, t.Refusal)
 	})
 }
 
-func abandon(tx work.Tx, t *store.Transfer, to store.Stage) {
+// abandon ends a withdrawal unpaid. One that its bank has refused keeps the bank's reason.
+func abandon(tx work.Tx, t *store.Transfer, to store.Stage, why *bus.BankRefusal) {
 	if t.Order.Phase == store.Refused {
 		alerts.About(bus.AlertFreezeNotReleased, t).Clear(tx)
 	} else {
 		orders.Withdraw(tx, t)
+		t.Refusal = why
 	}
 	unfreeze(tx, t, to, t.Amount)
-}
-
-// CheckReverse says why a withdrawal cannot be reversed.
-func CheckReverse(_ work.View, t *store.Transfer) error {
-	if t.Direction != bus.Withdrawal || t.Status != bus.StatusDone {
-		return bus.ErrWrongState.At("id", "only a done withdrawal can be reversed, and this one is %s", t.Status)
-	}
-	return nil
-}
-
-// Reverse gives the client back what a done withdrawal took, fee included, or else what has come back of it.
-func Reverse(tx work.Tx, t *store.Transfer, reason string) {
-	move(tx, t, store.Reversed)
-	balance := tx.Balances(t.UID).In(t.Currency)
-	fromBank, fee := t.Reversal()
-	accounts.Undraw(tx, balance, acceptedAt(t), fromBank+fee)
-	ledger.Post(tx, t.ID, balance,
-		store.Entry{Kind: store.EntryReverse, From: store.BankBook(t.Route()), To: store.Available, Amount: fromBank, Memo: reason},
-		store.Entry{Kind: store.EntryReverse, From: store.Fees, To: store.Available, Amount: fee, Memo: reason})
-	alerts.About(bus.AlertPaymentReturned, t).Clear(tx)
-	tx.SaveTransfer(t)
-	breaks.Reversed(tx, t)
 }

@@ -79,8 +79,7 @@ func choosePayments(tx work.Tx, method bus.Method, format bus.FileFormat) (passe
 	}
 	var room Room
 	for t := range store.All(queue) {
-		taken := t.PaymentFileID != "" || t.Order.Submission != "" || t.Order.Phase == store.Parked || t.Order.Filed()
-		if t.Stage != store.AtRemittance || taken || t.ProposalID != "" {
+		if !awaitsFile(t) {
 			continue
 		}
 		pass, _ := gate.Open(tx, t)
@@ -88,7 +87,7 @@ func choosePayments(tx work.Tx, method bus.Method, format bus.FileFormat) (passe
 		switch {
 		case pass == nil:
 			left.stopped++
-		case tx.Config.Withdrawals.NeedsSecondPerson() && slices.Contains(t.Approvers(bus.StepConfirm), tx.Actor):
+		case confirmedBy(tx.View(), t, tx.Actor):
 			left.own++
 		case unfit != nil:
 			left.unfit, left.firstUnfit = left.unfit+1, cmp.Or(left.firstUnfit, unfit)
@@ -99,6 +98,22 @@ func choosePayments(tx work.Tx, method bus.Method, format bus.FileFormat) (passe
 		}
 	}
 	return passes, left
+}
+
+func awaitsFile(t *store.Transfer) bool {
+	taken := t.PaymentFileID != "" || t.Order.Submission != "" || t.Order.Phase == store.Parked || t.Order.Filed()
+	return t.Stage == store.AtRemittance && !taken && t.ProposalID == ""
+}
+
+// confirmedBy reports whether an operator's own Confirm keeps them from exporting a payment.
+func confirmedBy(v work.View, t *store.Transfer, operator string) bool {
+	return v.Config.Withdrawals.NeedsSecondPerson() && slices.Contains(t.Approvers(bus.StepConfirm), operator)
+}
+
+// CanExport reports whether an operator's next file would hold a withdrawal that staff have no other way to pay.
+func CanExport(v work.View, t *store.Transfer, operator string) bool {
+	needsFile := t.ByHand() && t.Order.Phase == "" && !isFPS(t.Method) && awaitsFile(t)
+	return needsFile && !confirmedBy(v, t, operator) && CheckFit(v, t, false) == nil && len(gate.Check(v, t).Standing()) == 0
 }
 
 // CheckDownload says why an operator may not have a file's content.

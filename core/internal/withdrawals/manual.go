@@ -39,20 +39,28 @@ func byHand(method bus.Method) string {
 
 // recordRemittance settles a payment that staff have made. The gate has no say: the money has gone.
 func (d *Desk) recordRemittance(tx work.Tx, t *store.Transfer, bankReference string) error {
-	if t.Order.Phase == "" {
-		if err := gate.Check(tx.View(), t).Standing().Objection(); err != nil {
-			return err
-		}
+	if err := checkRecordable(tx.View(), t); err != nil {
+		return err
 	}
-	switch missing := prerequisite(tx.View(), t); {
-	case missing != "":
-		return bus.ErrPrerequisite.At("id", "%s", missing)
-	case !t.MayBeAtBank():
-		return bus.ErrWrongState.At("id", "the withdrawal has not been handed out for payment")
-	case bankReference == "":
+	if bankReference == "" {
 		return bus.ErrInvalidRequest.At("bank_reference", "is required for a manual Remittance")
 	}
 	d.orders.PaidByHand(tx, t, t.Payable(), bankReference)
+	return nil
+}
+
+func checkRecordable(v work.View, t *store.Transfer) error {
+	if t.Order.Phase == "" {
+		if err := gate.Check(v, t).Standing().Objection(); err != nil {
+			return err
+		}
+	}
+	if missing := prerequisite(v, t); missing != "" {
+		return bus.ErrPrerequisite.At("id", "%s", missing)
+	}
+	if !t.MayBeAtBank() {
+		return bus.ErrWrongState.At("id", "the withdrawal has not been handed out for payment")
+	}
 	return nil
 }
 

@@ -24,7 +24,7 @@ type next = []store.Stage
 // stages are the moves that a withdrawal can make, with the status code that each stage shows.
 // Any frozen stage may go straight to Remittance, when a bank turns out to have paid it.
 var stages = work.States[store.Stage]{
-	"":                       {Next: next{store.AwaitingRedemption, store.AwaitingStart}},
+	"":                       {Next: next{store.AwaitingRedemption, store.AwaitingStart, store.Rejected}},
 	store.AwaitingRedemption: {Code: 0, Next: next{store.AwaitingStart, store.Rejected, store.Cancelled}},
 	store.AwaitingStart:      {Code: 0, Next: next{store.AtAudit, store.AtConfirm, store.AtRemittance, store.Rejected, store.Cancelled}},
 	store.AtAudit:            {Code: 1, Next: next{store.AtConfirm, store.AtRemittance, store.Rejected, store.Cancelled}},
@@ -98,7 +98,7 @@ func start(tx work.Tx, t *store.Transfer) {
 	noteRisk(tx, t, findings)
 	opens := tx.Now
 	if t.ByHand() && !t.Expedited {
-		opens = releaseTime(tx.Calendar, tx.Config.Withdrawals, acceptedAt(t))
+		opens = ReleaseTime(tx.Calendar, tx.Config.Withdrawals, acceptedAt(t))
 	}
 	switch {
 	case len(findings.Named(bus.CausePayeeChanged, bus.CauseCardUnverified, bus.CauseCardInReview)) > 0:
@@ -139,9 +139,6 @@ func awaitApproval(tx work.Tx, t *store.Transfer) {
 
 // remit lets the money go, if the gate does: as an order to its bank, or to the staff who pay it.
 func (d *Desk) remit(tx work.Tx, t *store.Transfer) {
-	if t.Deduction == store.CheckAwaited {
-		t.DeductBy = cmp.Or(t.DeductBy, tx.Now.Add(tx.Config.Alerts.FreezeAfter.Std()))
-	}
 	pass, findings := gate.Open(tx, t)
 	noteRisk(tx, t, findings)
 	switch {
@@ -152,6 +149,7 @@ func (d *Desk) remit(tx work.Tx, t *store.Transfer) {
 		d.orders.Place(tx, t, pass)
 	case pass == nil:
 		gate.Hold(tx, t, findings)
+		timeDeduction(tx, t)
 	case prerequisite(tx.View(), t) != "":
 		t.Need(bus.AttentionApproval, prerequisite(tx.View(), t))
 	default:
@@ -221,8 +219,8 @@ func (d *Desk) Expedite(tx work.Tx, expedite *bus.Justified) (*store.Transfer, e
 // acceptedAt returns when a withdrawal's money was frozen.
 func acceptedAt(t *store.Transfer) time.Time { return cmp.Or(t.ArrivedAt, t.CreatedAt) }
 
-// releaseTime returns when operators may start on a manual withdrawal accepted at a time.
-func releaseTime(days *calendar.Calendar, rules conf.Withdrawals, accepted time.Time) time.Time {
+// ReleaseTime returns when operators may start on a manual withdrawal accepted at a time.
+func ReleaseTime(days *calendar.Calendar, rules conf.Withdrawals, accepted time.Time) time.Time {
 	day := protocol.DateOf(accepted)
 	if !rules.Cutoff || days.IsBusinessDay(day) && accepted.Before(day.Start().Add(time.Duration(rules.CutoffAt))) {
 		return accepted

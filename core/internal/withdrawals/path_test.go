@@ -29,10 +29,10 @@ func TestCutoff(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := releaseTime(days, cfg.Withdrawals, accepted.UTC()).In(protocol.HongKong()).Format(time.DateTime); got != "2027-"+c.released {
+		if got := ReleaseTime(days, cfg.Withdrawals, accepted.UTC()).In(protocol.HongKong()).Format(time.DateTime); got != "2027-"+c.released {
 			t.Errorf("%s: released at %s, want %s", c.why, got, c.released)
 		}
-		if got := releaseTime(days, off, accepted); !got.Equal(accepted) {
+		if got := ReleaseTime(days, off, accepted); !got.Equal(accepted) {
 			t.Errorf("%s, with no cut-off: released at %s", c.why, got)
 		}
 	}

@@ -48,21 +48,22 @@ func troubled(t *store.Transfer, detail string) {
 // ReportRedemption goes on with a withdrawal whose money has been credited,
 // if it still passes every check. A fund's failure goes to an operator; a cash
 // product's ends the withdrawal.
-func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer, error) {
+func (d *Desk) ReportRedemption(tx work.Tx, report *bus.ReportProceeds) (*store.Transfer, error) {
 	v := tx.View()
 	t, err := v.TransferOf(bus.Withdrawal, report.ID)
 	if err != nil {
 		return nil, err
 	}
-	if t.Stage != store.AwaitingRedemption {
-		return nil, bus.ErrWrongState.At("id", "the withdrawal is %s and waits for no redemption", t.Status)
+	if err := cmp.Or(CheckReportRedemption(t), checkProceeds(report)); err != nil {
+		return nil, err
 	}
 	switch {
 	case *report.Succeeded:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption has arrived", report.Note))
+		takeProceeds(tx, t, *cmp.Or(report.Amount, &t.Amount))
 		chosen, refusal := checkArrival(v, *t)
 		if refusal != nil {
-			troubled(t, "The redemption arrived, but cannot be withdrawn: "+refusal.Error()+". Once that is mended, have it reported again.")
+			troubled(t, "The redemption arrived, but cannot be withdrawn: "+refusal.Error()+". Once that is mended, report or record it again.")
 			break
 		}
 		t.ArrivedAt = tx.Now
@@ -70,7 +71,7 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 		err = d.freeze(tx, t)
 	case t.Source == bus.SourceCashRedemption:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption was refused", report.Note))
-		abandon(tx, t, store.Rejected)
+		abandon(tx, t, store.Rejected, work.Explain(bus.Withdrawal, "", bus.ReasonRedemptionFailed))
 	default:
 		t.Notef(tx.Actor, "%s", work.WithNote("The redemption failed", report.Note))
 		t.Need(bus.AttentionRedemption, "The redemption did not arrive.")
@@ -79,26 +80,33 @@ func (d *Desk) ReportRedemption(tx work.Tx, report *bus.Report) (*store.Transfer
 	return t, err
 }
 
+// CheckReportRedemption says why a withdrawal takes no report of a redemption.
+func CheckReportRedemption(t *store.Transfer) error {
+	if t.Stage != store.AwaitingRedemption {
+		return bus.ErrWrongState.At("id", "the withdrawal is %s and waits for no redemption", t.Status)
+	}
+	return nil
+}
+
+func checkProceeds(report *bus.ReportProceeds) error {
+	if report.Amount != nil && (*report.Amount == 0 || !*report.Succeeded) {
+		return bus.ErrInvalidRequest.At("amount", "must be above zero, and goes only with succeeded: true")
+	}
+	return nil
+}
+
+// takeProceeds gives a withdrawal its real amount. Nothing has been frozen or approved on the old one.
+func takeProceeds(tx work.Tx, t *store.Transfer, proceeds bus.Amount) {
+	if proceeds != t.Amount {
+		t.Notef(tx.Actor, "Its proceeds are %s, not %s", proceeds.Grouped(), t.Amount.Grouped())
+		t.Estimate, t.Amount = cmp.Or(t.Estimate, t.Amount), proceeds
+	}
+}
+
 // checkArrival runs the checks of acceptance again, on a copy of the withdrawal, and returns its route as of now.
 func checkArrival(v work.View, t store.Transfer) (route, error) {
 	chosen, unroutable := findRoute(v, &t, wish{method: t.Method, maxFee: t.QuotedFee})
 	chosen.apply(v, &t)
 	findings := gate.Check(v, &t)
 	return chosen, cmp.Or(findings.Named(bus.CausePayeeChanged).Objection(), findings.Refusal(), unroutable, checkFunds(v, &t))
-}
-
-// ReportDeduction records how an omnibus account's sub-account deduction went. A failed one may be reported again.
-func (d *Desk) ReportDeduction(tx work.Tx, report *bus.Report) (*store.Transfer, error) {
-	return tx.Act(bus.Withdrawal, report.ID, func(_ work.View, t *store.Transfer) error {
-		if t.Status.Final() || t.Deduction == "" || t.Deduction == store.CheckPassed {
-			return bus.ErrWrongState.At("id", "the withdrawal waits for no omnibus deduction")
-		}
-		return nil
-	}, func(t *store.Transfer) {
-		if t.Deduction = store.CheckFailed; *report.Succeeded {
-			t.Deduction = store.CheckPassed
-		}
-		t.Notef(tx.Actor, "%s", work.WithNote("Omnibus deduction "+string(t.Deduction), report.Note))
-		d.Advance(tx, t)
-	})
 }

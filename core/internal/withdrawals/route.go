@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/accounts"
 	"github.com/bankgate/bankgate/core/internal/gate"
 	"github.com/bankgate/bankgate/core/internal/mandates"
@@ -34,8 +35,8 @@ func (r route) apply(v work.View, t *store.Transfer) {
 	}
 }
 
-// offers returns the methods that can pay a card in a currency.
-func offers(v work.View, card *store.Card, currency bus.Currency) []bus.MethodOffer {
+// Offers returns the methods that can pay a card in a currency.
+func Offers(v work.View, card *store.Card, currency bus.Currency) []bus.MethodOffer {
 	var all []bus.MethodOffer
 	if mandates.Paying(v, v.LatestMandates(card.ID), currency, "") != nil {
 		all = append(all, bus.MethodOffer{Method: bus.MethodAutoBS})
@@ -88,7 +89,8 @@ func findRoute(v work.View, t *store.Transfer, w wish) (route, error) {
 	case w.market != "" && w.market != market:
 		err = bus.ErrMarketMismatch.At("market", "%s is withdrawn from the %s market", t.Currency, market)
 	case t.Amount <= r.fee:
-		err = bus.ErrFeeNotCovered.At("amount", "must be more than the fee of %s, %s %s", r.method, t.Currency, r.fee)
+		err = work.Adding(work.AtLeast(conf.Amounts{t.Currency: r.fee + 1}),
+			bus.ErrFeeNotCovered.At("amount", "must be more than the fee of %s, %s %s", r.method, t.Currency, r.fee))
 	case r.mandate == nil && len(manual) == 0:
 		err = bus.ErrNoRoute.At("card_id", "no method can pay this card in %s", t.Currency)
 	case r.mandate != nil && r.mandate.Channel == t.Channel:
@@ -118,16 +120,16 @@ func reroute(v work.View, t *store.Transfer, method bus.Method) (route, error) {
 // Methods returns the methods that an existing withdrawal could be paid by.
 func Methods(v work.View, t *store.Transfer) []bus.MethodOffer {
 	var all []bus.MethodOffer
-	for _, offer := range offers(v, v.Card(t.CardID), t.Currency) {
+	for _, offer := range Offers(v, v.Card(t.CardID), t.Currency) {
 		if r, err := reroute(v, t, offer.Method); err == nil {
-			all = append(all, bus.MethodOffer{Method: offer.Method, Fee: r.fee, Missing: lacks(v, t, offer.Method).String()})
+			all = append(all, bus.MethodOffer{Method: offer.Method, Fee: r.fee, Missing: Lacks(v, t, offer.Method).String()})
 		}
 	}
 	return all
 }
 
-// lacks returns what a method needs of a withdrawal's payee and does not have, for the way that it would usually go.
-func lacks(v work.View, t *store.Transfer, method bus.Method) gate.Missing {
+// Lacks returns what a method needs of a withdrawal's payee and does not have, for the way that it would usually go.
+func Lacks(v work.View, t *store.Transfer, method bus.Method) gate.Missing {
 	trial := *t
 	route{method: method}.apply(v, &trial)
 	return gate.Lacks(v.Config, method, trial.Party, v.LinkFor(method, t.Currency) != nil)

@@ -1,8 +1,6 @@
 package work
 
 import (
-	"cmp"
-
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
 )
@@ -38,25 +36,6 @@ func (v View) TransferOf(direction bus.Direction, id bus.ID) (*store.Transfer, e
 		t = nil
 	}
 	return Found(t, string(direction))
-}
-
-// Explain turns a bank's code and its reason into what the API shows.
-func Explain(code string, reason bus.Reason) *bus.BankRefusal {
-	if reason == "" {
-		reason = bus.ReasonOther
-	}
-	return &bus.BankRefusal{Code: code, Reason: reason, Prompt: reason.Prompt()}
-}
-
-// ExplainAt is [Explain] for something that a channel's bank said. The config
-// may give its code, or a finer one, a prompt of its own.
-func (e *Env) ExplainAt(name bus.Channel, code, finer string, reason bus.Reason) *bus.BankRefusal {
-	refusal := Explain(code, reason)
-	if channel := e.Channel(name); channel != nil {
-		own := cmp.Or(channel.Config.ResultCodes[finer], channel.Config.ResultCodes[code]).Prompt
-		refusal.Prompt = bus.Prompt{English: cmp.Or(own.English, refusal.Prompt.English), Chinese: cmp.Or(own.Chinese, refusal.Prompt.Chinese)}
-	}
-	return refusal
 }
 
 // WithNote adds an operator's or a service's note to a line of history.

@@ -34,3 +34,30 @@ CREATE TABLE bank_files (
 );
 CREATE UNIQUE INDEX bank_files_version ON bank_files (version);
 CREATE INDEX bank_files_due ON bank_files (lane, due) WHERE due IS NOT NULL;
+
+-- A client's statement, and their events.
+CREATE INDEX ledger_client ON ledger (uid, currency, id);
+CREATE INDEX journal_client ON journal (uid, id) WHERE type <> '' AND uid <> '';
+
+-- What operators list mandates and cards by.
+ALTER TABLE mandates ADD COLUMN status TEXT NOT NULL DEFAULT '';
+ALTER TABLE mandates ADD COLUMN code TEXT NOT NULL DEFAULT '';
+UPDATE mandates SET status = json_extract(item, '$.status'), code = upper(coalesce(json_extract(item, '$.refusal.code'), ''));
+CREATE INDEX mandates_status ON mandates (status, id);
+ALTER TABLE cards ADD COLUMN clearing_code TEXT NOT NULL DEFAULT '';
+UPDATE cards SET clearing_code = coalesce(json_extract(item, '$.clearing_code'), '');
+CREATE INDEX cards_status ON cards (status, id);
+
+-- When a transfer, a card or a proposal is to be looked at, should it still be
+-- waiting. The id is the item's. Whatever waits already is looked at once.
+CREATE TABLE deadlines (
+    id   INTEGER PRIMARY KEY,
+    kind TEXT NOT NULL,
+    lane TEXT NOT NULL,
+    due  INTEGER NOT NULL
+);
+CREATE INDEX deadlines_due ON deadlines (lane, due);
+INSERT INTO deadlines SELECT id, CASE direction WHEN 'deposit' THEN 'dp' ELSE 'wd' END, 'deadlines/look', 1
+    FROM transfers WHERE attention IS NOT NULL OR direction = 'deposit' AND status IN ('pending', 'processing');
+INSERT INTO deadlines SELECT id, 'cd', 'deadlines/look', 1 FROM cards WHERE status = 'pending' OR status = 'active' AND verify = 'verifying';
+INSERT INTO deadlines SELECT id, 'pp', 'deadlines/look', 1 FROM proposals WHERE status = 'open';
