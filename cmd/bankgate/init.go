@@ -16,6 +16,7 @@ type initCommand struct {
 	Dir       string `default:"." placeholder:"DIR" help:"Where to write. The default is the current directory."`
 	Sandbox   bool   `help:"Point the config at the fake banks, and write sandbox.json."`
 	FreePorts bool   `help:"Pick unused ports in place of the usual ones."`
+	From      string `placeholder:"FILE" help:"With --sandbox: take the rules, hours and limits of this production config, but none of its addresses, keys or store."`
 }
 
 func (initCommand) Help() string {
@@ -24,10 +25,14 @@ func (initCommand) Help() string {
 Examples:
 
 	bankgate init --dir /etc/bankgate
-	bankgate init --dir try --sandbox --free-ports`
+	bankgate init --dir try --sandbox --free-ports
+	bankgate init --dir rehearsal --sandbox --from /etc/bankgate`
 }
 
 func (c *initCommand) Run(term terminal) error {
+	if c.From != "" {
+		return c.writeStandIn(term)
+	}
 	path := filepath.Join(c.Dir, daemon.ConfigName)
 	if err := c.write(); errors.Is(err, os.ErrExist) {
 		return fmt.Errorf("%s is there already, and init never overwrites: choose another --dir", path)
@@ -45,6 +50,24 @@ func (c *initCommand) Run(term terminal) error {
   4. %[3]s operators add NAME --roles all --config %[4]s
   5. %[3]s serve --config %[4]s
 `, path, filepath.Join(c.Dir, "keys", "BANK"), self(), shellWord(path))
+	return nil
+}
+
+func (c *initCommand) writeStandIn(term terminal) error {
+	if !c.Sandbox {
+		return usagef("--from goes with --sandbox")
+	}
+	production, err := configFlag{Config: c.From}.load()
+	if err != nil {
+		return err
+	}
+	if _, err := fixtures.InitFrom(c.Dir, production); err != nil {
+		return err
+	}
+	term.printf(`Wrote a sandbox in %[1]s, in which fakes stand in for the banks of %[2]s. Start it with:
+  %[3]s fakebanks --config %[1]s &
+  %[3]s serve --config %[1]s
+`, shellWord(c.Dir), shellWord(c.From), self())
 	return nil
 }
 

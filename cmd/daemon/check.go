@@ -13,6 +13,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/standin"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
@@ -30,7 +31,7 @@ const (
 func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err error) {
 	p, planErr := makePlan(cfg, only)
 	_, loginErr := p.logins(cfg)
-	problems := []error{planErr, loginErr}
+	problems := []error{planErr, loginErr, checkStandIn(cfg)}
 
 	var files keys.Loader
 	dialSettings(cfg, &files)
@@ -147,3 +148,11 @@ func (noCore) Notify(context.Context, link.Notice) (link.Answer, error) {
 }
 
 func (noCore) Reconnected() {}
+
+// checkStandIn keeps a sandbox that was made from a production config away from the production store.
+func checkStandIn(cfg *conf.Config) error {
+	if cfg.Fakes.Listen == "" {
+		return nil
+	}
+	return standin.CheckStore(string(cfg.Fakes.Dir))
+}

@@ -46,6 +46,8 @@ type Daemon struct {
 	log     *zap.Logger
 	metrics *prometheus.Registry
 	conns   map[server.Part]*nats.Conn
+	// embedded is nil with an outside cluster, and once [Daemon.StartOver] has handed the server on.
+	embedded atomic.Pointer[server.Server]
 
 	connectors []hosted
 	links      []hostedLink
@@ -65,8 +67,16 @@ type Daemon struct {
 
 // Start returns once the daemon is ready. ctx bounds only the start; [Daemon.Stop] ends the daemon.
 func Start(ctx context.Context, cfg *conf.Config, options Options) (*Daemon, error) {
+	return startOn(ctx, cfg, options, nil)
+}
+
+// startOn takes over a NATS server that is running, if it is given one. It closes that if the start fails.
+func startOn(ctx context.Context, cfg *conf.Config, options Options, running *server.Server) (*Daemon, error) {
 	p, err := makePlan(cfg, options.Only)
-	if err := errors.Join(cfg.Check(), err); err != nil {
+	if err := errors.Join(cfg.Check(), err, checkStandIn(cfg)); err != nil {
+		if running != nil {
+			err = errors.Join(err, running.Close())
+		}
 		return nil, err
 	}
 	options.Version = cmp.Or(options.Version, "unknown")
@@ -76,6 +86,7 @@ func Start(ctx context.Context, cfg *conf.Config, options Options) (*Daemon, err
 	}
 	d.failed, d.fail = context.WithCancelCause(context.Background())
 	d.stop = sync.OnceValue(d.unwind)
+	d.embedded.Store(running)
 	if err := d.start(ctx); err != nil {
 		if stopErr := d.Stop(); !errors.Is(stopErr, err) {
 			return nil, errors.Join(err, stopErr)
@@ -124,12 +135,12 @@ func (d *Daemon) start(ctx context.Context) error {
 func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[server.Part]server.Login) error {
 	dial.Log, dial.Patient = d.log.Named("nats"), true
 	dial.RenewedTLS = func() *tls.Config { return d.tls.Load().nats.TLS }
-	if d.plan.embeds {
+	if d.plan.embeds && d.embedded.Load() == nil {
 		embedded, err := server.Start(server.Options{Listen: d.cfg.NATS.Listen, Dir: string(d.cfg.NATS.Dir), Logins: logins, Log: dial.Log})
 		if err != nil {
 			return fmt.Errorf("nats: %w", err)
 		}
-		d.stops = append(d.stops, embedded.Close)
+		d.embedded.Store(embedded)
 	}
 	for _, part := range d.plan.connections() {
 		dial.Login = logins[part]
@@ -214,6 +225,9 @@ func (d *Daemon) unwind() error {
 	var problems []error
 	for _, stop := range slices.Backward(d.stops) {
 		problems = append(problems, stop())
+	}
+	if embedded := d.embedded.Swap(nil); embedded != nil {
+		problems = append(problems, embedded.Close())
 	}
 	return errors.Join(context.Cause(d.failed), errors.Join(problems...))
 }
