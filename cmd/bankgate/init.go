@@ -16,7 +16,7 @@ type initCommand struct {
 	Dir       string `default:"." placeholder:"DIR" help:"Where to write. The default is the current directory."`
 	Sandbox   bool   `help:"Point the config at the fake banks, and write sandbox.json."`
 	FreePorts bool   `help:"Pick unused ports in place of the usual ones."`
-	From      string `placeholder:"FILE" help:"With --sandbox: take the rules, hours and limits of this production config, but none of its addresses, keys or store."`
+	From      string `placeholder:"FILE" help:"With --sandbox: take this production config's rules, but not its addresses, keys or store."`
 }
 
 func (initCommand) Help() string {

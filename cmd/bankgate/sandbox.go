@@ -20,7 +20,11 @@ type sandboxCommand struct {
 }
 
 func (sandboxCommand) Help() string {
-	return `It writes the sandbox if DIR has none, and runs until it is interrupted. DIR/sandbox.json has the addresses and logins, and the log goes to DIR/bankgate.log. To empty it while it runs, POST /reset to the fake banks' address.
+	return `It writes the sandbox if DIR has none, and runs until it is interrupted.
+
+DIR/sandbox.json has the addresses and logins, and the log goes to DIR/bankgate.log.
+
+To start afresh, delete DIR. To empty it while it runs, POST /reset to the fake banks' address.
 
 Examples:
 

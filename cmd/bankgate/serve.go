@@ -66,7 +66,9 @@ func unlessInterrupted(ctx context.Context, err error) error {
 type fakebanksCommand struct{ configFlag }
 
 func (fakebanksCommand) Help() string {
-	return `It starts the fake of each enabled bank in a sandbox's config, and their HTTP controls. To have them stand in for the banks of a production config, first make a sandbox from it with init --sandbox --from.
+	return `It starts the fake of each enabled bank in a sandbox's config, and their HTTP controls.
+
+To have them stand in for the banks of a production config, first make a sandbox from it with init --sandbox --from.
 
 Example:
 
