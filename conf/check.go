@@ -41,6 +41,7 @@ func (c *Config) check(p *problems) {
 	c.Alerts.check(p)
 	c.checkPresetBanks(p)
 	c.checkOperators(p)
+	c.SSO.check(p)
 	if c.Fakes.Listen != "" && p.listenAddress("fakes.listen", c.Fakes.Listen) && !isLoopback(c.Fakes.Listen) {
 		p.add("fakes.listen", "must be a loopback address, since the controls have no login")
 	}

@@ -22,6 +22,9 @@ type Config struct {
 	Operators []Operator `toml:"operators"`
 	Fakes     Fakes      `toml:"fakes"`
 
+	Login OperatorLogin `toml:"login"`
+	SSO   SSO           `toml:"sso"`
+
 	CMB     CMB     `toml:"cmb"`
 	CMBC    CMBC    `toml:"cmbc"`
 	Airstar Airstar `toml:"airstar"`
@@ -103,6 +106,8 @@ type Operator struct {
 	Roles    []string `toml:"roles"`
 	Password Secret   `toml:"password"`
 	Token    Secret   `toml:"token"`
+	// SSO is this person's account at the provider, or "none".
+	SSO string `toml:"sso"`
 }
 
 // Fakes configures the fake banks. A config with a Listen address is a sandbox.

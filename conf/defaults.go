@@ -38,6 +38,7 @@ func Default() *Config {
 		},
 		Reconciliation: Reconciliation{Daily: true, At: TimeOfDay(6 * time.Hour)},
 		Banks:          defaultPresetBanks(),
+		SSO:            defaultSSO(),
 		Fakes:          Fakes{Dir: "fakes"},
 
 		CMB: defaultCMB(), CMBC: defaultCMBC(), Airstar: defaultAirstar(), HSBC: defaultHSBC(), HASE: defaultHASE(),

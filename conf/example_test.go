@@ -39,6 +39,10 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 			t.Errorf("sandbox %t: second_person must be off unless a production init has written it", sandbox)
 		}
 		want.Withdrawals.SecondPerson = new(!sandbox)
+		if got.Login.RequireTOTP == sandbox || want.Login.RequireTOTP {
+			t.Errorf("sandbox %t: require_totp must be off unless a production init has written it", sandbox)
+		}
+		want.Login.RequireTOTP = !sandbox
 		// The banks' addresses and key files have no defaults.
 		want.CMB, want.CMBC, want.Airstar, want.HSBC, want.HASE = got.CMB, got.CMBC, got.Airstar, got.HSBC, got.HASE
 		want.H2H = got.H2H

@@ -99,7 +99,7 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	if c.console, err = console.New(env, c.engine.API); err != nil {
 		return err
 	}
-	if err := operators.Seed(ctx, env.Store, env.Config.Operators); err != nil || options.Metrics == nil {
+	if err := operators.Seed(ctx, env); err != nil || options.Metrics == nil {
 		return err
 	}
 	return options.Metrics.Register(monitor.Gauges{Env: env})

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"strings"
 	"text/tabwriter"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core"
 	"github.com/bankgate/bankgate/protocol"
 )
@@ -23,6 +25,9 @@ type operatorsCommand struct {
 	Revoke  revokeCommand        `cmd:"" help:"Revoke one token, or all of an operator's tokens and sessions."`
 	Disable disableCommand       `cmd:"" help:"Shut an operator out."`
 	Enable  enableCommand        `cmd:"" help:"Let a disabled operator in again."`
+
+	Link      linkCommand      `cmd:"" help:"Say which account at the single sign-on provider is an operator's."`
+	ResetTOTP resetTOTPCommand `cmd:"" name:"reset-totp" help:"Forget a lost authenticator and end that operator's sessions."`
 }
 
 func (operatorsCommand) Help() string {
@@ -61,10 +66,11 @@ type operatorArg struct {
 type addOperatorCommand struct {
 	operatorArg
 	Roles []string `placeholder:"ROLE" help:"all, or some of ${roles}. With none, the operator can only look."`
+	SSO   string   `name:"sso" placeholder:"ACCOUNT" help:"Their account at the single sign-on provider, or none. Needed once anyone has logged in there."`
 }
 
 func (addOperatorCommand) Help() string {
-	return `It asks for a password of at least 12 characters, or reads one from standard input.
+	return `It asks for a password of at least 12 characters, or reads one from standard input. A common one is refused.
 
 Examples:
 
@@ -78,7 +84,7 @@ func (c *addOperatorCommand) Run(ctx context.Context, term terminal, parent *ope
 		if err != nil {
 			return err
 		}
-		return staff.Add(ctx, c.Name, password, c.Roles)
+		return staff.AddLinked(ctx, c.Name, password, c.Roles, c.SSO)
 	})
 }
 
@@ -97,7 +103,7 @@ func (listOperatorsCommand) Run(ctx context.Context, term terminal, parent *oper
 			return err
 		}
 		table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "NAME\tSTATE\tROLES\tTOKENS")
+		fmt.Fprintln(table, "NAME\tSTATE\tROLES\tTOKENS\tTOTP\tSSO")
 		for _, operator := range operators {
 			state := "active"
 			if operator.Disabled {
@@ -105,12 +111,29 @@ func (listOperatorsCommand) Run(ctx context.Context, term terminal, parent *oper
 			}
 			var tokens []string
 			for _, token := range operator.Tokens {
-				tokens = append(tokens, fmt.Sprintf("%s (%s)", token.ID, protocol.DateOf(token.CreatedAt)))
+				tokens = append(tokens, describeToken(token, time.Now()))
 			}
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", operator.Name, state, cmp.Or(joinRoles(operator.Roles, ","), "-"), cmp.Or(strings.Join(tokens, ", "), "-"))
+			totp := "-"
+			if operator.TOTP {
+				totp = "enrolled"
+			}
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", operator.Name, state, cmp.Or(joinRoles(operator.Roles, ","), "-"),
+				cmp.Or(strings.Join(tokens, ", "), "-"), totp, cmp.Or(operator.SSO, "-"))
 		}
 		return table.Flush()
 	})
+}
+
+func describeToken(token core.Token, now time.Time) string {
+	made := protocol.DateOf(token.CreatedAt)
+	switch {
+	case token.ExpiresAt.IsZero():
+		return fmt.Sprintf("%s (%s)", token.ID, made)
+	case now.Before(token.ExpiresAt):
+		return fmt.Sprintf("%s (%s, expires %s)", token.ID, made, protocol.DateOf(token.ExpiresAt))
+	default:
+		return fmt.Sprintf("%s (%s, expired)", token.ID, made)
+	}
 }
 
 func joinRoles(roles []bus.Role, separator string) string {
@@ -162,19 +185,28 @@ func (c *rolesCommand) Run(ctx context.Context, term terminal, parent *operators
 	})
 }
 
-type tokenCommand struct{ operatorArg }
+type tokenCommand struct {
+	operatorArg
+	Expires *conf.Duration `placeholder:"DURATION" help:"How long it lasts, such as 12h or 30d. The default is login.token_max_age, or for ever."`
+}
 
 func (tokenCommand) Help() string {
 	return `The store keeps only a hash, so the token cannot be shown again.
 
 Example:
 
-	export BANKGATE_TOKEN=$(bankgate operators token alice)`
+	export BANKGATE_TOKEN=$(bankgate operators token alice --expires 12h)`
 }
 
 func (c *tokenCommand) Run(ctx context.Context, term terminal, parent *operatorsCommand) error {
+	var life time.Duration
+	if c.Expires != nil {
+		if life = c.Expires.Std(); life == 0 {
+			return usagef("--expires must be above zero")
+		}
+	}
 	return parent.with(ctx, func(staff *core.Operators) error {
-		token, err := staff.NewToken(ctx, c.Name)
+		token, err := staff.NewTokenFor(ctx, c.Name, life)
 		if err == nil {
 			term.printf("%s\n", token)
 		}

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/fixtures"
@@ -72,7 +73,15 @@ func TestOperatorsOnALiveStore(t *testing.T) {
 	shell{t, "short\n"}.expect(exitFailure, operators("add sample"), "12")
 	shell{t, "a sample password\r\n"}.expect(0, operators("add sample --roles audit,confirm"))
 	shell{t, "another sample password"}.expect(0, operators("passwd sample"))
-	sh.expect(0, operators("list"), "audit,confirm", "maker")
+	shell{t, "passwordpassword"}.expect(exitFailure, operators("passwd sample"), "easy to guess")
+	sh.expect(0, operators("link sample Sample@example.com"))
+	shell{t, "a sample password"}.expect(exitFailure, operators("add twin --sso sample@example.com"), "only one operator")
+	sh.expect(0, operators("reset-totp sample"))
+	sh.expect(exitUsage, operators("token sample --expires 0"), "above zero")
+	brief := strings.TrimSpace(sh.expect(0, operators("token sample --expires 2d")))
+	sh.expect(0, operators("list"), "audit,confirm", "maker", "sample@example.com", ", expires ")
+	sandbox.Clock.Advance(49 * time.Hour)
+	wantCall(brief, exitFailure, "has expired")
 
 	token := strings.TrimSpace(sh.expect(0, operators("token sample")))
 	wantCall(token, exitFailure, "forbidden")

@@ -39,6 +39,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 		checkCoreSecrets(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
 		warnings = append(warnings, secondPersonWarning(cfg)...)
+		warnings = append(warnings, totpWarning(cfg)...)
 		warnings = append(warnings, wireNeedsWarning(cfg)...)
 	}
 	problems = append(problems, files.Err())
@@ -87,12 +88,9 @@ func checkCoreSecrets(cfg *conf.Config, files *keys.Loader) {
 		key := fmt.Sprintf("operators[%d]", i)
 		read(key+".password", operator.Password)
 		read(key+".token", operator.Token)
-		for _, role := range operator.Roles {
-			if known := append(bus.Role("").Values(), "all"); !slices.Contains(known, bus.Role(role)) {
-				files.Check(key+".roles", fmt.Errorf("%.30q is not one of %v", role, known))
-			}
-		}
+		checkRoles(key+".roles", operator.Roles, files)
 	}
+	checkSSO(cfg.SSO, files)
 }
 
 // secondPersonWarning spares only a sandbox that says it wants none.

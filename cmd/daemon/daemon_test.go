@@ -190,6 +190,28 @@ func TestCheckWarnsOfWhatWillRunOut(t *testing.T) {
 	}
 }
 
+func TestCheckOfLogins(t *testing.T) {
+	t.Parallel()
+	cfg := *fixtures.StartFake(t, bus.Airstar).Config
+	warns := func() bool {
+		warnings, err := daemon.Check(&cfg, nil, time.Now())
+		must(t, err)
+		return strings.Contains(strings.Join(warnings, "\n"), "login.require_totp")
+	}
+	inSandbox := warns()
+	cfg.Fakes.Listen = ""
+	inProduction := warns()
+	cfg.Login.RequireTOTP = true
+	if whenOn := warns(); inSandbox || !inProduction || whenOn {
+		t.Errorf("it warns in a sandbox: %t, in production: %t, and when it is on: %t", inSandbox, inProduction, whenOn)
+	}
+	cfg.SSO.ClientSecret, cfg.SSO.Roles = "env:BANKGATE_TEST_UNSET", map[string][]string{"staff": {"boss"}}
+	_, err := daemon.Check(&cfg, nil, time.Now())
+	if err == nil || !strings.Contains(err.Error(), "sso.client_secret") || !strings.Contains(err.Error(), "sso.roles.staff") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestReloadRenewsTheConsolesCertificate(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/deposits"
+	"github.com/bankgate/bankgate/core/internal/looks"
 	"github.com/bankgate/bankgate/core/internal/operators"
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/proposals"
@@ -45,6 +46,8 @@ type API struct {
 	// working and waiting bound the requests being worked on, and the replies being held.
 	working, waiting chan struct{}
 	otpTurns         turns
+	// Looks audits what operators see of clients.
+	Looks *looks.Log
 }
 
 type endpoint struct {
@@ -72,6 +75,7 @@ func New(env *work.Env, desks Desks) *API {
 		env: env, desks: desks, endpoints: map[string]*endpoint{},
 		working: make(chan struct{}, env.Config.Capacity.Requests), waiting: make(chan struct{}, env.Config.Capacity.Waiters),
 	}
+	a.Looks = looks.NewLog(env)
 	a.addAccounts()
 	a.addCards()
 	a.addMandates()
@@ -154,6 +158,9 @@ func (c *caller) actor() string {
 // answer runs an admitted request, and frees its slots.
 func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (any, *bus.Error) {
 	reply, err := a.run(ctx, e, c, body)
+	if err == nil {
+		err = a.recordLook(ctx, e, c, body, reply)
+	}
 	if c.stopWorking(); c.isWaiting {
 		<-a.waiting
 	}
@@ -190,7 +197,7 @@ func (a *API) run(ctx context.Context, e *endpoint, c *caller, body []byte) (rep
 	if c.operator == nil {
 		read, cancel := context.WithTimeout(ctx, readTimeout)
 		defer cancel()
-		if c.operator, err = operators.Authenticate(read, a.env.Store, c.authorization); err != nil {
+		if c.operator, err = operators.Authenticate(read, a.env, c.authorization); err != nil {
 			return nil, err
 		}
 	}

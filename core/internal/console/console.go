@@ -10,6 +10,7 @@ import (
 	"net/http"
 
 	"github.com/bankgate/bankgate/core/internal/api"
+	"github.com/bankgate/bankgate/core/internal/sso"
 	"github.com/bankgate/bankgate/core/internal/work"
 )
 
@@ -25,7 +26,10 @@ type console struct {
 	templates *template.Template
 	// assetVersion changes with the static files, so that browsers may keep them for good.
 	assetVersion string
-	logins       throttle
+	// A provider that is failing must not use up the tries of those who log in by password.
+	logins, ssoLogins throttle
+	// provider is nil without single sign-on.
+	provider *sso.Provider
 	// exports bounds the exports being written.
 	exports chan struct{}
 	// fakes is nil outside a sandbox.
@@ -37,6 +41,10 @@ func New(env *work.Env, calls *api.API) (http.Handler, error) {
 	c := &console{env: env, api: calls, exports: make(chan struct{}, maxExports)}
 	if listen := env.Config.Fakes.Listen; listen != "" {
 		c.fakes = newFakes(listen)
+	}
+	var err error
+	if c.provider, err = sso.New(env.Config.SSO); err != nil {
+		return nil, err
 	}
 	if err := c.loadTemplates(); err != nil {
 		return nil, err
@@ -50,6 +58,13 @@ func (c *console) routes() http.Handler {
 	open.HandleFunc("GET /static/{file}", serveAsset)
 	open.HandleFunc("GET /login", c.anonymous(showLogin))
 	open.HandleFunc("POST /login", c.anonymous(login))
+	open.HandleFunc("GET "+codeAddress, c.anonymous(showCode))
+	open.HandleFunc("POST "+codeAddress, c.anonymous(giveCode))
+	open.HandleFunc("GET /login/qr.png", c.anonymous(serveQR))
+	if c.provider != nil {
+		open.HandleFunc("GET /login/sso", c.anonymous(beginSSO))
+		open.HandleFunc("GET "+sso.CallbackPath, c.anonymous(finishSSO))
+	}
 	handle := func(pattern string, page func(*visit)) { open.HandleFunc(pattern, c.loggedIn(page)) }
 
 	handle("/", func(v *visit) { v.fail(errNoPage) })

@@ -22,6 +22,9 @@ func serveFile(v *visit) {
 		v.fail(v.err)
 		return
 	}
+	if !v.recordLook() {
+		return
+	}
 	disposition := "attachment"
 	if file.MediaType == "image/png" || file.MediaType == "image/jpeg" {
 		disposition = "inline"

@@ -103,6 +103,9 @@ func (l listing[Reply, Item]) export(v *visit) {
 		v.fail(err)
 		return
 	}
+	if !v.recordExport() {
+		return
+	}
 	v.startFile("attachment", fmt.Sprintf("%s-%s.csv", l.path[1:], protocol.DateOf(v.now)), sheet.MediaType)
 	out, columns := sheet.NewWriter(v.w), strings.Fields(l.columns)
 	out.Row(columns...)

@@ -29,7 +29,9 @@ func showSearch(v *visit) {
 		case len(page.Tables) == 0:
 			page.Tables = []table{{Empty: "Nothing matches “" + typed + "”."}}
 		case len(page.Tables) == 1 && len(page.Tables[0].Rows) == 1 && v.err == nil:
-			v.redirect(page.Tables[0].Rows[0].Cells[0].Link)
+			if v.recordLook() {
+				v.redirect(page.Tables[0].Rows[0].Cells[0].Link)
+			}
 			return
 		default:
 			page.Lead = "More than one thing matches “" + typed + "”."

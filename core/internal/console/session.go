@@ -62,6 +62,7 @@ func (c *console) loggedIn(page func(*visit)) http.HandlerFunc {
 			v.fail(err)
 			return
 		}
+		v.r = v.r.WithContext(v.seen.Gather(v.r.Context()))
 		page(v)
 	})
 }
@@ -151,7 +152,32 @@ func (v *visit) loginPage(status int, next, problem string) {
 		secret = rand.Text()
 		v.setCookie(loginCookie, secret, 0)
 	}
-	render(v, status, "login", "Log in", struct{ CSRF, Next, Name, Problem string }{csrfToken(secret), local(next), v.r.PostForm.Get("name"), problem})
+	render(v, status, "login", "Log in", loginForm{
+		CSRF: csrfToken(secret), Next: local(next), Name: v.r.PostForm.Get("name"), Problem: problem,
+		SSO: v.provider != nil, OffersTOTP: !v.env.Config.Login.RequireTOTP,
+	})
+}
+
+type loginForm struct {
+	CSRF, Next, Name, Problem string
+	SSO, OffersTOTP           bool
+}
+
+func (v *visit) refuseLogin(next string, err error) {
+	refusal := v.refusalOf(err)
+	status, _ := verdict(refusal.Code)
+	v.loginPage(status, next, sentence(refusal.Message))
+}
+
+// takeTry spends one of this address's tries, or says why there is none.
+func (v *visit) takeTry(tries *throttle) (problem string) {
+	wait := tries.take(sourceOf(v.r.RemoteAddr), v.now)
+	if wait == 0 {
+		return ""
+	}
+	seconds := int((wait + time.Second - 1) / time.Second)
+	v.w.Header().Set("Retry-After", strconv.Itoa(seconds))
+	return fmt.Sprintf("Too many logins have failed from your address. Try again in %d seconds.", seconds)
 }
 
 func login(v *visit) {
@@ -159,24 +185,27 @@ func login(v *visit) {
 		v.csrf = csrfToken(secret)
 	}
 	err := v.readForm(maxLoginBytes)
-	next, source, secret := v.r.PostForm.Get("next"), sourceOf(v.r.RemoteAddr), ""
-	if err == nil {
-		if wait := v.logins.take(source, v.now); wait > 0 {
-			seconds := int((wait + time.Second - 1) / time.Second)
-			v.w.Header().Set("Retry-After", strconv.Itoa(seconds))
-			v.loginPage(http.StatusTooManyRequests, next, fmt.Sprintf("Too many logins have failed from your address. Try again in %d seconds.", seconds))
-			return
-		}
-		secret, err = operators.Login(v.r.Context(), v.env, v.r.PostForm.Get("name"), v.r.PostForm.Get("password"))
-	}
+	posted := v.r.PostForm
+	next := posted.Get("next")
 	if err != nil {
-		refusal := v.refusalOf(err)
-		status, _ := verdict(refusal.Code)
-		v.loginPage(status, next, sentence(refusal.Message))
+		v.refuseLogin(next, err)
 		return
 	}
-	v.logins.giveBack(source)
-	v.setCookie(sessionCookie, secret, 0)
+	if problem := v.takeTry(&v.logins); problem != "" {
+		v.loginPage(http.StatusTooManyRequests, next, problem)
+		return
+	}
+	admission, err := operators.Login(v.r.Context(), v.env, posted.Get("name"), posted.Get("password"), posted.Get("enrol") != "")
+	if err != nil {
+		v.refuseLogin(next, err)
+		return
+	}
+	v.logins.giveBack(sourceOf(v.r.RemoteAddr))
+	if admission.Ticket != "" {
+		v.askForCode(admission.Ticket, next)
+		return
+	}
+	v.setCookie(sessionCookie, admission.Session, 0)
 	v.redirect(next)
 }
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/api"
+	"github.com/bankgate/bankgate/core/internal/looks"
 	"github.com/bankgate/bankgate/core/internal/store"
 )
 
@@ -34,6 +35,8 @@ type visit struct {
 	err error
 	// accounts are the clients whose names have been looked up.
 	accounts map[bus.UID]bus.Account
+	// seen is the clients' data that the page has asked for, and has yet to put in the audit log.
+	seen looks.Page
 }
 
 // ask makes a call as the operator.
@@ -136,6 +139,9 @@ func show[Page any](v *visit, name, title string, page Page) {
 }
 
 func render[Page any](v *visit, status int, name, title string, page Page) {
+	if !v.recordLook() {
+		return
+	}
 	var content, whole bytes.Buffer
 	err := v.templates.ExecuteTemplate(&content, name, page)
 	if err == nil {
@@ -195,6 +201,7 @@ func verdict(code bus.Code) (int, string) {
 }
 
 func (v *visit) fail(err error) {
+	v.seen = looks.Page{} // None of it is shown.
 	refusal := v.refusalOf(err)
 	status, title := verdict(refusal.Code)
 	render(v, status, "problem", title, struct{ Title, Problem string }{title, explain(refusal, nil)})

@@ -37,7 +37,7 @@ func newOffice(t *testing.T) office {
 	o.Store, err = store.Open(t.Context(), store.Options{Path: filepath.Join(t.TempDir(), "store.db"), Clock: o.Clock})
 	o.ok(err)
 	t.Cleanup(func() { o.ok(o.Store.Close()) })
-	o.ok(Add(t.Context(), o.Store, " Ａlice ", password, []string{"Confirm", "audit", "audit"}))
+	o.ok(Add(t.Context(), o.Store, " Ａlice ", password, []string{"Confirm", "audit", "audit"}, ""))
 	return o
 }
 
@@ -50,9 +50,14 @@ func (o office) ok(err error) {
 
 func (o office) secret(secret string, err error) string { o.t.Helper(); o.ok(err); return secret }
 
-func (o office) login() string { return o.secret(Login(o.t.Context(), o.Env, "alice", password)) }
+func (o office) login() string {
+	admission, err := Login(o.t.Context(), o.Env, "alice", password, false)
+	return o.secret(admission.Session, err)
+}
 
-func (o office) token() string { return o.secret(NewToken(o.t.Context(), o.Store, "alice")) }
+func (o office) token() string {
+	return o.secret(NewToken(o.t.Context(), o.Store, o.Config.Login, "alice", 0))
+}
 
 func (o office) admitted(what string, want bool, err error) {
 	o.t.Helper()
@@ -63,7 +68,7 @@ func (o office) admitted(what string, want bool, err error) {
 
 func (o office) bearer(what, token string, want bool) {
 	o.t.Helper()
-	_, err := Authenticate(o.t.Context(), o.Store, "Bearer "+token)
+	_, err := Authenticate(o.t.Context(), o.Env, "Bearer "+token)
 	o.admitted(what, want, err)
 }
 
@@ -75,7 +80,7 @@ func (o office) session(what, secret string, active, want bool) {
 
 func (o office) try(what, password string, want bool) {
 	o.t.Helper()
-	_, err := Login(o.t.Context(), o.Env, "alice", password)
+	_, err := Login(o.t.Context(), o.Env, "alice", password, false)
 	o.admitted(what, want, err)
 }
 
@@ -85,6 +90,18 @@ func (o office) alice() *store.Operator {
 	return alice
 }
 
+func (o office) seed(seeds ...conf.Operator) error {
+	o.Config.Operators = seeds
+	return Seed(o.t.Context(), o.Env)
+}
+
+func (o office) refused(err error, why string) {
+	o.t.Helper()
+	if err == nil || !strings.Contains(err.Error(), why) {
+		o.t.Errorf("got %v, and want a refusal that says %q", err, why)
+	}
+}
+
 func TestAdd(t *testing.T) {
 	o := newOffice(t)
 	if alice := o.alice(); !slices.Equal(alice.Roles, []bus.Role{bus.RoleAudit, bus.RoleConfirm}) || !strings.HasPrefix(alice.PasswordHash, "$argon2id$") {
@@ -92,9 +109,10 @@ func TestAdd(t *testing.T) {
 	}
 	for _, c := range [][4]string{
 		{"ALICE", password, "all", "already"}, {"system", password, "all", "cannot be a name"}, {"b b", password, "all", "cannot be a name"},
+		{"service:notify", password, "all", "cannot be a name"},
 		{"bob", "eleven char", "all", "at least 12"}, {"bob", strings.Repeat("x", 1025), "all", "at most 1024"}, {"bob", password, "boss", "not a role"},
 	} {
-		if err := Add(t.Context(), o.Store, c[0], c[1], c[2:3]); err == nil || !strings.Contains(err.Error(), c[3]) {
+		if err := Add(t.Context(), o.Store, c[0], c[1], c[2:3], ""); err == nil || !strings.Contains(err.Error(), c[3]) {
 			t.Errorf("%.40q: %v", c, err)
 		}
 	}
@@ -118,9 +136,55 @@ func TestTokens(t *testing.T) {
 	o.ok(Revoke(ctx, o.Store, "alice", ""))
 	o.bearer("a token after all are revoked", second, false)
 	o.session("a session after all are revoked", session, true, false)
-	if secret, err := NewToken(ctx, o.Store, "nobody"); err == nil || secret != "" {
+	if secret, err := NewToken(ctx, o.Store, o.Config.Login, "nobody", 0); err == nil || secret != "" {
 		t.Errorf("nobody was given the token %q: %v", secret, err)
 	}
+}
+
+func TestTokensExpire(t *testing.T) {
+	o, ctx := newOffice(t), t.Context()
+	const day = conf.Duration(24 * time.Hour)
+	lasting := o.token()
+	o.Config.Login.TokenMaxAge = 30 * day
+	brief, usual := o.secret(NewToken(ctx, o.Store, o.Config.Login, "alice", day)), o.token()
+	const seeded = "a-sample-token-of-some-length"
+	o.ok(o.seed(conf.Operator{Name: "robot", Token: seeded}))
+	_, err := NewToken(ctx, o.Store, o.Config.Login, "alice", 31*day)
+	o.refused(err, "at most 30d")
+	_, err = NewToken(ctx, o.Store, o.Config.Login, "alice", -day)
+	o.refused(err, "before it is made")
+
+	o.bearer("a token within its day", brief, true)
+	o.Clock.Advance(day.Std())
+	_, err = Authenticate(ctx, o.Env, "Bearer "+brief)
+	o.refused(err, "has expired")
+	o.bearer("a token within the maximum", usual, true)
+	o.bearer("a seeded token within the maximum", seeded, true)
+	o.Clock.Advance(29 * day.Std())
+	o.bearer("a token past the maximum", usual, false)
+	o.bearer("a seeded token past the maximum", seeded, false)
+	o.bearer("a token from before there was a maximum", lasting, true)
+}
+
+func TestCommonPasswords(t *testing.T) {
+	o, ctx := newOffice(t), t.Context()
+	for _, common := range []string{
+		"passwordpassword", "P@ssw0rdP@ssw0rd", "ｐａｓｓｗｏｒｄpassword", "aaaaaaaaaaaa", "qwertyuiopasdfgh", "1qaz2wsx3edc4rfv", "123456789012",
+		"abcdefghijklmn", "Summer2026!!", "Bankgate2026!", "密碼密碼密碼密碼密碼密碼", strings.Repeat(" ", 12), strings.Repeat("password", 128),
+		"wzhuoxuan.kwokq", "Wzhuoxuan2026",
+	} {
+		o.refused(checkUncommon("wzhuoxuan.kwokq@example.com", common), "easy to guess")
+	}
+	for _, sound := range []string{"wzhuoxuan.kwokq", "k7#vQp2!xZr9", "tram lychee anvil ferry", "山頂纜車今日落雨唔開工呀"} {
+		o.ok(checkUncommon("bob", sound))
+	}
+	o.refused(Add(ctx, o.Store, "bob", "passwordpassword", nil, ""), "easy to guess")
+	o.refused(SetPassword(ctx, o.Store, "alice", "passwordpassword"), "easy to guess")
+	o.try("the password from before a refused change", password, true)
+
+	o.ok(o.seed(conf.Operator{Name: "bob", Password: "passwordpassword"}))
+	_, err := Login(ctx, o.Env, "bob", "passwordpassword", false)
+	o.admitted("a common password from the config", true, err)
 }
 
 func TestChangesTakeEffectAtOnce(t *testing.T) {
@@ -145,15 +209,15 @@ func TestChangesTakeEffectAtOnce(t *testing.T) {
 func TestSeedingBringsNothingBack(t *testing.T) {
 	o, ctx := newOffice(t), t.Context()
 	seeds := []conf.Operator{{Name: "bob", Roles: []string{"all"}, Password: password, Token: "a-sample-token-of-some-length"}}
-	o.ok(Seed(ctx, o.Store, seeds))
+	o.ok(o.seed(seeds...))
 	o.bearer("a seeded token", string(seeds[0].Token), true)
 	o.ok(Revoke(ctx, o.Store, "bob", ""))
-	o.ok(Seed(ctx, o.Store, seeds))
+	o.ok(o.seed(seeds...))
 	o.bearer("a seeded token that was revoked", string(seeds[0].Token), false)
 
-	o.ok(Seed(ctx, o.Store, []conf.Operator{{Name: "robot", Roles: []string{"alerts"}, Token: "another-token-of-some-length"}}))
+	o.ok(o.seed(conf.Operator{Name: "robot", Roles: []string{"alerts"}, Token: "another-token-of-some-length"}))
 	o.bearer("the token of an operator with no password", "another-token-of-some-length", true)
-	_, err := Login(ctx, o.Env, "robot", "")
+	_, err := Login(ctx, o.Env, "robot", "", false)
 	o.admitted("the login of an operator with no password", false, err)
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// freeTries wrong passwords in a row lock the name. Each one after locks it for twice as long.
+	// freeTries wrong passwords or codes in a row lock the name. Each one after locks it for twice as long.
 	freeTries = 5
 	firstLock = 30 * time.Second
 	lastLock  = 15 * time.Minute
@@ -27,8 +27,11 @@ func refusedLogin() error {
 	return bus.ErrUnauthorized.At("", "the name or the password is wrong, or the login is locked for a while after too many tries")
 }
 
-// Login checks a password and starts a session, returning its secret. Every refusal looks the same.
-func Login(ctx context.Context, env *work.Env, typedName, password string) (string, error) {
+// Admission is what a right password gives: a session's secret, or else a ticket for [GiveCode].
+type Admission struct{ Session, Ticket string }
+
+// Login checks a password. Every refusal looks the same. An operator who asks to enrol an authenticator is treated as if one were required.
+func Login(ctx context.Context, env *work.Env, typedName, password string, enrol bool) (Admission, error) {
 	name := Name(typedName)
 	// The try is counted before the password is looked at, so that guesses made at once cannot outrun the lock.
 	var hash string
@@ -37,40 +40,61 @@ func Login(ctx context.Context, env *work.Env, typedName, password string) (stri
 			return nil
 		}
 		if operator := tx.Operator(name); operator != nil && !operator.Disabled && !tx.Now.Before(operator.LockedUntil) {
-			if hash, operator.Failures = operator.PasswordHash, operator.Failures+1; operator.Failures >= freeTries {
-				operator.LockedUntil = tx.Now.Add(work.Backoff(operator.Failures-freeTries+1, firstLock, lastLock))
-			}
+			hash = operator.PasswordHash
+			countFailure(tx, operator)
 			tx.SaveOperator(operator)
 		}
 		return nil
 	})
 	if err != nil {
-		return "", err
+		return Admission{}, err
 	}
-	matches, secret := len(password) <= maxPasswordBytes && passwordMatches(hash, password), rand.Text()
+	matches := len(password) <= maxPasswordBytes && passwordMatches(hash, password)
 	if hash == "" {
-		return "", refusedLogin()
+		return Admission{}, refusedLogin()
 	}
-	var refusal error
+	var admission Admission
 	err = env.Write(ctx, name, func(tx work.Tx) error {
+		admission = Admission{}
 		operator := tx.Operator(name)
-		if refusal = nil; !matches || operator == nil || operator.PasswordHash != hash || operator.Disabled {
-			refusal = refusedLogin()
+		if !matches || operator == nil || operator.PasswordHash != hash || operator.Disabled || lapsed(tx.View(), operator) {
 			tx.Audit(bus.AuditEntry{Operator: name, Action: "login", Refusal: bus.ErrUnauthorized})
 			return nil
 		}
-		operator.Failures, operator.LockedUntil = 0, time.Time{}
+		if operator.TOTPKey != "" || enrol || tx.Config.Login.RequireTOTP {
+			// Only this try is given back. If a password cleared the count, whoever knew it could guess codes for ever.
+			operator.Failures = max(operator.Failures-1, 0)
+			admission.Ticket = challenge(tx, operator)
+		} else {
+			operator.Failures = 0
+			admission.Session = startSession(tx, operator, store.ByPassword)
+		}
+		operator.LockedUntil = time.Time{}
 		tx.SaveOperator(operator)
-		makeRoom(tx, name)
-		tx.SaveToken(&store.Token{Digest: digest(secret), Operator: name, Session: true, CreatedAt: tx.Now, SeenAt: tx.Now})
-		tx.Audit(bus.AuditEntry{Operator: name, Action: "login"})
 		return nil
 	})
-	if err != nil || refusal != nil {
-		return "", cmp.Or(err, refusal)
+	if err != nil || admission == (Admission{}) {
+		return Admission{}, cmp.Or(err, refusedLogin())
 	}
-	return secret, nil
+	return admission, nil
 }
+
+func countFailure(tx work.Tx, operator *store.Operator) {
+	operator.Failures++
+	if operator.Failures >= freeTries {
+		operator.LockedUntil = tx.Now.Add(work.Backoff(operator.Failures-freeTries+1, firstLock, lastLock))
+	}
+}
+
+func startSession(tx work.Tx, operator *store.Operator, way store.Way) (secret string) {
+	secret = rand.Text()
+	makeRoom(tx, operator.Name)
+	tx.SaveToken(&store.Token{Digest: digest(secret), Operator: operator.Name, Session: true, Way: way, CreatedAt: tx.Now, SeenAt: tx.Now})
+	tx.Audit(bus.AuditEntry{Operator: operator.Name, Action: "login", Detail: string(way)})
+	return secret
+}
+
+func isSession(token *store.Token) bool { return token.Session }
 
 // makeRoom ends an operator's sessions that have expired and, to leave room for one more, those used longest ago.
 func makeRoom(tx work.Tx, name string) {
@@ -84,6 +108,9 @@ func makeRoom(tx work.Tx, name string) {
 }
 
 func expired(v work.View, session *store.Token) bool {
+	if session.Way == store.ByPassword && v.Config.Login.RequireTOTP {
+		return true
+	}
 	return v.Now.Sub(session.SeenAt) >= v.Config.HTTP.SessionIdle.Std() || v.Now.Sub(session.CreatedAt) >= v.Config.HTTP.SessionMax.Std()
 }
 
@@ -96,7 +123,7 @@ func Resume(ctx context.Context, env *work.Env, secret string, active bool) (*st
 			operator = v.Operator(session.Operator)
 			active = active && v.Now.Sub(session.SeenAt) >= min(seenEvery, v.Config.HTTP.SessionIdle.Std()/10)
 		}
-		if operator == nil || operator.Disabled {
+		if operator == nil || operator.Disabled || lapsed(v, operator) {
 			return bus.ErrUnauthorized.At("", "the session has ended")
 		}
 		return nil

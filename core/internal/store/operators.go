@@ -13,9 +13,14 @@ type Operator struct {
 	Roles        []bus.Role `json:"roles"`
 	PasswordHash string     `json:"password_hash"`
 	Disabled     bool       `json:"disabled,omitzero"`
-	// Failures counts the wrong passwords since the last login. No login is tried before LockedUntil.
+	// Failures counts the wrong passwords and codes since the last login. No login is tried before LockedUntil.
 	Failures    int       `json:"failures,omitzero"`
 	LockedUntil time.Time `json:"locked_until,omitzero"`
+	// TOTPKey is the secret of the operator's authenticator, and TOTPStep the time step of the last code that was taken.
+	TOTPKey   string    `json:"totp_key,omitzero"`
+	TOTPStep  int64     `json:"totp_step,omitzero"`
+	Challenge Challenge `json:"challenge,omitzero"`
+	SSO       SSOLink   `json:"sso,omitzero"`
 }
 
 // Has reports whether the operator holds one of the roles, or none is asked for.
@@ -32,6 +37,10 @@ type Token struct {
 	CreatedAt time.Time `json:"created_at"`
 	// SeenAt is about when a session was last used.
 	SeenAt time.Time `json:"seen_at,omitzero"`
+	// ExpiresAt ends an API token. Zero is never.
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	// Way is how a session was logged in to.
+	Way Way `json:"way,omitzero"`
 }
 
 func states[T any](r *Reader, statement string, args ...any) []*T {
