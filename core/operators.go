@@ -52,7 +52,8 @@ func (o *Operators) Close() error { return o.store.Close() }
 func (o *Operators) List(ctx context.Context) ([]Operator, error) {
 	return store.Get(ctx, o.store, func(r *store.Reader) (all []Operator) {
 		for _, stored := range r.Operators() {
-			operator := Operator{Name: stored.Name, Roles: stored.Roles, Disabled: stored.Disabled, TOTP: stored.TOTPKey != "", SSO: stored.SSO.Account}
+			operator := Operator{Name: stored.Name, Roles: stored.Roles, Disabled: stored.Disabled}
+			operator.TOTP, operator.SSO = stored.TOTPKey != "", stored.SSO.Account
 			if stored.SSO.None {
 				operator.SSO = "none"
 			}

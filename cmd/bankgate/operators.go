@@ -66,7 +66,7 @@ type operatorArg struct {
 type addOperatorCommand struct {
 	operatorArg
 	Roles []string `placeholder:"ROLE" help:"all, or some of ${roles}. With none, the operator can only look."`
-	SSO   string   `name:"sso" placeholder:"ACCOUNT" help:"Their account at the single sign-on provider, or none. Needed once anyone has logged in there."`
+	SSO   string   `name:"sso" placeholder:"ACCOUNT" help:"Their account at the provider, or none. Needed once single sign-on is in use."`
 }
 
 func (addOperatorCommand) Help() string {

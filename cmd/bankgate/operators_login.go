@@ -37,5 +37,7 @@ Example:
 }
 
 func (c *resetTOTPCommand) Run(ctx context.Context, term terminal, parent *operatorsCommand) error {
-	return parent.change(ctx, term, "Reset the authenticator of "+c.Name+".", func(staff *core.Operators) error { return staff.ResetTOTP(ctx, c.Name) })
+	return parent.change(ctx, term, "Reset the authenticator of "+c.Name+".", func(staff *core.Operators) error {
+		return staff.ResetTOTP(ctx, c.Name)
+	})
 }

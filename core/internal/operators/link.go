@@ -32,7 +32,8 @@ func accountName(text string) string {
 }
 
 func isAccountName(name string) bool {
-	return name != "" && name != noAccount && len(name) <= maxAccountBytes && !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) })
+	unprintable := strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) })
+	return name != "" && name != noAccount && len(name) <= maxAccountBytes && !unprintable
 }
 
 var lookAlikes = strings.NewReplacer("0", "o", "1", "l", "i", "l", "rn", "m", "vv", "w")

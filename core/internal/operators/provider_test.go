@@ -14,7 +14,8 @@ const trustFor = 24 * time.Hour
 
 func newSSOOffice(t *testing.T) office {
 	o := newOffice(t)
-	o.Config.SSO = conf.SSO{TrustFor: conf.Duration(trustFor), Roles: map[string][]string{"makers": {"create"}, "payers": {"remittance"}, "support": nil}}
+	o.Config.SSO = conf.SSO{TrustFor: conf.Duration(trustFor)}
+	o.Config.SSO.Roles = map[string][]string{"makers": {"create"}, "payers": {"remittance"}, "support": nil}
 	return o
 }
 
@@ -100,8 +101,11 @@ func TestNamesThatTheProviderCannotGive(t *testing.T) {
 	o.link("alice", "none")
 	o.ok(Add(t.Context(), o.Store, "kit", password, nil, "kit@example.com"))
 	for why, names := range map[string][]string{
-		"looks like":       {"alice", "ALICE@example.com", "a.lice@example.com", "a1ice@example.org", "kit@example.org"},
-		"cannot be":        {"system", "Service@example.com", "bank", "service:notify", "(administrator)", "\u0430lice", "\u212ait@example.com", "ｋit@example.com"},
+		"looks like": {"alice", "ALICE@example.com", "a.lice@example.com", "a1ice@example.org", "kit@example.org"},
+		"cannot be": {
+			"system", "Service@example.com", "bank", "service:notify", "(administrator)",
+			"\u0430lice", "\u212ait@example.com", "ｋit@example.com",
+		},
 		"no verified name": {"", "none", "bob\n@example.com"},
 	} {
 		for _, name := range names {

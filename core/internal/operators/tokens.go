@@ -98,7 +98,8 @@ func Authenticate(ctx context.Context, env *work.Env, header string) (*store.Ope
 		case operator == nil || operator.Disabled:
 			return bus.ErrUnauthorized.At("", "the token is unknown or has been revoked")
 		case !token.ExpiresAt.IsZero() && !v.Now.Before(token.ExpiresAt):
-			return bus.ErrUnauthorized.At("", "the token has expired, at %s; bankgate operators token makes another", token.ExpiresAt.Format(time.RFC3339))
+			return bus.ErrUnauthorized.At("", "the token has expired, at %s; bankgate operators token makes another",
+				token.ExpiresAt.Format(time.RFC3339))
 		case lapsed(v, operator):
 			return bus.ErrUnauthorized.At("", "the token does not work until %s logs in to the console by single sign-on again", operator.Name)
 		default:

@@ -108,7 +108,8 @@ func (p *Provider) consult(ctx context.Context, step func(context.Context, *oidc
 // Begin returns the address at the provider for a browser that holds a new, random secret.
 func (p *Provider) Begin(ctx context.Context, secret string) (address string, err error) {
 	err = p.consult(ctx, func(_ context.Context, _ *oidc.Provider, client *oauth2.Config) error {
-		address = client.AuthCodeURL(derive(secret, "state"), oidc.Nonce(derive(secret, "nonce")), oauth2.S256ChallengeOption(derive(secret, "verifier")))
+		address = client.AuthCodeURL(derive(secret, "state"),
+			oidc.Nonce(derive(secret, "nonce")), oauth2.S256ChallengeOption(derive(secret, "verifier")))
 		return nil
 	})
 	return address, err

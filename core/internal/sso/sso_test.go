@@ -99,7 +99,8 @@ func TestALoginBelongsToItsBrowser(t *testing.T) {
 	config := answers{}.serve(t, derive("one", "nonce"))
 	asked := must(url.Parse(must(must(New(config)).Begin(t.Context(), "one")))).Query()
 	secrets := []string{"one", derive("one", "verifier")}
-	if asked.Get("code_challenge_method") != "S256" || slices.ContainsFunc(secrets, func(s string) bool { return strings.Contains(asked.Encode(), "="+s) }) {
+	leaks := slices.ContainsFunc(secrets, func(s string) bool { return strings.Contains(asked.Encode()+"&", "="+s+"&") })
+	if asked.Get("code_challenge_method") != "S256" || leaks {
 		t.Errorf("the provider is asked %v", asked)
 	}
 	anotherCore, back := must(New(config)), url.Values{"state": asked["state"], "code": {"sample"}}
