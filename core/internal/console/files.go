@@ -27,6 +27,9 @@ func serveFile(v *visit) {
 		v.fail(v.err)
 		return
 	}
+	if !v.recordLook() {
+		return
+	}
 	disposition := "attachment"
 	if file.MediaType == "image/png" || file.MediaType == "image/jpeg" || file.MediaType == "image/webp" {
 		disposition = "inline"
