@@ -94,6 +94,9 @@ func (t *CurrencyType) UnmarshalJSON(data []byte) error {
 	} else if json.Unmarshal(data, &names) != nil {
 		return errCurrencyType
 	}
+	if len(names) == 0 {
+		return errCurrencyType
+	}
 	*t = 0
 	for _, name := range names {
 		currency, err := protocol.ParseCurrency(name)

@@ -134,7 +134,7 @@ type AuditEntry struct {
 	At time.Time `json:"at"`
 	// Operator is who.
 	Operator string `json:"operator"`
-	// Action is the subject less its prefix, or a login or a change to an operator.
+	// Action is the subject less its prefix, or else a login, a change to an operator, a look or a download.
 	Action string `json:"action"`
 	// Item is what it was done to.
 	Item ID `json:"item,omitzero"`

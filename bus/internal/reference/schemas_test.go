@@ -69,6 +69,8 @@ func (c *checker) asAService(signed, payer fixtures.Customer) {
 	}
 	do(c, bus.DepositsCreate, bus.CreateDeposit{Change: change(), UID: payer.UID, CardID: payer.CardID, Currency: bus.HKD, Amount: 500_00, Wait: patient})
 	do(c, bus.DepositsList, bus.ListTransfers{})
+	do(c, bus.DepositsQuote, bus.QuoteDeposit{UID: payer.UID, Currency: bus.HKD})
+	do(c, bus.AccountsStatement, bus.GetStatement{UID: uid, Currency: bus.HKD})
 	do(c, bus.WithdrawalsList, bus.ListTransfers{Page: bus.Page{Limit: 1}})
 }
 

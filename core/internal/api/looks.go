@@ -53,6 +53,8 @@ func lookAt(e *endpoint, body []byte, reply any) (looks.Look, bool) {
 		return looks.Look{Action: looks.Name, Detail: looks.OfClient(reply.UID)}, true
 	case *bus.TransferFile:
 		return looks.Look{Action: looks.Transfer, Item: reply.Transfer.ID, Detail: looks.OfClient(reply.Transfer.UID)}, true
+	case *bus.Statement:
+		return looks.Look{Action: looks.Client, Detail: looks.OfClient(reply.UID)}, true
 	case *bus.Card:
 		return looks.Look{Action: looks.Card, Item: reply.ID, Detail: looks.OfClient(reply.UID)}, true
 	case *bus.Mandate:

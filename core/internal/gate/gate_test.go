@@ -142,6 +142,7 @@ var table = []struct {
 		mandate(func(m *store.Mandate) { m.Kind, m.Status = link.KindMandate, bus.MandateWaiting })(f)
 	}, "- - none -"},
 	{bus.CauseSingleLimit, func(f *Facts) { f.Limit.Single = 99_99 }, "none - none -"},
+	{bus.CauseTooLate, func(f *Facts) { f.Transfer.SendBy = now.Add(-time.Second) }, "- - none -"},
 	{bus.CauseDailyCount, func(f *Facts) { f.Transfer.Nth = 11 }, "remittance - - -"},
 	{bus.CauseAutomaticOff, func(f *Facts) { f.Limit.Automatic = false }, "remittance - approval approval"},
 	{bus.CauseAutomaticOff, func(f *Facts) { f.Limit.Automatic, f.Transfer.Counted = false, now }, "remittance - approval approval"},

@@ -2,7 +2,6 @@ package request
 
 import (
 	"errors"
-	"reflect"
 	"strings"
 	"testing"
 
@@ -92,7 +91,7 @@ func TestEveryRequestFieldHasAName(t *testing.T) {
 	t.Parallel()
 	for _, call := range bus.Calls() {
 		for _, f := range fieldsOf(call.Request) {
-			if f.name == "" || call.Request.FieldByIndex(f.index).Type.Kind() == reflect.Struct {
+			if f.name == "" || call.Request.FieldByIndex(f.index).Anonymous {
 				t.Errorf("%s has a field that would go unchecked: %+v", call.Name, f)
 			}
 		}

@@ -275,10 +275,19 @@ func (w *world) reverseIt(r *request) {
 	if r.id == "" {
 		return
 	}
-	by := w.someone()
-	if p, err := do(w, by, bus.OpsWithdrawalsReverse, w.because(r.id)); err == nil {
+	for d := w.dice(); ; {
+		by, asked := w.someone(), bus.Reverse{Justified: w.because(r.id)}
+		if d.chance(40) {
+			asked.Amount = new(d.amount(1_00, r.Amount))
+		}
+		p, err := do(w, by, bus.OpsWithdrawalsReversePart, asked)
+		if err != nil {
+			return
+		}
 		w.judge.Excuse(r.Key, judge.Slip)
 		w.judge.Proposed(p.ID, by.Name)
-		w.decide(p)
+		if !w.decide(p) || asked.Amount == nil || d.chance(50) {
+			return
+		}
 	}
 }

@@ -87,7 +87,12 @@ func (w *world) addPlainCard(c *client) {
 func (w *world) haveVerified(c *client, card bus.ID) {
 	d := w.dice()
 	if w.phase == storm && d.chance(70) {
-		attempt(w, service, bus.CardsAddProof, bus.AddProof{Change: w.change(), UID: c.uid, ID: card, Content: []byte("%PDF-1.7 a sample")})
+		proof := bus.AddProof{Change: w.change(), UID: c.uid, ID: card, Content: []byte("%PDF-1.7 a sample")}
+		if d.chance(30) {
+			sent, _ := do(w, service, bus.CardsUploadProof, bus.UploadProof{Change: w.change(), UID: c.uid, ID: card, Content: proof.Content})
+			proof.Upload, proof.Content = sent.Upload, nil // If that was refused, so is this.
+		}
+		attempt(w, service, bus.CardsAddProof, proof)
 		if w.wait(d.within(time.Minute, 6*time.Hour)); d.chance(25) {
 			attempt(w, w.someone(), bus.OpsCardsRejectProof, w.because(card))
 			return
@@ -245,12 +250,29 @@ func (w *world) changeCard(c *client) (bus.ID, bool) {
 // bindAgain deletes a card, and binds its account anew.
 func (w *world) bindAgain(c *client) {
 	card, found := w.someCard(c, anyCard)
-	if !found || !attempt(w, service, bus.CardsDelete, bus.Owned{Change: w.change(), UID: c.uid, ID: card.ID, Wait: briefly}) {
+	if !found || !w.deleteCard(card) {
 		return
 	}
+	w.noteStopped(c, card.ID)
 	w.wait(w.dice().within(5*time.Second, 10*time.Minute))
 	w.forgetCards(c.uid)
 	w.authoriseAgain(c, card)
+}
+
+func (w *world) deleteCard(card bus.Card) bool {
+	if w.dice().chance(30) {
+		return attempt(w, w.someone(), bus.OpsCardsDelete, bus.End{Change: w.change(), ID: card.ID, Wait: briefly})
+	}
+	return attempt(w, service, bus.CardsDelete, bus.Owned{Change: w.change(), UID: card.UID, ID: card.ID, Wait: briefly})
+}
+
+// noteStopped tells the judge of the debits that the end of a card or a mandate has failed.
+func (w *world) noteStopped(c *client, card bus.ID) {
+	for _, t := range read(w, bus.DepositsList, bus.ListTransfers{UID: c.uid, Status: bus.StatusFailed}).Deposits {
+		if t.CardID == card && t.Refusal != nil && t.Refusal.Code == "" && t.Outcome == "" && t.Refund == "" {
+			w.judge.Ended(judge.Key(t.RequestID), "failed")
+		}
+	}
 }
 
 // authoriseAgain gives an account the card and the mandates that an earlier card of it had.
@@ -269,32 +291,4 @@ func (w *world) authoriseAgain(c *client, was bus.Card) {
 	} else if found {
 		w.haveVerified(c, card.ID)
 	}
-}
-
-// endMandate ends a mandate through the gateway or at the bank. The client then authorises the bank again.
-func (w *world) endMandate(c *client) {
-	d := w.dice()
-	usable := slices.DeleteFunc(read(w, bus.MandatesList, bus.ListMandates{UID: c.uid}).Mandates, func(m bus.Mandate) bool { return !m.Usable })
-	if len(usable) == 0 {
-		return
-	}
-	m := pick(d, usable...)
-	b := w.bank(m.Channel)
-	card, found := w.cardByID(c, m.CardID)
-	switch {
-	case !found:
-		return
-	case d.chance(40):
-		attempt(w, service, bus.MandatesCancel, bus.Owned{Change: w.change(), UID: c.uid, ID: m.ID, Wait: briefly})
-	case b.traits.Mandate == link.KindAgreement:
-		_, _ = b.CancelAgreement(atOnce(), fakebank.Signing{UID: c.uid, Number: card.Number}) // As for a signing.
-	default:
-		_, _ = b.RevokeMandate(m.BankMandateID, fakebank.Decision{Quietly: d.chance(50)}) // It may have ended already.
-	}
-	w.note(c.uid, "the mandate for %s at %s is to end", card.Number, m.Channel)
-	b.sendPushes()
-	w.wait(d.within(time.Minute, 2*time.Hour))
-	attempt(w, w.someone(), bus.OpsMandatesRecheck, w.act(m.ID))
-	w.wait(time.Minute)
-	w.authoriseAgain(c, card)
 }

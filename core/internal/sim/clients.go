@@ -44,7 +44,9 @@ type request struct {
 	acknowledged bool
 	// paidBack is true for a deposit that staff have paid back.
 	paidBack bool
-	visits   int
+	// sendBy is the time that a deposit was asked to go by, if it was.
+	sendBy time.Time
+	visits int
 }
 
 // sending is a request that a service repeats after a restore, unless it was answered before the backup.
@@ -203,9 +205,27 @@ func (w *world) depositFrom(c *client, card bus.Card, r *request) {
 	if card.AccountType&bus.TypeEDDA != 0 && w.dice().chance(10) {
 		asked.DepositType = pick(w.dice(), bus.FundPlan, bus.FundPlanHeld, bus.StockPlanHeld)
 	}
-	if t := submit(w, c, r, service, bus.DepositsCreate, asked); t.ID != "" && asked.DepositType != 0 {
-		w.later(w.dice().within(time.Second, longestDelay), func() { attempt(w, service, bus.DepositsRelease, w.act(t.ID)) })
+	if w.dice().chance(4) {
+		r.sendBy = w.now.Add(w.dice().within(time.Second, 30*time.Hour))
+		asked.SendBy, asked.Reference = r.sendBy, "sample-plan"
 	}
+	if t := submit(w, c, r, service, bus.DepositsCreate, asked); t.ID != "" && asked.DepositType != 0 {
+		w.later(w.dice().within(time.Second, longestDelay), func() { w.invest(t) })
+	}
+}
+
+// invest spends a held deposit in parts, some of them too large, and releases the rest.
+func (w *world) invest(t bus.Transfer) {
+	d := w.dice()
+	for range d.IntN(3) {
+		spend := bus.Spend{Act: w.act(t.ID), ReleaseRest: d.chance(20)}
+		if d.chance(80) {
+			spend.Amount = new(d.amount(1_00, t.Amount))
+		}
+		attempt(w, service, bus.DepositsSpend, spend)
+		w.wait(d.within(time.Second, time.Hour))
+	}
+	attempt(w, service, bus.DepositsRelease, w.act(t.ID))
 }
 
 func (w *world) act(id bus.ID) bus.Act { return bus.Act{Change: w.change(), ID: id} }
@@ -223,7 +243,13 @@ func (w *world) askToWithdraw(c *client, by *store.Operator, fits func(bus.Card)
 	}
 	r, call := w.newRequest(c, bus.Withdrawal, card), bus.WithdrawalsCreate
 	asked := bus.CreateWithdrawal{Change: bus.Change{RequestID: string(r.Key)}, UID: c.uid, CardID: card.ID, Currency: r.Currency, Amount: r.Amount}
-	if vary(&asked); by != service {
+	vary(&asked)
+	if asked.Source != "" && w.dice().chance(50) {
+		// The request's amount is what the redemption will bring in, which its asker does not know yet.
+		r.Estimate = w.dice().amount(60_00, 20_000_00)
+		asked.Amount = r.Estimate
+	}
+	if by != service {
 		r.Maker, call = by.Name, bus.OpsWithdrawalsCreate
 	}
 	return submit(w, c, r, by, call, asked)
@@ -250,8 +276,33 @@ func (w *world) redeem(c *client) {
 	})
 	if t.ID != "" && d.chance(80) {
 		w.wait(d.within(time.Second, longestDelay))
-		attempt(w, service, bus.WithdrawalsReportRedemption, bus.Report{Act: w.act(t.ID), Succeeded: new(d.chance(80))})
+		w.reportRedemption(w.requests[judge.Key(t.RequestID)], t.ID)
 	}
+}
+
+// eitherOf has a service make a report, or an operator record the same.
+func eitherOf[Report any](w *world, report, record bus.Call[Report, bus.Transfer], asked Report) bool {
+	if w.dice().chance(30) {
+		return attempt(w, w.someone(), record, asked)
+	}
+	return attempt(w, service, report, asked)
+}
+
+func (w *world) reportRedemption(r *request, id bus.ID) bool {
+	report := bus.ReportProceeds{Report: bus.Report{Act: w.act(id), Succeeded: new(w.dice().chance(80))}}
+	if *report.Succeeded && r.Estimate != 0 {
+		report.Amount = &r.Amount
+	}
+	return eitherOf(w, bus.WithdrawalsReportProceeds, bus.OpsWithdrawalsRecordRedemption, report)
+}
+
+func (w *world) reportDeduction(f dossier) bool {
+	report := bus.Report{Act: w.act(f.Transfer.ID), Succeeded: new(w.dice().chance(85))}
+	accepted := eitherOf(w, bus.WithdrawalsReportDeduction, bus.OpsWithdrawalsRecordDeduction, report)
+	if accepted && *report.Succeeded {
+		w.judge.Deducted(f.request.Key)
+	}
+	return accepted
 }
 
 // askAgain repeats a request that has been answered, as a service does whose reply was lost.

@@ -93,6 +93,9 @@ func (c connector) Transfer(_ context.Context, order link.Order) link.Result {
 	r := w.requestOf(order.Ref)
 	terms := judge.Terms{Direction: order.Direction, Number: order.Number, Currency: order.Currency, Amount: order.Amount}
 	w.judge.Leaves(r.Key, terms, judge.Span{From: decided, To: decided})
+	if !r.sendBy.IsZero() && w.now.Sub(r.sendBy) > 2*w.plan.lag {
+		w.judge.Find(judge.Barred, r.UID, "%s was to go by %s, and was ordered at %s", r.Key, r.sendBy, w.now)
+	}
 
 	t := c.setOut("order "+string(order.Ref), orderFaults)
 	var result link.Result

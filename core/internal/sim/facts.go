@@ -99,7 +99,17 @@ func (w *world) barClient(c *client) {
 func (w *world) withdrawFromOmnibus(c *client) {
 	w.makeTrue(c, omnibus)
 	if t := w.askToWithdraw(c, service, anyCard, asItIs); t.ID != "" && w.host.recovery != recovering {
-		w.visit(w.requests[judge.Key(t.RequestID)], w.seeTo)
+		w.visit(w.requests[judge.Key(t.RequestID)], pick(w.dice(), w.seeTo, w.crossDeduction))
+	}
+}
+
+// crossDeduction has a withdrawal cancelled just as its deduction is reported.
+func (w *world) crossDeduction(r *request) {
+	if f, found := w.look(r); found {
+		acts := []func(dossier) bool{w.cancel, w.reportDeduction}
+		first := w.dice().IntN(2)
+		acts[first](f)
+		acts[1-first](f)
 	}
 }
 

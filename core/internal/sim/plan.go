@@ -33,7 +33,7 @@ var moves = []move{
 	{"withdraw by file", 3, (*world).withdrawByFile},
 	{"start a transfer at the bank", 150, (*world).startAtBank},
 	{"redeem", 3, (*world).redeem},
-	{"withdraw from an omnibus account", 1, (*world).withdrawFromOmnibus},
+	{"withdraw from an omnibus account", 2, (*world).withdrawFromOmnibus},
 	{"withdraw for a client", 5, (*world).withdrawForClient},
 	{"ask again", 8, (*world).askAgain},
 	{"adjust", 8, (*world).trade},
@@ -48,7 +48,8 @@ var moves = []move{
 	{"open online", 2, (*world).openOnline},
 	{"correct a card", 3, (*world).correctCard},
 	{"bind a card again", 2, (*world).bindAgain},
-	{"end a mandate", 2, (*world).endMandate},
+	{"end a mandate", 3, (*world).endMandate},
+	{"amend a mandate", 2, (*world).amendMandate},
 
 	{"meddle", 16, (*world).meddle},
 	{"work a batch", 8, (*world).workBatch},

@@ -137,6 +137,8 @@ func (w *world) nextAct(f dossier) bool {
 			return false
 		}
 		return w.resolve(f)
+	case t.Attention == bus.AttentionDeductionOwed:
+		return eitherOf(w, bus.WithdrawalsReportDeductionRefund, bus.OpsWithdrawalsRecordDeductionRefund, w.act(t.ID))
 	case t.Direction == bus.Deposit:
 		w.seeToDeposit(f)
 	case f.MayBeAtBank && t.Channel == "":
@@ -184,7 +186,6 @@ func (w *world) seeToDeposit(f dossier) {
 
 func (w *world) seeToWithdrawal(f dossier) bool {
 	t, d := f.Transfer, w.dice()
-	report := bus.Report{Act: w.act(t.ID), Succeeded: new(d.chance(85))}
 	unmendable := slices.ContainsFunc(f.Findings, func(finding bus.Finding) bool { return finding.Remedy == bus.RemedyNone })
 	switch {
 	case d.chance(6):
@@ -192,9 +193,9 @@ func (w *world) seeToWithdrawal(f dossier) bool {
 	case t.Attention == bus.AttentionBankRejected:
 		return pick(d, w.retry, w.retry, w.reject, w.cancel)(f)
 	case t.Attention == bus.AttentionRedemption:
-		return attempt(w, service, bus.WithdrawalsReportRedemption, report) || w.reject(f)
+		return w.reportRedemption(f.request, t.ID) || w.reject(f)
 	case t.Attention == bus.AttentionOmnibus || f.shows(bus.CauseDeductionAwaited, bus.CauseDeductionMissing):
-		return attempt(w, service, bus.WithdrawalsReportDeduction, report) || w.reject(f)
+		return w.reportDeduction(f) || w.reject(f)
 	case t.Attention == bus.AttentionCardReview && d.chance(70):
 		w.verifyCard(w.client(t.UID), t.CardID)
 	case f.shows(bus.CauseScreeningFailed) && d.chance(60):
@@ -214,10 +215,10 @@ func (w *world) seeToWithdrawal(f dossier) bool {
 // anything does something to a transfer, whether or not its state calls for that.
 func (w *world) anything(f dossier) {
 	if f.Transfer.Direction == bus.Deposit {
-		pick(w.dice(), func(f dossier) { w.resolve(f) }, w.seeToDeposit)(f)
+		pick(w.dice(), func(f dossier) { w.resolve(f) }, func(f dossier) { w.cancel(f) }, w.seeToDeposit)(f)
 		return
 	}
-	pick(w.dice(), w.retry, w.reject, w.cancel, w.approve, w.resolve, w.handOut, func(f dossier) bool {
+	pick(w.dice(), w.retry, w.reject, w.cancel, w.approve, w.resolve, w.handOut, w.reportDeduction, func(f dossier) bool {
 		return attempt(w, w.someone(), bus.OpsTransfersRecheck, w.act(f.Transfer.ID))
 	})(f)
 }
@@ -251,7 +252,11 @@ func (w *world) reject(f dossier) bool {
 }
 
 func (w *world) cancel(f dossier) bool {
-	if attempt(w, service, bus.WithdrawalsCancel, bus.Owned{Change: w.change(), UID: f.Transfer.UID, ID: f.Transfer.ID}) {
+	call := bus.WithdrawalsCancel
+	if f.Transfer.Direction == bus.Deposit {
+		call = bus.DepositsCancel
+	}
+	if attempt(w, service, call, bus.Owned{Change: w.change(), UID: f.Transfer.UID, ID: f.Transfer.ID}) {
 		w.judge.Ended(f.request.Key, "cancelled")
 	}
 	return false

@@ -70,12 +70,15 @@ func (j *Judge) Conclude(books Books) {
 }
 
 func (j *Judge) checkKept(r *request, t Record, alerted map[bus.ID]bool) {
+	stillEstimated := t.Amount == r.Estimate && len(t.Entries) == 0
 	switch {
 	case r.answered != 0 && t.ID == "" || r.id != "" && t.ID != r.id:
 		j.Find(Lost, r.UID, "%s was accepted, and the gateway no longer has it", r.Key)
 	case t.ID == "":
-	case t.UID != r.UID || t.Direction != r.Direction || t.Currency != r.Currency || t.Amount != r.Amount:
+	case t.UID != r.UID || t.Direction != r.Direction || t.Currency != r.Currency || t.Amount != r.Amount && !stillEstimated:
 		j.Find(WrongBooks, r.UID, "%s asked for %v, and made a %s of %s %s for %s", r.Key, r.Terms, t.Direction, t.Currency, t.Amount, t.UID)
+	case r.deducted != 0 && t.Status.Final() && net(t.Entries)["available"] != -t.Amount && t.DeductionRefund == "":
+		j.Find(Lost, r.UID, "%s was deducted from its sub-account and is %s, and nothing was ever owed back", r.Key, t.Status)
 	case t.WaitingFor == bus.WaitingMandate && alerted[t.CardID]:
 	case !t.Status.Final() && t.Attention == "":
 		j.Find(Stuck, r.UID, "%s is %s and waits for %q, in nobody's queue and with no alert", r.Key, t.Status, t.WaitingFor)
@@ -110,6 +113,12 @@ func (j *Judge) checkLedger(r *request, t Record, bookings []Booking, reported m
 	}
 	if ledger["fees"] > r.maxFee {
 		j.Find(WrongBooks, r.UID, "%s was charged %s, and quoted at most %s", r.Key, ledger["fees"], r.maxFee)
+	}
+	if ledger["trading"] != t.Spent || t.Spent > t.Amount {
+		j.Find(WrongBooks, r.UID, "%s of %s is said to have spent %s, and has spent %s", r.Key, t.Amount, t.Spent, ledger["trading"])
+	}
+	if r.Direction == bus.Withdrawal && ledger["available"] > 0 {
+		j.Find(WrongBooks, r.UID, "%s has given the client %s more than it took", r.Key, ledger["available"])
 	}
 	if t.Status.Final() && !t.Held && ledger["frozen"] != 0 {
 		j.Find(WrongBooks, r.UID, "%s is %s, with %s still frozen", r.Key, t.Status, ledger["frozen"])

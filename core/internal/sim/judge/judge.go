@@ -89,6 +89,9 @@ func (j *Judge) Restored(backup Tick) {
 		if r.payeeChanged > backup {
 			r.payeeChanged = 0
 		}
+		if r.deducted > backup {
+			r.deducted = 0
+		}
 	}
 	for _, bars := range j.bars {
 		for _, b := range bars {

@@ -27,6 +27,8 @@ type Request struct {
 	Key Key
 	UID bus.UID
 	Terms
+	// Estimate is the amount that a redemption was asked for with, if its proceeds, in the terms, differ.
+	Estimate bus.Amount
 	// MaxFee is the dearest fee that it could be quoted.
 	MaxFee bus.Amount
 	// Maker is the operator who made it, if one did.
@@ -57,6 +59,8 @@ type request struct {
 	// ended says how its asker was told that it will not be paid.
 	ended        string
 	payeeChanged Tick
+	// deducted is when the gateway took the word that its omnibus sub-account had been.
+	deducted Tick
 	// accepted counts, by cause, the approvals of operators who had been shown it.
 	accepted map[bus.Cause]int
 	passedBy map[bus.Step]passing
@@ -89,6 +93,9 @@ func (j *Judge) Quoted(key Key, fee bus.Amount) { j.requests[key].maxFee = fee }
 
 // Ended says that a request was refused, cancelled or rejected, and its asker told so.
 func (j *Judge) Ended(key Key, how string) { j.requests[key].ended = how }
+
+// Deducted says that the gateway has accepted a report that a withdrawal's sub-account was deducted.
+func (j *Judge) Deducted(key Key) { j.requests[key].deducted = j.Now() }
 
 // HasEnded reports whether [Judge.Ended] has been said of a request.
 func (j *Judge) HasEnded(key Key) bool { return j.requests[key].ended != "" }
