@@ -242,8 +242,8 @@ type CheckSaveCard struct {
 // TakeEffect activates a pending card after a first deposit that came by another way.
 type TakeEffect struct {
 	Change
-	// UID is the card's owner.
-	UID UID `json:"uid"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// ID names the card.
 	ID ID `json:"id"`
 	// Currency is that of the deposit.
@@ -286,8 +286,8 @@ type SetThirdParty struct {
 // AddProof uploads a bank statement or a screenshot of a transfer.
 type AddProof struct {
 	Change
-	// UID is the card's owner.
-	UID UID `json:"uid"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// ID names the card.
 	ID ID `json:"id"`
 	// Content is a PNG, JPEG, HEIC, WebP or PDF of at most 700 KiB, in Base64. Give this or upload.
@@ -299,8 +299,8 @@ type AddProof struct {
 // UploadProof stores one part of a proof that is too large for one message. The whole may be 20 MiB.
 type UploadProof struct {
 	Change
-	// UID is the card's owner.
-	UID UID `json:"uid"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// ID names the card.
 	ID ID `json:"id"`
 	// Upload is that of the reply to the part before. The first part has none.

@@ -96,8 +96,8 @@ type End struct {
 // Owned asks for something to be done to one of a client's items.
 type Owned struct {
 	Change
-	// UID is the client who owns the item.
-	UID UID `json:"uid"`
+	// UID, if given, must be the item's client. Another's item is not found.
+	UID UID `json:"uid,omitzero"`
 	// ID names the item.
 	ID ID `json:"id"`
 	Wait

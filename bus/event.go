@@ -92,7 +92,7 @@ func (r *RawJSON) UnmarshalJSON(data []byte) error {
 
 // ListEvents asks for the events after the one that the cursor names.
 type ListEvents struct {
-	// UID narrows the list to one client's.
+	// UID narrows the list to one client's. It then leaves out proposals and breaks, which are for staff.
 	UID UID `json:"uid,omitzero"`
 	Page
 }

@@ -50,6 +50,7 @@ var prompts = map[Reason]Prompt{
 	ReasonBalanceTooLow:     {"The amount is more than you have available.", "金額超出你的可用結餘。"},
 	ReasonMargin:            {"The amount is more than the cash above your margin requirement.", "金額超出扣除保證金後的可提取現金。"},
 	ReasonCardInvalid:       {"This bank account is not active. Add it again, or choose another.", "此銀行戶口未生效，請重新綁定或選用其他戶口。"},
+	ReasonNoCard:            {"Add a bank account first.", "請先綁定銀行戶口。"},
 	ReasonCardUnverified:    {"Upload a bank statement to show that this account is yours.", "請上載銀行月結單，以證明此戶口屬你所有。"},
 	ReasonCardExists:        {"You have added this bank account already.", "你已綁定此銀行戶口。"},
 	ReasonCardCurrency:      {"This bank account does not hold this currency.", "此銀行戶口不支援此貨幣。"},
@@ -94,7 +95,7 @@ var prompts = map[Reason]Prompt{
 }
 
 // notPaid is for a refusal that lies with the broker's account or its link, about which the client can do nothing.
-var notPaid = Prompt{"The bank did not pay this withdrawal. Please contact us if it is not put right.", "銀行未有支付此筆提款，如未獲跟進，請與我們聯絡。"}
+var notPaid = Prompt{"The bank did not pay this withdrawal, and the money is still with us. Please contact us.", "銀行未有支付此筆提款，款項仍在我們處，請與我們聯絡。"}
 
 // withdrawalPrompts replace those that speak of money coming in.
 var withdrawalPrompts = map[Reason]Prompt{

@@ -51,6 +51,7 @@ const (
 	ReasonBalanceTooLow     Reason = "balance_too_low"
 	ReasonMargin            Reason = "margin_required"
 	ReasonCardInvalid       Reason = "card_invalid"
+	ReasonNoCard            Reason = "no_card"
 	ReasonCardUnverified    Reason = "card_unverified"
 	ReasonCardExists        Reason = "card_exists"
 	ReasonCardCurrency      Reason = "card_currency_mismatch"

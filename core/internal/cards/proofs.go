@@ -36,9 +36,9 @@ func mediaTypeOf(content []byte) (string, error) {
 	return mediaType, nil
 }
 
-// needingProof returns a client's card that can take another proof.
-func needingProof(v work.View, uid bus.UID, id bus.ID) (*store.Card, error) {
-	card, err := LiveOf(v, uid, "id", id)
+// needingProof returns a card that can take another proof.
+func needingProof(v work.View, id bus.ID) (*store.Card, error) {
+	card, err := Live(v, id)
 	switch {
 	case err != nil:
 		return nil, err
@@ -57,7 +57,7 @@ func uploadsOf(card bus.ID) store.UploadKind {
 
 // UploadProof stores a part of a proof, and returns the name of the parts so far.
 func UploadProof(tx work.Tx, part *bus.UploadProof) (string, error) {
-	card, err := needingProof(tx.View(), part.UID, part.ID)
+	card, err := needingProof(tx.View(), part.ID)
 	if err != nil {
 		return "", err
 	}
@@ -95,7 +95,7 @@ func AddProof(tx work.Tx, add *bus.AddProof) (*store.Card, error) {
 	if err != nil {
 		return nil, err
 	}
-	card, err := needingProof(tx.View(), add.UID, add.ID)
+	card, err := needingProof(tx.View(), add.ID)
 	if err != nil {
 		return nil, err
 	}

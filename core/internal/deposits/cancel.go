@@ -67,6 +67,9 @@ func stopUnder(tx work.Tx, mandate bus.ID) (*store.Mandate, error) {
 		return nil, err
 	}
 	stopAll(tx, unsent, bus.ReasonMandateCancelled, "Not sent: its mandate is being cancelled")
+	if m.Suspended {
+		m.Refusal = nil // It tells the client to have it restored.
+	}
 	return m, nil
 }
 

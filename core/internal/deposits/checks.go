@@ -2,6 +2,7 @@ package deposits
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
@@ -54,6 +55,10 @@ func Check(v work.View, create *bus.CreateDeposit) (*store.Transfer, error) {
 	findings := gate.Check(v, t)
 	unusable := findings.Named(bus.CauseAccountNotOpen, bus.CauseCardInvalid, bus.CauseChannelUnavailable)
 	if err := cmp.Or(unusable.Refusal(), checkCarries(channel, create), findings.Refusal()); err != nil {
+		if mandate != nil && mandate.Suspended && errors.Is(err, bus.ErrMandateRequired) {
+			suspended := bus.ErrMandateRequired.At("card_id", "%s has suspended the card's mandate", t.Channel)
+			err = work.Because(bus.ReasonMandateDormant, suspended)
+		}
 		return t, err
 	}
 	t.Party.Bank = card.BankDetails

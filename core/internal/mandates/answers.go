@@ -31,6 +31,9 @@ func answered(tx work.Tx, channel *work.Channel, m *store.Mandate, made madeCall
 	case made.what == cancelling && result.Outcome == bus.Rejected && !gone:
 		cancellationRefused(tx, m, result)
 	}
+	if m.OTPID != made.otpID {
+		result.OTPID = "" // A new code has been sent since this call left.
+	}
 	if result.Outcome == bus.Succeeded || result.Outcome == bus.Rejected {
 		result.WrittenAt = made.at
 		learn(tx, m, result)

@@ -33,6 +33,7 @@ type madeCall struct {
 	// at is wall time, as an order's deadline is.
 	at     time.Time
 	lodged bool
+	otpID  string
 }
 
 // AddLanes has each bank called about its mandates as they come due.
@@ -72,7 +73,7 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 	m.AskedAt = tx.Now
 	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
-	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: now, lodged: m.Lodged}
+	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: now, lodged: m.Lodged, otpID: m.OTPID}
 	lane.Start(tx.Tx, func(ctx context.Context) {
 		result := callBank(ctx, env, channel, string(what), ask, request)
 		lane.Reached(result.Outcome != bus.NotSent)

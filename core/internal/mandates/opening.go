@@ -61,7 +61,7 @@ func Refunded(tx work.Tx, refunded *store.Transfer) {
 
 // TakeEffect is [Deposited] for a deposit that another system matched.
 func TakeEffect(tx work.Tx, take *bus.TakeEffect) (*store.Card, error) {
-	card, err := cards.LiveOf(tx.View(), take.UID, "id", take.ID)
+	card, err := cards.Live(tx.View(), take.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -44,6 +44,7 @@ func Deposit(v work.View, asked *bus.QuoteDeposit) (quote bus.DepositQuote, _ er
 			}
 		}
 	}
+	quote.Refusal = cmp.Or(quote.Refusal, noCard(quote.Cards))
 	return quote, nil
 }
 

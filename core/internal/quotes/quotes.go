@@ -37,6 +37,17 @@ func quoteCard(card *store.Card, methods []bus.QuotedMethod, refusal error) bus.
 	return quoted
 }
 
+// noCard gives a screen one thing to say when no card can be used: what stands against the first.
+func noCard(cards []bus.QuotedCard) *bus.Error {
+	switch {
+	case len(cards) == 0:
+		return work.Told(work.Because(bus.ReasonNoCard, bus.ErrCardInvalid.At("card_id", "the client has no card")))
+	case slices.ContainsFunc(cards, func(card bus.QuotedCard) bool { return card.Usable }):
+		return nil
+	}
+	return cards[0].Refusal
+}
+
 // overLink quotes a transfer that a channel would carry, whose findings are as of the moment that it would leave.
 func overLink(v work.View, t *store.Transfer, channel *work.Channel) bus.QuotedMethod {
 	quoted, findings, opens := gate.Room(v, t), gate.Check(v, t), v.OpensAt(channel)

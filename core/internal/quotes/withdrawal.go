@@ -36,6 +36,7 @@ func Withdrawal(v work.View, asked *bus.QuoteWithdrawal) (quote bus.Quote, _ err
 	for _, card := range all {
 		quote.Cards = append(quote.Cards, withdrawalsTo(v, *asked, card, quote.MaxWithdrawable))
 	}
+	quote.Refusal = cmp.Or(quote.Refusal, noCard(quote.Cards))
 	return quote, nil
 }
 
