@@ -132,6 +132,24 @@ type Adjust struct {
 	Reason string `json:"reason" max:"500"`
 }
 
+// Adjustment is a cash flow that a service has posted.
+type Adjustment struct {
+	// ID names its line in the client's statement, which has the reason.
+	ID ID `json:"id"`
+	// UID names the client.
+	UID UID `json:"uid"`
+	// Currency is that of every amount.
+	Currency Currency `json:"currency"`
+	// Amount is below zero for a debit.
+	Amount Amount `json:"amount" signed:"true"`
+	// Actor is the service, named as in a history.
+	Actor string `json:"actor"`
+	// Available is that balance after it.
+	Available Amount `json:"available"`
+	// Frozen is that balance after it.
+	Frozen Amount `json:"frozen"`
+}
+
 // GetBalance asks for one balance.
 type GetBalance struct {
 	// UID names the client.
@@ -167,7 +185,7 @@ type GetStatement struct {
 	Page
 }
 
-// Statement is a page of a client's ledger lines. All of it may be shown to the client.
+// Statement is a page of a client's ledger lines. All but each line's actor may be shown to the client.
 type Statement struct {
 	// UID names the client.
 	UID UID `json:"uid"`
@@ -190,6 +208,8 @@ type LedgerLine struct {
 	Name Prompt `json:"name"`
 	// Reason is the one given with an adjustment.
 	Reason string `json:"reason,omitzero"`
+	// Actor is who posted it, named as in a history. A line from a store of format 1 has none.
+	Actor string `json:"actor,omitzero"`
 	// TransferID is the deposit or the withdrawal that it belongs to.
 	TransferID ID `json:"transfer_id,omitzero"`
 	// Amount is what moved, above zero.

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/bankgate/bankgate/bus/internal/plainjson"
+	"github.com/bankgate/bankgate/internal/servicesubject"
 )
 
 const (
@@ -39,6 +40,15 @@ type Client struct {
 // NewClient returns a client that uses a connection, which the caller still owns.
 // Make it with nats.MaxReconnects(-1), or it closes for good after a long outage.
 func NewClient(conn *nats.Conn) *Client { return &Client{conn: conn} }
+
+// AsService is the option of nats.Connect for a service that has a login of its own.
+// It sets the user, the password and the inbox that the service's replies come to.
+func AsService(name, password string) nats.Option {
+	return func(options *nats.Options) error {
+		options.User, options.Password = name, password
+		return nats.CustomInboxPrefix(servicesubject.Inbox(name))(options)
+	}
+}
 
 // Conn returns the client's connection.
 func (c *Client) Conn() *nats.Conn { return c.conn }

@@ -16,7 +16,7 @@ const (
 )
 
 // EventType is <noun>.<status>, as in withdrawals.done. The nouns are
-// withdrawals, deposits, cards, mandates, alerts, proposals, reconciliations, breaks, submissions and bank_files.
+// withdrawals, deposits, adjustments, cards, mandates, alerts, proposals, reconciliations, breaks, submissions and bank_files.
 type EventType string
 
 // Event says that an item changed. Events arrive at least once, in the order of their commits.
@@ -35,6 +35,9 @@ type Event struct {
 
 // Transfer returns the item of a deposits or withdrawals event.
 func (e Event) Transfer() (Transfer, error) { return item[Transfer](e, "deposits", "withdrawals") }
+
+// Adjustment returns the item of an adjustments event.
+func (e Event) Adjustment() (Adjustment, error) { return item[Adjustment](e, "adjustments") }
 
 // Card returns the item of a cards event.
 func (e Event) Card() (Card, error) { return item[Card](e, "cards") }

@@ -36,6 +36,8 @@ type Entry struct {
 	Amount Amount `json:"amount"`
 	// Memo is the reason given for it.
 	Memo string `json:"memo,omitzero"`
+	// Actor is who posted it, named as in a history. An entry from a store of format 1 has none.
+	Actor string `json:"actor,omitzero"`
 }
 
 // TransferFile is everything known about a transfer, for an operator.
@@ -132,7 +134,7 @@ type AuditEntry struct {
 	ID ID `json:"id"`
 	// At is when.
 	At time.Time `json:"at"`
-	// Operator is who.
+	// Operator is who: an operator or, for an adjustment, a service, named as in a history.
 	Operator string `json:"operator"`
 	// Action is the subject less its prefix, or a login or a change to an operator.
 	Action string `json:"action"`

@@ -28,6 +28,9 @@ const (
 // name goes on from the first event that was not handled. An event may come
 // twice; its ID tells. Types such as "withdrawals.done" or "alerts.*" narrow
 // the events. It waits out a server that is away.
+//
+// A service with a login of its own subscribes under its own name, or one of its
+// consumers in the config. Any other name gets an error that matches [ErrForbidden].
 func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) error, types ...EventType) error {
 	if name == "" || strings.ContainsAny(name, ".*>/\\ \t\r\n") {
 		return ErrInvalidRequest.At("name", "%q cannot name a subscription: use letters, digits, dashes and underscores", name)
@@ -45,10 +48,13 @@ func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) 
 		return err
 	}
 	for {
+		before := c.conn.LastError()
 		lookup, cancel := context.WithTimeout(ctx, lookupWait)
 		consumer, err := js.CreateOrUpdateConsumer(lookup, EventStream, config)
 		if cancel(); err == nil {
 			err = consume(ctx, consumer, handle)
+		} else if c.refusedSince(before, name) {
+			err = ErrForbidden.At("name", `this login may not use that consumer: see "may" and "consumers" in its [services.NAME]`)
 		} else if passing(err) {
 			err = nil
 		}
@@ -61,6 +67,16 @@ func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) 
 		case <-time.After(fetchPause):
 		}
 	}
+}
+
+// refusedSince reports whether NATS has refused to make a consumer. It answers no such request, but tells the connection.
+func (c *Client) refusedSince(before error, consumer string) bool {
+	last := c.conn.LastError()
+	if !errors.Is(last, nats.ErrPermissionViolation) || errors.Is(last, before) {
+		return false
+	}
+	subject := "CONSUMER.CREATE." + EventStream + "." + consumer
+	return strings.Contains(last.Error(), subject+`"`) || strings.Contains(last.Error(), subject+".")
 }
 
 // wellFormed catches the slips that would leave a subscription silent. It lets the nouns of later releases pass.

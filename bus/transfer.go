@@ -108,7 +108,7 @@ func (t *Transfer) AtRest() bool { return t.Status.Final() || t.Attention != "" 
 type Note struct {
 	// At is when it happened.
 	At time.Time `json:"at"`
-	// Actor is "service", "system", "bank" or an operator's name.
+	// Actor is "service:" and a service's name, "service" for the shared login, "system", "bank" or an operator's name.
 	Actor string `json:"actor"`
 	// Status is the item's state after the change.
 	Status string `json:"status"`
@@ -257,6 +257,8 @@ type Screening struct {
 type ScreeningResult struct {
 	// Clear is true if the name is on no list. Any other answer goes to an operator.
 	Clear bool `json:"clear"`
+	// Actor is who answered. Core fills it in from the login, and it never crosses NATS.
+	Actor string `json:"-"`
 }
 
 // ScreeningSubject is where core asks a service to screen a name.

@@ -26,6 +26,7 @@ func (c *Config) check(p *problems) {
 	p.mustBeOneOf("log.format", c.Log.Format, "json", "text")
 	c.HTTP.check(p)
 	c.NATS.check(p)
+	c.checkServices(p)
 	if c.Store.URL == "" {
 		p.mustBeSet("store.path", string(c.Store.Path))
 	} else if literal, ok := c.Store.URL.literal(); ok && !isURL(literal, "postgres", "postgresql") {

@@ -23,6 +23,9 @@ type Config struct {
 	Operators []Operator `toml:"operators"`
 	Fakes     Fakes      `toml:"fakes"`
 
+	// Services are the broker's programs that have logins of their own, by name.
+	Services map[string]Service `toml:"services"`
+
 	Login OperatorLogin `toml:"login"`
 	SSO   SSO           `toml:"sso"`
 
@@ -74,7 +77,7 @@ type Store struct {
 	URL Secret `toml:"url"`
 }
 
-// Capacity bounds the work that one core takes on.
+// Capacity bounds the work that one core takes on. The services' logins have equal shares of Requests and Waiters.
 type Capacity struct {
 	// Requests is how many requests are worked on at once.
 	Requests int `toml:"requests"`

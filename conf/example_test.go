@@ -43,6 +43,10 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 			t.Errorf("sandbox %t: require_totp must be off unless a production init has written it", sandbox)
 		}
 		want.Login.RequireTOTP = !sandbox
+		if got.NATS.HasSharedLogin() != sandbox || !want.NATS.HasSharedLogin() || got.Services["notify"].ReadsEvents() == sandbox {
+			t.Errorf("sandbox %t: the shared login must be on unless a production init has written services in its place", sandbox)
+		}
+		want.NATS.SharedLogin, want.Services = new(sandbox), got.Services
 		// The banks' addresses and key files have no defaults.
 		want.CMB, want.CMBC, want.Airstar, want.HSBC, want.HASE = got.CMB, got.CMBC, got.Airstar, got.HSBC, got.HASE
 		want.H2H = got.H2H

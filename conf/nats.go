@@ -24,11 +24,16 @@ type NATS struct {
 	// Logins are by part: service, core, link (core's connection to the
 	// connectors), each channel and h2h. The file's entries are laid over the shipped ones.
 	Logins map[string]Login `toml:"logins"`
+	// SharedLogin lets programs in by the login of the part "service". It is on unless set.
+	SharedLogin *bool `toml:"shared_login"`
 	// Replicas is how many servers keep the event stream.
 	Replicas int `toml:"replicas"`
 	// EventsMaxAge is how long the stream keeps an event. The store keeps it for ever.
 	EventsMaxAge Duration `toml:"events_max_age"`
 }
+
+// HasSharedLogin reports whether the login of the part "service" is on.
+func (c NATS) HasSharedLogin() bool { return c.SharedLogin == nil || *c.SharedLogin }
 
 // Login is how one part proves itself to NATS.
 type Login struct {

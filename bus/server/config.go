@@ -17,6 +17,8 @@ const (
 	// maxSubscriptions is for each connection.
 	maxSubscriptions = 4096
 	maxConsumers     = 1024
+	// maxReplyGap is how long a pull for events stays open with neither an event nor a heartbeat.
+	maxReplyGap = "10m"
 )
 
 // Login is how a part proves itself: a user and password, or a credentials file.
@@ -26,7 +28,7 @@ type Login struct {
 	Credentials string
 }
 
-const clusterPreamble = `# What bankgate needs of an outside NATS cluster: two accounts, each part's
+const clusterPreamble = `# What bankgate needs of an outside NATS cluster: its accounts, each login's
 # permissions, bounds, and pings that drop a paused client or route in about 3 s.
 # Save it as bankgate.conf, mode 0600, and give each server a file of its own:
 #
@@ -50,44 +52,54 @@ write_deadline: "2s"
 // ClusterConfig returns the text that each server of an outside cluster
 // includes, to give the parts in logins the permissions that they have on the
 // embedded server. It holds hashes and public keys, and no password.
-func ClusterConfig(logins map[Part]Login) (string, error) {
-	text, err := sharedConfig(logins)
+func ClusterConfig(logins map[Part]Login) (string, error) { return ClusterConfigWith(logins, nil) }
+
+// ClusterConfigWith is [ClusterConfig] with services that have logins of their own.
+func ClusterConfigWith(logins map[Part]Login, services []NamedService) (string, error) {
+	text, err := sharedConfig(logins, services)
 	if err != nil {
 		return "", err
 	}
 	return clusterPreamble + text, nil
 }
 
-func sharedConfig(logins map[Part]Login) (string, error) {
+func sharedConfig(logins map[Part]Login, services []NamedService) (string, error) {
 	var text strings.Builder
-	fmt.Fprintf(&text, "max_payload: %d\nmax_connections: %d\nmax_subscriptions: %d\n\naccounts {\n", maxPayloadBytes, maxConnections, maxSubscriptions)
-	for _, account := range []string{apiAccount, linkAccount} {
-		fmt.Fprintf(&text, "  %s {\n", account)
-		if account == apiAccount {
-			fmt.Fprintf(&text, "    jetstream { max_consumers: %d }\n", maxConsumers)
+	fmt.Fprintf(&text, "max_payload: %d\nmax_connections: %d\n", maxPayloadBytes, maxConnections)
+	fmt.Fprintf(&text, "max_subscriptions: %d\n\naccounts {\n", maxSubscriptions)
+	for _, a := range accounts(logins, services) {
+		if err := a.write(&text); err != nil {
+			return "", err
 		}
-		text.WriteString("    users: [\n")
-		for _, grant := range grants() {
-			login, given := logins[grant.part]
-			if !given || grant.account != account {
-				continue
-			}
-			identity, err := login.identity()
-			if err != nil {
-				return "", fmt.Errorf("the NATS login of %s: %w", grant.part, err)
-			}
-			fmt.Fprintf(&text, "      # %s\n      {\n        %s\n        permissions {\n", grant.part, identity)
-			fmt.Fprintf(&text, "          publish: %s\n          subscribe: %s\n        }\n      }\n", subjectList(grant.publish), subjectList(grant.subscribe))
-		}
-		text.WriteString("    ]\n  }\n")
 	}
 	text.WriteString("}\n")
 	return text.String(), nil
 }
 
-func subjectList(subjects []string) string {
-	const indent = "\n          "
-	return "[" + indent + `  "` + strings.Join(subjects, `"`+indent+`  "`) + `"` + indent + "]"
+// accounts returns core's account, the connectors', and one for each login of a service.
+func accounts(logins map[Part]Login, services []NamedService) []account {
+	var callers []account
+	if login, given := logins[Service]; given {
+		callers = append(callers, sharedLoginAccount(login, services))
+	}
+	for _, service := range services {
+		callers = append(callers, service.account())
+	}
+	own := []account{
+		{name: apiAccount, users: usersOf(apiAccount, logins), jetStream: true, exports: exportsTo(callers)},
+		{name: linkAccount, users: usersOf(linkAccount, logins)},
+	}
+	return append(own, callers...)
+}
+
+func usersOf(account string, logins map[Part]Login) []user {
+	var users []user
+	for _, grant := range grants() {
+		if login, given := logins[grant.part]; given && grant.account == account {
+			users = append(users, user{title: string(grant.part), login: login, publish: grant.publish, subscribe: grant.subscribe})
+		}
+	}
+	return users
 }
 
 func (l Login) identity() (string, error) {

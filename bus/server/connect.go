@@ -13,6 +13,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
+
+	"github.com/bankgate/bankgate/internal/servicesubject"
 )
 
 const (
@@ -41,6 +43,19 @@ type Dial struct {
 
 // Connect returns a part's connection, which reconnects for ever.
 func Connect(part Part, dial Dial) (*nats.Conn, error) {
+	if part == Core {
+		// The shared login may read _INBOX.>, and must not see what core is told.
+		return connect(part, dial, nats.CustomInboxPrefix(coreInbox))
+	}
+	return connect(part, dial)
+}
+
+// ConnectService is [Connect] for a [NamedService].
+func ConnectService(name string, dial Dial) (*nats.Conn, error) {
+	return connect(Part(name), dial, nats.CustomInboxPrefix(servicesubject.Inbox(name)))
+}
+
+func connect(part Part, dial Dial, more ...nats.Option) (*nats.Conn, error) {
 	log := cmp.Or(dial.Log, zap.NewNop()).With(zap.String("part", string(part)))
 	login, err := dial.Login.option()
 	if err != nil {
@@ -63,10 +78,7 @@ func Connect(part Part, dial Dial) (*nats.Conn, error) {
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reports an error", zap.Error(err)) }),
 	}
-	if part == Core {
-		// Services may read _INBOX.>, and must not see what core is told.
-		options = append(options, nats.CustomInboxPrefix(coreInbox))
-	}
+	options = append(options, more...)
 	if dial.TLS != nil {
 		options = append(options, nats.Secure(dial.TLS))
 	}

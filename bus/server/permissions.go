@@ -5,6 +5,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/internal/linksubject"
+	"github.com/bankgate/bankgate/internal/servicesubject"
 )
 
 // Part is a user of NATS with permissions of its own. Each connector is one,
@@ -13,7 +14,7 @@ type Part string
 
 // The parts besides the connectors.
 const (
-	// Service is the broker's other programs.
+	// Service is the login that the broker's programs share, if they have none of their own as a [NamedService].
 	Service Part = "service"
 	// Core is core's connection to the services.
 	Core Part = "core"
@@ -25,7 +26,7 @@ const (
 
 // Parts lists every part.
 func Parts() []Part {
-	var parts []Part
+	parts := []Part{Service}
 	for _, grant := range grants() {
 		parts = append(parts, grant.part)
 	}
@@ -34,7 +35,7 @@ func Parts() []Part {
 
 // Permissions are checked on the subject that a client publishes to, never on
 // a reply or deliver subject that it names. Only separate accounts keep those
-// from reaching a link.
+// from reaching a link or the event stream, so no service is in either of these.
 const (
 	apiAccount  = "API"
 	linkAccount = "LINK"
@@ -52,32 +53,18 @@ type grant struct {
 	publish, subscribe []string
 }
 
-// grants is the one table behind the embedded server and an outside cluster's config.
+// grants is what bankgate's own parts may do, on the embedded server and on an outside cluster.
 func grants() []grant {
-	lookAtEvents := []string{
-		"$JS.API.INFO", "$JS.API.STREAM.NAMES", "$JS.API.STREAM.LIST", "$JS.API.STREAM.INFO." + stream,
-		"$JS.API.STREAM.MSG.GET." + stream, "$JS.API.DIRECT.GET." + stream, "$JS.API.DIRECT.GET." + stream + ".>",
-		"$JS.API.CONSUMER.NAMES." + stream, "$JS.API.CONSUMER.LIST." + stream, "$JS.API.CONSUMER.INFO." + stream + ".*",
-	}
-	consumeEvents := []string{
-		"$JS.API.CONSUMER.CREATE." + stream, "$JS.API.CONSUMER.CREATE." + stream + ".>", "$JS.API.CONSUMER.DURABLE.CREATE." + stream + ".*",
-		"$JS.API.CONSUMER.DELETE." + stream + ".*", "$JS.API.CONSUMER.MSG.NEXT." + stream + ".*",
-		// Acknowledgements and flow control come with and without a domain and an account.
-		"$JS.ACK." + stream + ".>", "$JS.ACK.*.*." + stream + ".>", "$JS.FC." + stream + ".>", "$JS.FC.*.*." + stream + ".>",
-	}
 	every, files := linksubject.Of("*"), linksubject.Of(linksubject.Files+".*")
 	table := []grant{{
-		part: Service, account: apiAccount,
-		publish:   slices.Concat([]string{"bankgate.v1.>", "$SRV.>", "bankgate.screening.v1.reply.>"}, lookAtEvents, consumeEvents),
-		subscribe: []string{"_INBOX.>", "bankgate.events.v1.>", "bankgate.screening.v1.check"},
-	}, {
 		// Core can neither delete nor purge the stream, so no reply subject can make it do so.
 		part: Core, account: apiAccount,
 		publish: slices.Concat([]string{
-			"_INBOX.>", "bankgate.events.v1.>", "bankgate.screening.v1.check",
+			// NATS gives a request from another account a reply subject of its own making.
+			"_R_.>", events, bus.ScreeningSubject,
 			"$JS.API.STREAM.CREATE." + stream, "$JS.API.STREAM.UPDATE." + stream,
-		}, lookAtEvents),
-		subscribe: []string{"bankgate.v1.>", "$SRV.>", "bankgate.screening.v1.reply.>", coreInbox + ".>"},
+		}, readStream),
+		subscribe: []string{calls, servicesubject.AllCalls + ">", discovery, servicesubject.ScreeningReplies + ">", coreInbox + ".>"},
 	}, {
 		part: Link, account: linkAccount,
 		publish:   []string{every.Call + "*", every.Answer + ">", every.Vacant, files.Call + "*", files.Answer + ">", files.Vacant},

@@ -10,6 +10,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+var everyService = []Part{Service, "notify", "trading", "app"}
+
 func onBothServers(t *testing.T, test func(*testing.T, deployment)) {
 	t.Parallel()
 	for name, start := range map[string]func(*testing.T) deployment{"embedded": embedded, "outside": outside} {
@@ -36,13 +38,18 @@ func TestEachPartReachesOnlyItsOwnSubjects(t *testing.T) {
 		subject                 string
 		publishers, subscribers []Part
 	}{
-		{"bankgate.v1.withdrawals.create", []Part{Service}, []Part{Core}},
-		{"$SRV.PING", []Part{Service}, []Part{Core}},
-		{"_INBOX.a", []Part{Core}, []Part{Service}},
+		{"bankgate.v1.withdrawals.create", everyService, []Part{Core}},
+		{"$SRV.PING", everyService, []Part{Core}},
+		{"bankgate.service.v1.trading.accounts.adjust", nil, []Part{Core}},
+		{"_INBOX.a", nil, []Part{Service}},
+		{"_INBOX_notify.a", nil, []Part{"notify"}},
+		{"_R_.a.b", []Part{Core}, nil},
 		{"bankgate.inbox.v1.a", nil, []Part{Core}},
-		{"bankgate.events.v1.withdrawal.done", []Part{Core}, []Part{Service}},
-		{"bankgate.screening.v1.check", []Part{Core}, []Part{Service}},
-		{"bankgate.screening.v1.reply.a", []Part{Service}, []Part{Core}},
+		{"bankgate.events.v1.withdrawal.done", []Part{Core}, []Part{Service, "notify", "trading"}},
+		{"bankgate.screening.v1.check", []Part{Core}, []Part{Service, "trading"}},
+		{"bankgate.screening.v1.reply.a", []Part{Service, "trading"}, []Part{Core}},
+		{"bankgate.screening.v1.reply.a.trading", nil, []Part{Core}},
+		{"$JS.API.STREAM.MSG.GET.BANKGATE_EVENTS", []Part{Core, Service, "notify", "trading"}, nil},
 		{"$JS.API.STREAM.UPDATE.BANKGATE_EVENTS", []Part{Core}, nil},
 		{"$JS.API.STREAM.DELETE.BANKGATE_EVENTS", nil, nil},
 		{"$JS.API.STREAM.PURGE.BANKGATE_EVENTS", nil, nil},
@@ -56,7 +63,7 @@ func TestEachPartReachesOnlyItsOwnSubjects(t *testing.T) {
 		{cmb + "vacant", []Part{Link}, []Part{"cmb"}},
 	}
 	onBothServers(t, func(t *testing.T, d deployment) {
-		for _, part := range Parts() {
+		for _, part := range append(Parts(), "notify", "trading", "app") {
 			nc := d.connect(t, part)
 			for _, row := range table {
 				if denied := refused(t, nc, func() error { return nc.Publish(row.subject, nil) }); denied == slices.Contains(row.publishers, part) {
@@ -67,7 +74,7 @@ func TestEachPartReachesOnlyItsOwnSubjects(t *testing.T) {
 					t.Errorf("%s subscribing to %s: refused is %t", part, row.subject, denied)
 				}
 			}
-			for _, wide := range []string{">", "bankgate.>", "bankgate.link.v1.*.>"} {
+			for _, wide := range []string{">", "*.>", "bankgate.>", "bankgate.link.v1.*.>"} {
 				if !refused(t, nc, func() error { _, err := nc.SubscribeSync(wide); return err }) {
 					t.Errorf("%s may subscribe to %s", part, wide)
 				}
@@ -116,6 +123,12 @@ func TestServicesConsumeEventsInEveryManner(t *testing.T) {
 		must(t, err)
 		must(t, first.AckSync())
 		must(t, service.LastError())
+
+		js, err := jetstream.New(service)
+		must(t, err)
+		if account, err := js.AccountInfo(t.Context()); err != nil || account.Streams != 1 {
+			t.Errorf("the account: got %+v, %v", account, err)
+		}
 	})
 }
 

@@ -32,6 +32,8 @@ type Options struct {
 	Dir string
 	// Logins are the parts that may connect.
 	Logins map[Part]Login
+	// Services have logins of their own.
+	Services []NamedService
 	// Log gets the server's warnings and errors. It is silent by default.
 	Log *zap.Logger
 }
@@ -89,7 +91,7 @@ func embeddedSettings(options Options) (*natsserver.Options, error) {
 	if err != nil || !address.IP.IsLoopback() {
 		return nil, fmt.Errorf("the embedded NATS server listens on loopback only, not on %q", options.Listen)
 	}
-	text, err := sharedConfig(options.Logins)
+	text, err := sharedConfig(options.Logins, options.Services)
 	if err != nil {
 		return nil, err
 	}

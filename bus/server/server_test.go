@@ -35,6 +35,13 @@ type deployment struct {
 	logins map[Part]Login
 }
 
+// named are the services that every deployment has.
+var named = []NamedService{
+	{Name: "notify", Login: Login{User: "notify", Password: rand.Text()}, Consumers: []string{"notify", "notify-sms"}},
+	{Name: "trading", Login: Login{User: "trading", Password: rand.Text()}, Consumers: []string{"trading"}, Screens: true},
+	{Name: "app", Login: Login{User: "app", Password: rand.Text()}},
+}
+
 func passwords() map[Part]Login {
 	logins := map[Part]Login{}
 	for _, part := range Parts() {
@@ -46,7 +53,7 @@ func passwords() map[Part]Login {
 func embedded(t *testing.T) deployment {
 	t.Helper()
 	logins := passwords()
-	server, err := Start(Options{Listen: "127.0.0.1:0", Dir: t.TempDir(), Logins: logins})
+	server, err := Start(Options{Listen: "127.0.0.1:0", Dir: t.TempDir(), Logins: logins, Services: named})
 	must(t, err)
 	t.Cleanup(func() { must(t, server.Close()) })
 	return deployment{server.URL(), logins}
@@ -63,9 +70,9 @@ func outside(t *testing.T) deployment {
 	logins[Service] = Login{Credentials: filepath.Join(dir, "service.nk")}
 	must(t, os.WriteFile(logins[Service].Credentials, seed, 0o600))
 
-	text, err := ClusterConfig(logins)
+	text, err := ClusterConfigWith(logins, named)
 	must(t, err)
-	if strings.Contains(text, logins[Core].Password) || strings.Contains(text, string(seed)) {
+	if strings.Contains(text, logins[Core].Password) || strings.Contains(text, named[0].Login.Password) || strings.Contains(text, string(seed)) {
 		t.Error("the config holds a secret")
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "bankgate.conf"), []byte(text), 0o600))
@@ -86,7 +93,15 @@ func outside(t *testing.T) deployment {
 
 func (d deployment) connect(t *testing.T, part Part) *nats.Conn {
 	t.Helper()
-	nc, err := Connect(part, Dial{URLs: []string{d.url}, Login: d.logins[part], Patient: true})
+	dial := Dial{URLs: []string{d.url}, Login: d.logins[part], Patient: true}
+	open := func() (*nats.Conn, error) { return Connect(part, dial) }
+	for _, service := range named {
+		if service.Name == string(part) {
+			dial.Login = service.Login
+			open = func() (*nats.Conn, error) { return ConnectService(service.Name, dial) }
+		}
+	}
+	nc, err := open()
 	must(t, err)
 	t.Cleanup(nc.Close)
 	eventually(t, "the connection", nc.IsConnected)

@@ -29,11 +29,13 @@ type callCommand struct {
 	Request string        `arg:"" optional:"" default:"{}" name:"json" help:"The request, or - to read it from standard input."`
 	Token   conf.Secret   `env:"BANKGATE_TOKEN" placeholder:"TOKEN" help:"An operator's token, or file:PATH, for an ops subject."`
 	As      string        `placeholder:"OPERATOR" help:"Use the token of an operator in the config, such as a sandbox's maker."`
+	Service string        `placeholder:"NAME" help:"Log in as a service of the config."`
 	Timeout time.Duration `default:"70s" help:"How long to wait for the reply."`
 }
 
 func (callCommand) Help() string {
-	return `It prints the reply, and exits 1 if that is a refusal. The request is sent once, with the service's credentials.
+	return `It prints the reply, and exits 1 if that is a refusal. The request is sent once.
+Without --service it uses the shared login or, if that is off, the service "cli".
 
 Examples:
 
@@ -63,7 +65,7 @@ func (c *callCommand) Run(ctx context.Context, term terminal) error {
 	if token != "" {
 		request.Header.Set("Authorization", "Bearer "+token)
 	}
-	nc, err := connect(cfg)
+	nc, err := connectAs(cfg, c.Service)
 	if err != nil {
 		return err
 	}
@@ -138,8 +140,14 @@ func readInput(from io.Reader) ([]byte, error) {
 	return data, err
 }
 
-func connect(cfg *conf.Config) (*nats.Conn, error) {
-	nc, err := daemon.Connect(cfg)
+func connect(cfg *conf.Config) (*nats.Conn, error) { return connectAs(cfg, "") }
+
+func connectAs(cfg *conf.Config, service string) (nc *nats.Conn, err error) {
+	if service == "" {
+		nc, err = daemon.Connect(cfg)
+	} else {
+		nc, err = daemon.ConnectAs(cfg, service)
+	}
 	if errors.Is(err, nats.ErrNoServers) {
 		return nil, fmt.Errorf("%w: is the daemon running?", err)
 	}

@@ -31,16 +31,19 @@ const (
 func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err error) {
 	p, planErr := makePlan(cfg, only)
 	_, loginErr := p.logins(cfg)
-	problems := []error{planErr, loginErr, checkStandIn(cfg)}
+	_, servicesErr := p.services(cfg)
+	problems := []error{planErr, loginErr, servicesErr, checkStandIn(cfg)}
 
 	var files keys.Loader
 	dialSettings(cfg, &files)
 	httpCertificates(cfg, &files)
 	if p.core {
 		checkCoreSecrets(cfg, &files)
+		checkMay(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
 		warnings = append(warnings, secondPersonWarning(cfg)...)
 		warnings = append(warnings, totpWarning(cfg)...)
+		warnings = append(warnings, serviceWarnings(cfg)...)
 		warnings = append(warnings, wireNeedsWarning(cfg)...)
 	}
 	problems = append(problems, files.Err())

@@ -136,7 +136,13 @@ func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[serve
 	dial.Log, dial.Patient = d.log.Named("nats"), true
 	dial.RenewedTLS = func() *tls.Config { return d.tls.Load().nats.TLS }
 	if d.plan.embeds && d.embedded.Load() == nil {
-		embedded, err := server.Start(server.Options{Listen: d.cfg.NATS.Listen, Dir: string(d.cfg.NATS.Dir), Logins: logins, Log: dial.Log})
+		services, err := readServices(d.cfg)
+		if err != nil {
+			return err
+		}
+		embedded, err := server.Start(server.Options{
+			Listen: d.cfg.NATS.Listen, Dir: string(d.cfg.NATS.Dir), Logins: logins, Services: services, Log: dial.Log,
+		})
 		if err != nil {
 			return fmt.Errorf("nats: %w", err)
 		}

@@ -46,6 +46,9 @@ func writeSecrets(cfg *conf.Config) error {
 	for _, login := range cfg.NATS.Logins {
 		secrets = append(secrets, login.Password)
 	}
+	for _, service := range cfg.Services {
+		secrets = append(secrets, service.Password)
+	}
 	for _, operator := range cfg.Operators {
 		secrets = append(secrets, operator.Password, operator.Token)
 	}

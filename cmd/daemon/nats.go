@@ -13,8 +13,15 @@ import (
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
-// Connect logs in to the config's NATS as one of the broker's services.
+// Connect logs in to the config's NATS by the services' shared login or, if that is off, as the service "cli".
 func Connect(cfg *conf.Config) (*nats.Conn, error) {
+	if !cfg.NATS.HasSharedLogin() {
+		nc, err := ConnectAs(cfg, commandLine)
+		if err != nil {
+			return nil, fmt.Errorf("with nats.shared_login off: %w", err)
+		}
+		return nc, nil
+	}
 	var files keys.Loader
 	dial := dialSettings(cfg, &files)
 	logins, err := readLogins(cfg, []server.Part{server.Service})
@@ -28,15 +35,20 @@ func Connect(cfg *conf.Config) (*nats.Conn, error) {
 // ClusterConfig returns what each server of an outside NATS cluster must include.
 func ClusterConfig(cfg *conf.Config) (string, error) {
 	logins, err := readLogins(cfg, everyLogin(cfg))
-	if err != nil {
+	services, servicesErr := readServices(cfg)
+	if err := errors.Join(err, servicesErr); err != nil {
 		return "", err
 	}
-	return server.ClusterConfig(logins)
+	return server.ClusterConfigWith(logins, services)
 }
 
 // everyLogin lists the parts that a server must let in.
 func everyLogin(cfg *conf.Config) []server.Part {
-	return append(plan{core: true, banks: enabledBanks(cfg), links: enabledLinks(cfg)}.connections(), server.Service)
+	parts := plan{core: true, banks: enabledBanks(cfg), links: enabledLinks(cfg)}.connections()
+	if cfg.NATS.HasSharedLogin() {
+		parts = append(parts, server.Service)
+	}
+	return parts
 }
 
 // connections lists the parts that a process connects as.
@@ -66,21 +78,25 @@ func readLogins(cfg *conf.Config, parts []server.Part) (map[server.Part]server.L
 	logins := map[server.Part]server.Login{}
 	var problems []error
 	for _, part := range parts {
-		given := cfg.NATS.Logins[string(part)]
-		login, key := server.Login{User: given.User, Credentials: string(given.Credentials)}, "credentials"
-		var err error
-		if login.Credentials != "" {
-			_, err = os.Stat(login.Credentials)
-		} else {
-			key = "password"
-			login.Password, err = given.Password.Read()
-		}
-		if err != nil {
-			problems = append(problems, fmt.Errorf("nats.logins.%s.%s: %w", part, key, err))
-		}
-		logins[part] = login
+		login, err := readLogin("nats.logins."+string(part), cfg.NATS.Logins[string(part)])
+		logins[part], problems = login, append(problems, err)
 	}
 	return logins, errors.Join(problems...)
+}
+
+func readLogin(section string, given conf.Login) (server.Login, error) {
+	login, key := server.Login{User: given.User, Credentials: string(given.Credentials)}, "credentials"
+	var err error
+	if login.Credentials != "" {
+		_, err = os.Stat(login.Credentials)
+	} else {
+		key = "password"
+		login.Password, err = given.Password.Read()
+	}
+	if err != nil {
+		return login, fmt.Errorf("%s.%s: %w", section, key, err)
+	}
+	return login, nil
 }
 
 // dialSettings has everything but the login. Its problems go to files.

@@ -98,6 +98,7 @@ func describe(s source) (*api, error) {
 	a.Events = []eventKind{
 		events[bus.Transfer](a, "withdrawals", bus.StatusPending, bus.StatusProcessing, bus.StatusDone, bus.StatusRejected, bus.StatusCancelled, bus.StatusReversed),
 		events[bus.Transfer](a, "deposits", bus.StatusPending, bus.StatusProcessing, bus.StatusDeducted, bus.StatusFinished, bus.StatusFailed, bus.StatusRefunded),
+		events[bus.Adjustment](a, "adjustments", "posted"),
 		events[bus.Card](a, "cards", bus.CardStatus("").Values()...),
 		events[bus.Mandate](a, "mandates", bus.MandateStatus("").Values()...),
 		events[bus.Alert](a, "alerts", bus.AlertStatus("").Values()...),
@@ -191,6 +192,9 @@ func (a *api) fieldsOf(t reflect.Type, isRequest bool) (fields []field) {
 			continue
 		}
 		name, options, _ := strings.Cut(sf.Tag.Get("json"), ",")
+		if name == "-" {
+			continue
+		}
 		f := field{Name: name, Meaning: a.source.comments[t.Name()+"."+sf.Name], Shape: a.shapeOf(sf.Type, false), Required: options == ""}
 		f.Or = sf.Tag.Get("or")
 		if f.Meaning == "" {

@@ -28,7 +28,7 @@ func TestRealMessagesFitTheSchemas(t *testing.T) {
 	c.payInAFile()
 	c.lookAround(signed)
 
-	want := []string{"alerts", "bank_files", "breaks", "cards", "deposits", "mandates", "proposals", "reconciliations", "submissions", "withdrawals"}
+	want := []string{"adjustments", "alerts", "bank_files", "breaks", "cards", "deposits", "mandates", "proposals", "reconciliations", "submissions", "withdrawals"}
 	if got := c.checkEvents(); !slices.Equal(got, want) {
 		t.Errorf("there were events about %v", got)
 	}

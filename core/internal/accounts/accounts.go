@@ -8,7 +8,6 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
-	"github.com/bankgate/bankgate/core/internal/ledger"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
@@ -53,23 +52,6 @@ func merged[M ~map[bus.Currency]V, V any](old, given M) M {
 	maps.Copy(all, old)
 	maps.Copy(all, given)
 	return all
-}
-
-// Adjust posts a cash flow from outside the gateway.
-func Adjust(tx work.Tx, adjust *bus.Adjust) error {
-	if _, err := tx.View().Client(adjust.UID); err != nil {
-		return err
-	}
-	balance := tx.Balances(adjust.UID).In(adjust.Currency)
-	switch after := balance.Available + adjust.Amount; {
-	case adjust.Amount < 0 && after < 0:
-		return bus.ErrInsufficientFunds.At("amount", "only %s %s is available", adjust.Currency, balance.Available)
-	case adjust.Amount > 0 && after+balance.Frozen > protocol.MaxAmount:
-		return bus.ErrInvalidRequest.At("amount", "it would take the balance above %s", protocol.MaxAmount)
-	}
-	ledger.Post(tx, "", balance, ledger.Signed(store.EntryAdjust, store.Trading, adjust.Amount, adjust.Reason))
-	tx.FactsChanged(adjust.UID)
-	return nil
 }
 
 // NameAt returns the name by which a channel's bank knows a client, provided

@@ -44,9 +44,8 @@ type API struct {
 	env       *work.Env
 	desks     Desks
 	endpoints map[string]*endpoint
-	// working and waiting bound the requests being worked on, and the replies being held.
-	working, waiting chan struct{}
-	otpTurns         turns
+	logins    logins
+	otpTurns  turns
 	// Looks audits what operators see of clients.
 	Looks *looks.Log
 }
@@ -60,7 +59,8 @@ type endpoint struct {
 
 // caller is one request on its way through.
 type caller struct {
-	api *API
+	api   *API
+	login *login
 	// operator is nil for a service. If it is nil for an ops call, authorization is checked.
 	operator      *store.Operator
 	authorization string
@@ -72,10 +72,7 @@ type caller struct {
 
 // New returns the API with every call of [bus.Calls].
 func New(env *work.Env, desks Desks) *API {
-	a := &API{
-		env: env, desks: desks, endpoints: map[string]*endpoint{},
-		working: make(chan struct{}, env.Config.Capacity.Requests), waiting: make(chan struct{}, env.Config.Capacity.Waiters),
-	}
+	a := &API{env: env, desks: desks, endpoints: map[string]*endpoint{}, logins: newLogins(env.Config)}
 	a.Looks = looks.NewLog(env)
 	a.addAccounts()
 	a.addCards()
@@ -94,7 +91,10 @@ func (a *API) Handle(ctx context.Context, operator *store.Operator, name string,
 	if e == nil {
 		return nil, unknownSubject(name)
 	}
-	c := &caller{api: a, operator: operator, stopping: ctx}
+	c := &caller{api: a, login: a.logins.console, operator: operator, stopping: ctx}
+	if operator == nil {
+		c.login = a.logins.shared
+	}
 	if refusal := c.admit(e); refusal != nil {
 		return nil, refusal
 	}
@@ -138,30 +138,34 @@ func Do[Request, Reply any](ctx context.Context, a *API, operator *store.Operato
 
 // admit takes a slot for a request, or refuses it before anything is done.
 func (c *caller) admit(e *endpoint) *bus.Error {
-	select {
-	case c.api.working <- struct{}{}:
-		c.isWorking = true
-		return nil
-	default:
-		c.api.env.Metrics.Requests.WithLabelValues(e.Name, string(bus.ErrOverloaded)).Inc()
-		return bus.ErrOverloaded.At("", "too many requests are being worked on; try again shortly")
+	if c.isWorking = c.login.working.take(); !c.isWorking {
+		return c.turnAway(e, bus.ErrOverloaded.At("", "too many of this login's requests are being worked on; try again shortly"))
 	}
+	return nil
+}
+
+// turnAway counts a refusal that is made before any work.
+func (c *caller) turnAway(e *endpoint, refusal *bus.Error) *bus.Error {
+	c.count(e, string(refusal.Code))
+	return refusal
+}
+
+func (c *caller) count(e *endpoint, result string) {
+	c.api.env.Metrics.Requests.WithLabelValues(e.Name, result).Inc()
+	c.api.env.Metrics.LoginRequests.WithLabelValues(c.login.actor, result).Inc()
 }
 
 // reserveWait takes a slot for holding the reply, before anything is stored.
 func (c *caller) reserveWait() error {
-	select {
-	case c.api.waiting <- struct{}{}:
-		c.isWaiting = true
-		return nil
-	default:
+	if c.isWaiting = c.login.waiting.take(); !c.isWaiting {
 		return bus.ErrOverloaded.At("wait_ms", "too many replies are being held; try again shortly, or without waiting")
 	}
+	return nil
 }
 
 func (c *caller) stopWorking() {
 	if c.isWorking {
-		<-c.api.working
+		c.login.working.giveBack()
 		c.isWorking = false
 	}
 }
@@ -170,7 +174,7 @@ func (c *caller) actor() string {
 	if c.operator != nil {
 		return c.operator.Name
 	}
-	return store.Service
+	return c.login.actor
 }
 
 // answer runs an admitted request, and frees its slots.
@@ -180,14 +184,14 @@ func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (
 		err = a.recordLook(ctx, e, c, body, reply)
 	}
 	if c.stopWorking(); c.isWaiting {
-		<-a.waiting
+		c.login.waiting.giveBack()
 	}
 	if err == nil {
-		a.env.Metrics.Requests.WithLabelValues(e.Name, "ok").Inc()
+		c.count(e, "ok")
 		return reply, nil
 	}
 	refusal := a.refusalOf(err, zap.String("call", e.Name), zap.String("traceparent", c.traceparent))
-	a.env.Metrics.Requests.WithLabelValues(e.Name, string(refusal.Code)).Inc()
+	c.count(e, string(refusal.Code))
 	return nil, refusal
 }
 

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/servicesubject"
 )
 
 const (
@@ -25,10 +25,8 @@ const (
 	// maxPendingBytes bounds what one subject holds before its requests are admitted or refused.
 	maxPendingBytes    = 32 << 20
 	maxPendingRequests = 65_536
-	// Only maxLarge requests above largeBytes are in hand at once, so that uploads
-	// can neither fill the memory nor crowd out transfers.
-	largeBytes = 16 << 10
-	maxLarge   = 8
+	// serviceQueue shares a named service's calls among the cores.
+	serviceQueue = "core"
 	// strayQueue is not the queue group of the calls, so each request is seen by one member of either.
 	strayQueue = "unknown"
 	// drainPause lets the requests that NATS had already routed here arrive.
@@ -47,7 +45,6 @@ type server struct {
 	mu      sync.RWMutex
 	stopped bool
 	inHand  sync.WaitGroup
-	large   atomic.Int32
 }
 
 // Serve answers calls as a NATS micro service until ctx ends, and returns once
@@ -66,6 +63,14 @@ func (a *API) Serve(ctx context.Context, conn *nats.Conn, ready func()) error {
 		return fmt.Errorf("starting the API: %w", err)
 	}
 	defer strays.Unsubscribe() //nolint:errcheck // It fails only on a closed connection, which has no subscriptions.
+	for name, from := range a.logins.named {
+		calls, err := s.subscribeFor(name, from)
+		if err != nil {
+			return fmt.Errorf("starting the API for %s: %w", name, err)
+		}
+		// Core leaves the queue as it begins to stop, so that the others get the calls.
+		context.AfterFunc(ctx, func() { _ = calls.Drain() }) // It fails only on a closed connection.
+	}
 	// micro stops a service at any error on one of its subscriptions, such as a burst past the pending limit.
 	for ctx.Err() == nil {
 		ended := make(chan struct{})
@@ -99,11 +104,31 @@ func (s *server) subscribe(ended func()) (micro.Service, error) {
 		if err != nil {
 			return nil, err
 		}
-		err = service.AddEndpoint(strings.ReplaceAll(info.Name, ".", "-"), micro.HandlerFunc(func(r micro.Request) { s.take(e, r) }),
+		take := func(r micro.Request) {
+			s.take(e, s.api.logins.shared, &nats.Msg{Reply: r.Reply(), Header: nats.Header(r.Headers()), Data: r.Data()})
+		}
+		err = service.AddEndpoint(strings.ReplaceAll(info.Name, ".", "-"), micro.HandlerFunc(take),
 			micro.WithEndpointSubject(bus.Prefix+info.Name), micro.WithEndpointMetadataKey("description", info.Summary),
 			micro.WithEndpointPendingLimits(maxPendingRequests, maxPendingBytes))
 	}
 	return service, err
+}
+
+// subscribeFor takes the calls of a named service. They wait in a queue of their own, so its flood drops only its own.
+func (s *server) subscribeFor(name string, from *login) (*nats.Subscription, error) {
+	prefix := servicesubject.Calls(name)
+	calls, err := s.conn.QueueSubscribe(prefix+">", serviceQueue, func(msg *nats.Msg) {
+		call := strings.TrimPrefix(msg.Subject, prefix)
+		if e := s.api.endpoints[call]; e != nil {
+			s.take(e, from, msg)
+		} else if mayAnswerOn(msg.Reply) {
+			s.refuse(msg.Reply, unknownSubject(call))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return calls, calls.SetPendingLimits(maxPendingRequests, maxPendingBytes)
 }
 
 // mayAnswerOn keeps a caller from having core publish on one of the gateway's own subjects.
@@ -119,13 +144,14 @@ func (s *server) answerStray(msg *nats.Msg) {
 }
 
 // take admits a request, or refuses it at once. It never blocks its subscription.
-func (s *server) take(e *endpoint, r micro.Request) {
-	inbox, body := r.Reply(), r.Data()
-	if !mayAnswerOn(inbox) {
+func (s *server) take(e *endpoint, from *login, msg *nats.Msg) {
+	// Any service can aim a push consumer at a subject of another's. Its events have an
+	// acknowledgement for a reply subject, and its heartbeats have neither that nor a body.
+	if !mayAnswerOn(msg.Reply) || msg.Reply == "" && len(msg.Data) == 0 {
 		return
 	}
-	c := &caller{api: s.api, stopping: s.stopping}
-	for name, values := range r.Headers() {
+	c := &caller{api: s.api, login: from, stopping: s.stopping}
+	for name, values := range msg.Header {
 		switch {
 		case len(values) == 0:
 		case strings.EqualFold(name, "Authorization"):
@@ -136,29 +162,38 @@ func (s *server) take(e *endpoint, r micro.Request) {
 	}
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	var weight int32
-	if len(body) > largeBytes {
-		weight = 1
-	}
-	var refusal *bus.Error
-	switch large := s.large.Add(weight); {
-	case s.stopped:
-		refusal = bus.ErrOverloaded.At("", "this core is stopping; try again")
-	case weight > 0 && large > maxLarge:
-		s.api.env.Metrics.Requests.WithLabelValues(e.Name, string(bus.ErrOverloaded)).Inc()
-		refusal = bus.ErrOverloaded.At("", "too many large requests are being worked on; try again shortly")
-	default:
-		refusal = c.admit(e)
-	}
-	if refusal != nil {
-		s.large.Add(-weight)
-		s.refuse(inbox, refusal)
+	large := len(msg.Data) > largeBytes
+	if refusal := s.admit(e, c, large); refusal != nil {
+		s.refuse(msg.Reply, refusal)
 		return
 	}
 	s.inHand.Go(func() {
-		defer s.large.Add(-weight)
-		s.answer(e, c, inbox, body)
+		if large {
+			defer from.large.giveBack()
+		}
+		s.answer(e, c, msg.Reply, msg.Data)
 	})
+}
+
+// admit takes a request's slots if its login may make it, and has room for it.
+func (s *server) admit(e *endpoint, c *caller, large bool) *bus.Error {
+	switch from := c.login; {
+	case s.stopped:
+		return bus.ErrOverloaded.At("", "this core is stopping; try again")
+	case from == s.api.logins.shared && !s.api.env.Config.NATS.HasSharedLogin():
+		// An outside cluster lets it in until it is given the new config.
+		return c.turnAway(e, bus.ErrUnauthorized.At("", "nats.shared_login is off: log in as a [services.NAME]"))
+	case from.service != nil && !from.service.MayCall(e.Name):
+		return c.turnAway(e, bus.ErrForbidden.At("", `%s may not call %s: it is not in that service's "may"`, from.actor, e.Name))
+	}
+	if refusal := c.admit(e); refusal != nil {
+		return refusal
+	}
+	if large && !c.login.large.take() {
+		c.stopWorking()
+		return c.turnAway(e, bus.ErrOverloaded.At("", "too many large requests are being worked on; try again shortly"))
+	}
+	return nil
 }
 
 func (s *server) answer(e *endpoint, c *caller, inbox string, body []byte) {

@@ -225,7 +225,7 @@ func entryRow(_ *visit, entry bus.Entry) row {
 		return listed(": ", inWords(kind), inWords(which))
 	}
 	return row{Cells: []cell{
-		timeCell("When", entry.At), {Head: "Entry", Text: inWords(entry.Kind), Sub: entry.Memo},
+		timeCell("When", entry.At), {Head: "Entry", Text: inWords(entry.Kind), Sub: entry.Memo}, {Head: "Who", Text: entry.Actor},
 		{Head: "From", Text: book(entry.From)}, {Head: "To", Text: book(entry.To)}, moneyCell("Amount", entry.Currency, entry.Amount),
 	}}
 }

@@ -9,6 +9,7 @@ import (
 // Metrics are core's metrics.
 type Metrics struct {
 	Requests      *prometheus.CounterVec
+	LoginRequests *prometheus.CounterVec
 	BankCalls     *prometheus.CounterVec
 	BankSeconds   *prometheus.HistogramVec
 	CommitSeconds prometheus.Histogram
@@ -31,6 +32,7 @@ func New(registry prometheus.Registerer) *Metrics {
 	seconds := prometheus.ExponentialBuckets(0.0005, 2, 16)
 	return &Metrics{
 		Requests:      counter("requests_total", "API requests, by call and by refusal code or ok.", "call", "result"),
+		LoginRequests: counter("login_requests_total", "API requests, by who made them and by refusal code or ok.", "login", "result"),
 		BankCalls:     counter("bank_calls_total", "Calls to banks, by outcome.", "channel", "call", "outcome"),
 		BankSeconds:   histogram("bank_call_seconds", "Time from asking a connector to its answer.", seconds, "channel", "call"),
 		CommitSeconds: commit("commit_seconds", "Time from the start of a write transaction to its fsync.", seconds),

@@ -15,6 +15,15 @@ const (
 	Bank    = "bank"
 )
 
+// servicePrefix has a colon, which no operator's name may.
+const servicePrefix = Service + ":"
+
+// ServiceNamed returns the actor for a service that has its own login. [Service] is the shared one.
+func ServiceNamed(name string) string { return servicePrefix + name }
+
+// ServiceOf returns the name in an actor that [ServiceNamed] made.
+func ServiceOf(actor string) (name string, ok bool) { return strings.CutPrefix(actor, servicePrefix) }
+
 // Log gathers the lines of history that a record's next save will write.
 type Log struct {
 	lines string

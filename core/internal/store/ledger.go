@@ -117,19 +117,27 @@ type Entry struct {
 
 // AddEntry appends to the ledger, for a transfer or a proposal if item is not empty.
 func (tx *Tx) AddEntry(item bus.ID, uid bus.UID, currency bus.Currency, e Entry) {
-	tx.exec(`INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-		tx.nextID(), tx.Now, rowOf(item), e.Kind, uid, currency, e.From, e.To, e.Amount, e.Memo)
+	id := tx.nextID()
+	tx.lastEntry = makeID(kindEntry, id)
+	tx.exec(`INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		id, tx.Now, rowOf(item), e.Kind, uid, currency, e.From, e.To, e.Amount, e.Memo, tx.Actor)
 }
 
 // Entries returns an item's entries, oldest first.
 func (r *Reader) Entries(item bus.ID) []bus.Entry {
+	// The columns are not named, since format 1 is verified as it stands, and lacks the last.
+	const at, kind, currency, from, to, amount, memo, actor = 1, 3, 5, 6, 7, 8, 9, 10
 	var entries []bus.Entry
 	r.query(func(values row) {
-		entries = append(entries, bus.Entry{
-			At: values.time(0), Kind: values.text(1), From: values.text(2), To: values.text(3),
-			Currency: bus.Currency(values.text(4)), Amount: bus.Amount(values.int(5)), Memo: values.text(6),
-		})
-	}, `SELECT at, kind, from_book, to_book, currency, amount, memo FROM ledger WHERE item_id = ? ORDER BY id`, rowOf(item))
+		entry := bus.Entry{
+			At: values.time(at), Kind: values.text(kind), From: values.text(from), To: values.text(to),
+			Currency: bus.Currency(values.text(currency)), Amount: bus.Amount(values.int(amount)), Memo: values.text(memo),
+		}
+		if len(values) > actor {
+			entry.Actor = values.text(actor)
+		}
+		entries = append(entries, entry)
+	}, `SELECT * FROM ledger WHERE item_id = ? ORDER BY id`, rowOf(item))
 	return entries
 }
 
@@ -155,13 +163,13 @@ func (r *Reader) LedgerLines(get bus.GetStatement) ([]bus.LedgerLine, bus.More) 
 	r.query(func(v row) {
 		line := bus.LedgerLine{
 			ID: makeID(kindEntry, v.int(0)), At: v.time(1), Kind: v.text(2), Reason: v.text(3), Amount: bus.Amount(v.int(4)),
-			AvailableChange: bus.Amount(v.int(5)), FrozenChange: bus.Amount(v.int(6)),
+			AvailableChange: bus.Amount(v.int(5)), FrozenChange: bus.Amount(v.int(6)), Actor: v.text(8),
 		}
 		if kind := transferKinds[EntryKind(line.Kind)]; kind != "" {
 			line.TransferID = makeID(kind, v.int(7))
 		}
 		lines = append(lines, line)
-	}, `SELECT id, at, kind, memo, amount, `+availableChange+`, `+frozenChange+`, item_id FROM ledger WHERE `+clause, f.args...)
+	}, `SELECT id, at, kind, memo, amount, `+availableChange+`, `+frozenChange+`, item_id, actor FROM ledger WHERE `+clause, f.args...)
 	lines, more := cut(lines, size, func(line bus.LedgerLine) bus.ID { return line.ID })
 	r.addBalances(get, lines)
 	return lines, more

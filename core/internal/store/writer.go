@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"runtime/debug"
 	"time"
+
+	"github.com/bankgate/bankgate/bus"
 )
 
 const (
@@ -21,6 +23,8 @@ type Tx struct {
 
 	batch *batch
 	wrote bool
+	// lastEntry is the ledger entry that was added last.
+	lastEntry bus.ID
 	// changed is what Hooks.Review has yet to be told of.
 	changed Changes
 	// committed and abandoned are what to do once the transaction's fate is known.

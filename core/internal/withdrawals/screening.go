@@ -72,10 +72,10 @@ func (d *Desk) screened(tx work.Tx, question bus.Screening, result bus.Screening
 		t.Notef(store.System, "Name screening gave no usable answer")
 	case result.Clear:
 		t.Screening = store.CheckPassed
-		t.Notef(store.Service, "Name screening cleared the payee")
+		t.Notef(cmp.Or(result.Actor, store.Service), "Name screening cleared the payee")
 	default:
 		t.Screening = store.CheckHit
-		t.Notef(store.Service, "Name screening did not clear the payee")
+		t.Notef(cmp.Or(result.Actor, store.Service), "Name screening did not clear the payee")
 	}
 	d.Advance(tx, t)
 	tx.SaveTransfer(t)

@@ -35,6 +35,9 @@ CREATE TABLE bank_files (
 CREATE UNIQUE INDEX bank_files_version ON bank_files (version);
 CREATE INDEX bank_files_due ON bank_files (lane, due) WHERE due IS NOT NULL;
 
+-- Who posted an entry. Those of format 1 name nobody.
+ALTER TABLE ledger ADD COLUMN actor TEXT NOT NULL DEFAULT '';
+
 -- A client's statement, and their events.
 CREATE INDEX ledger_client ON ledger (uid, currency, id);
 CREATE INDEX journal_client ON journal (uid, id) WHERE type <> '' AND uid <> '';
