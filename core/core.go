@@ -41,6 +41,9 @@ type Options struct {
 	Channels []link.Traits
 	// API is the connection to services, and Link the one to connectors. The caller closes them, after [Core.Close].
 	API, Link *nats.Conn
+	// Callers are more connections like API, each for the calls of one login: a service's name, or "service" for the
+	// shared one. A flood then holds up no other's calls, and no events. A login that has none here is served on API.
+	Callers map[string]*nats.Conn
 	// Log, Clock and Metrics may be nil.
 	Log     *zap.Logger
 	Clock   *protocol.Clock
@@ -51,6 +54,7 @@ type Options struct {
 type Core struct {
 	env     *work.Env
 	conn    *nats.Conn
+	callers map[string]*nats.Conn
 	engine  *engine.Engine
 	jobs    *dispatch.Goroutines
 	outbox  *outbox.Outbox
@@ -64,7 +68,7 @@ func Open(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Core{conn: options.API, jobs: dispatch.NewGoroutines(), env: &work.Env{
+	c := &Core{conn: options.API, callers: options.Callers, jobs: dispatch.NewGoroutines(), env: &work.Env{
 		Config: options.Config, Store: s, Clock: options.Clock, Calendar: calendar.New(options.Config.Calendar.Holidays),
 		Logger: cmp.Or(options.Log, zap.NewNop()), Metrics: metrics.New(options.Metrics),
 	}}
@@ -149,7 +153,8 @@ func (c *Core) Run(ctx context.Context) error {
 		return nil
 	})
 	group.Go(func() error { monitor.New(c.env).Run(ctx); return nil })
-	group.Go(func() error { return c.engine.API.Serve(ctx, c.conn, func() { c.serving.Store(true) }) })
+	connOf := func(login string) *nats.Conn { return cmp.Or(c.callers[login], c.conn) }
+	group.Go(func() error { return c.engine.API.Serve(ctx, connOf, func() { c.serving.Store(true) }) })
 	return group.Wait()
 }
 

@@ -15,7 +15,7 @@ func (d *Daemon) startCore(ctx context.Context) error {
 		channels = append(channels, b.traits())
 	}
 	opened, err := core.Open(ctx, core.Options{
-		Config: d.cfg, Channels: channels, API: d.conns[server.Core], Link: d.conns[server.Link],
+		Config: d.cfg, Channels: channels, API: d.conns[server.Core], Link: d.conns[server.Link], Callers: d.callers,
 		Log: d.log.Named("core"), Clock: d.options.Clock, Metrics: d.metrics,
 	})
 	if err != nil {

@@ -46,6 +46,8 @@ type Daemon struct {
 	log     *zap.Logger
 	metrics *prometheus.Registry
 	conns   map[server.Part]*nats.Conn
+	// callers are core's connections for the calls of each login.
+	callers map[string]*nats.Conn
 	// embedded is nil with an outside cluster, and once [Daemon.StartOver] has handed the server on.
 	embedded atomic.Pointer[server.Server]
 
@@ -150,22 +152,47 @@ func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[serve
 	}
 	for _, part := range d.plan.connections() {
 		dial.Login = logins[part]
-		nc, err := server.Connect(part, dial)
+		nc, err := d.open(part, dial)
 		if err != nil {
 			return err
 		}
 		d.conns[part] = nc
-		d.stops = append(d.stops, func() error {
-			if nc.IsConnected() {
-				_ = nc.FlushTimeout(time.Second) // A reply that is lost is asked for again.
-			}
-			nc.Close()
-			return nil
-		})
 	}
-	return d.await(ctx, func() bool { return d.connected() == nil })
+	dial.Login, d.callers = logins[server.Core], map[string]*nats.Conn{}
+	for _, login := range d.plan.callers(d.cfg) {
+		nc, err := d.open(server.Core, dial)
+		if err != nil {
+			return err
+		}
+		d.callers[login] = nc
+	}
+	return d.await(ctx, func() bool {
+		for _, nc := range d.callers {
+			if !nc.IsConnected() {
+				return false
+			}
+		}
+		return d.connected() == nil
+	})
 }
 
+// open returns a connection that is closed when the daemon stops.
+func (d *Daemon) open(part server.Part, dial server.Dial) (*nats.Conn, error) {
+	nc, err := server.Connect(part, dial)
+	if err != nil {
+		return nil, err
+	}
+	d.stops = append(d.stops, func() error {
+		if nc.IsConnected() {
+			_ = nc.FlushTimeout(time.Second) // A reply that is lost is asked for again.
+		}
+		nc.Close()
+		return nil
+	})
+	return nc, nil
+}
+
+// connected leaves out the callers' connections, so that one service's flood cannot make the daemon unready.
 func (d *Daemon) connected() error {
 	for _, nc := range d.conns {
 		if !nc.IsConnected() {

@@ -34,6 +34,14 @@ func ConnectAs(cfg *conf.Config, name string) (*nats.Conn, error) {
 
 func serviceNames(cfg *conf.Config) []string { return slices.Sorted(maps.Keys(cfg.Services)) }
 
+// callers lists the logins whose calls a process answers. The shared one's connection answers discovery too, so it is always there.
+func (p plan) callers(cfg *conf.Config) []string {
+	if !p.core {
+		return nil
+	}
+	return append(serviceNames(cfg), string(server.Service))
+}
+
 // services reads the services' secrets if the process embeds the server. No other needs them.
 func (p plan) services(cfg *conf.Config) ([]server.NamedService, error) {
 	if !p.embeds {

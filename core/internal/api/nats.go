@@ -15,6 +15,7 @@ import (
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/internal/servicesubject"
 )
@@ -35,9 +36,10 @@ const (
 
 var traceparentForm = regexp.MustCompile(`^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
 
-// server answers the API's calls on one connection.
+// server answers the calls of one login.
 type server struct {
 	api  *API
+	from *login
 	conn *nats.Conn
 	// stopping ends the waits of the requests in hand.
 	stopping context.Context //nolint:containedctx // Handlers get no context from micro.
@@ -47,30 +49,49 @@ type server struct {
 	inHand  sync.WaitGroup
 }
 
-// Serve answers calls as a NATS micro service until ctx ends, and returns once
-// the requests in hand have their replies. It calls ready when it is subscribed.
-func (a *API) Serve(ctx context.Context, conn *nats.Conn, ready func()) error {
-	s := &server{api: a, conn: conn, stopping: ctx}
-	defer func() {
-		time.Sleep(drainPause)
-		s.mu.Lock()
-		s.stopped = true
-		s.mu.Unlock()
-		s.inHand.Wait()
-	}()
+// Serve answers each login's calls, on the connection that connOf gives for its name, until ctx
+// ends. It calls ready when it is subscribed, and returns once the requests in hand have their replies.
+func (a *API) Serve(ctx context.Context, connOf func(login string) *nats.Conn, ready func()) error {
+	ctx, stop := context.WithCancel(ctx)
+	var serving sync.WaitGroup
+	defer serving.Wait()
+	defer stop()
+	for name, from := range a.logins.named {
+		s := &server{api: a, from: from, conn: connOf(name), stopping: ctx}
+		calls, err := s.subscribeFor(name)
+		if err != nil {
+			return fmt.Errorf("starting the API for %s: %w", name, err)
+		}
+		serving.Go(func() {
+			<-ctx.Done()
+			if err := calls.Drain(); err == nil {
+				_ = s.conn.FlushTimeout(time.Second)
+			}
+			s.finish()
+		})
+	}
+	shared := &server{api: a, from: a.logins.shared, conn: connOf(store.Service), stopping: ctx}
+	defer shared.finish()
+	return shared.serveMicro(ctx, ready)
+}
+
+// finish returns once the requests in hand have their replies. Any that come later are refused.
+func (s *server) finish() {
+	time.Sleep(drainPause)
+	s.mu.Lock()
+	s.stopped = true
+	s.mu.Unlock()
+	s.inHand.Wait()
+}
+
+// serveMicro answers the shared login's calls, and everyone's discovery, as a NATS micro service.
+func (s *server) serveMicro(ctx context.Context, ready func()) error {
+	conn := s.conn
 	strays, err := conn.QueueSubscribe(bus.Prefix+">", strayQueue, s.answerStray)
 	if err != nil {
 		return fmt.Errorf("starting the API: %w", err)
 	}
 	defer strays.Unsubscribe() //nolint:errcheck // It fails only on a closed connection, which has no subscriptions.
-	for name, from := range a.logins.named {
-		calls, err := s.subscribeFor(name, from)
-		if err != nil {
-			return fmt.Errorf("starting the API for %s: %w", name, err)
-		}
-		// Core leaves the queue as it begins to stop, so that the others get the calls.
-		context.AfterFunc(ctx, func() { _ = calls.Drain() }) // It fails only on a closed connection.
-	}
 	// micro stops a service at any error on one of its subscriptions, such as a burst past the pending limit.
 	for ctx.Err() == nil {
 		ended := make(chan struct{})
@@ -82,7 +103,7 @@ func (a *API) Serve(ctx context.Context, conn *nats.Conn, ready func()) error {
 		ready()
 		select {
 		case <-ended:
-			a.env.Logger.Warn("the API service stopped, and is being started again")
+			s.api.env.Logger.Warn("the API service stopped, and is being started again")
 		case <-ctx.Done():
 			if err := service.Stop(); err == nil {
 				_ = conn.FlushTimeout(time.Second)
@@ -105,7 +126,7 @@ func (s *server) subscribe(ended func()) (micro.Service, error) {
 			return nil, err
 		}
 		take := func(r micro.Request) {
-			s.take(e, s.api.logins.shared, &nats.Msg{Reply: r.Reply(), Header: nats.Header(r.Headers()), Data: r.Data()})
+			s.take(e, &nats.Msg{Reply: r.Reply(), Header: nats.Header(r.Headers()), Data: r.Data()})
 		}
 		err = service.AddEndpoint(strings.ReplaceAll(info.Name, ".", "-"), micro.HandlerFunc(take),
 			micro.WithEndpointSubject(bus.Prefix+info.Name), micro.WithEndpointMetadataKey("description", info.Summary),
@@ -114,13 +135,13 @@ func (s *server) subscribe(ended func()) (micro.Service, error) {
 	return service, err
 }
 
-// subscribeFor takes the calls of a named service. They wait in a queue of their own, so its flood drops only its own.
-func (s *server) subscribeFor(name string, from *login) (*nats.Subscription, error) {
+// subscribeFor takes the calls of a named service. NATS has put its name in their subjects.
+func (s *server) subscribeFor(name string) (*nats.Subscription, error) {
 	prefix := servicesubject.Calls(name)
 	calls, err := s.conn.QueueSubscribe(prefix+">", serviceQueue, func(msg *nats.Msg) {
 		call := strings.TrimPrefix(msg.Subject, prefix)
 		if e := s.api.endpoints[call]; e != nil {
-			s.take(e, from, msg)
+			s.take(e, msg)
 		} else if mayAnswerOn(msg.Reply) {
 			s.refuse(msg.Reply, unknownSubject(call))
 		}
@@ -128,7 +149,11 @@ func (s *server) subscribeFor(name string, from *login) (*nats.Subscription, err
 	if err != nil {
 		return nil, err
 	}
-	return calls, calls.SetPendingLimits(maxPendingRequests, maxPendingBytes)
+	err = calls.SetPendingLimits(maxPendingRequests, maxPendingBytes)
+	if s.conn.IsConnected() {
+		_ = s.conn.FlushTimeout(2 * time.Second) // If the server is away, the subscription is made when it is back.
+	}
+	return calls, err
 }
 
 // mayAnswerOn keeps a caller from having core publish on one of the gateway's own subjects.
@@ -144,13 +169,13 @@ func (s *server) answerStray(msg *nats.Msg) {
 }
 
 // take admits a request, or refuses it at once. It never blocks its subscription.
-func (s *server) take(e *endpoint, from *login, msg *nats.Msg) {
+func (s *server) take(e *endpoint, msg *nats.Msg) {
 	// Any service can aim a push consumer at a subject of another's. Its events have an
 	// acknowledgement for a reply subject, and its heartbeats have neither that nor a body.
 	if !mayAnswerOn(msg.Reply) || msg.Reply == "" && len(msg.Data) == 0 {
 		return
 	}
-	c := &caller{api: s.api, login: from, stopping: s.stopping}
+	c := &caller{api: s.api, login: s.from, stopping: s.stopping}
 	for name, values := range msg.Header {
 		switch {
 		case len(values) == 0:
@@ -169,7 +194,7 @@ func (s *server) take(e *endpoint, from *login, msg *nats.Msg) {
 	}
 	s.inHand.Go(func() {
 		if large {
-			defer from.large.giveBack()
+			defer s.from.large.giveBack()
 		}
 		s.answer(e, c, msg.Reply, msg.Data)
 	})
