@@ -19,6 +19,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core/internal/api"
 	"github.com/bankgate/bankgate/core/internal/calendar"
 	"github.com/bankgate/bankgate/core/internal/console"
 	"github.com/bankgate/bankgate/core/internal/dispatch"
@@ -54,7 +55,7 @@ type Options struct {
 type Core struct {
 	env     *work.Env
 	conn    *nats.Conn
-	callers map[string]*nats.Conn
+	callers *api.Connections
 	engine  *engine.Engine
 	jobs    *dispatch.Goroutines
 	outbox  *outbox.Outbox
@@ -68,7 +69,8 @@ func Open(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Core{conn: options.API, callers: options.Callers, jobs: dispatch.NewGoroutines(), env: &work.Env{
+	callers := &api.Connections{ByLogin: options.Callers, Otherwise: options.API}
+	c := &Core{conn: options.API, callers: callers, jobs: dispatch.NewGoroutines(), env: &work.Env{
 		Config: options.Config, Store: s, Clock: options.Clock, Calendar: calendar.New(options.Config.Calendar.Holidays),
 		Logger: cmp.Or(options.Log, zap.NewNop()), Metrics: metrics.New(options.Metrics),
 	}}
@@ -153,8 +155,7 @@ func (c *Core) Run(ctx context.Context) error {
 		return nil
 	})
 	group.Go(func() error { monitor.New(c.env).Run(ctx); return nil })
-	connOf := func(login string) *nats.Conn { return cmp.Or(c.callers[login], c.conn) }
-	group.Go(func() error { return c.engine.API.Serve(ctx, connOf, func() { c.serving.Store(true) }) })
+	group.Go(func() error { return c.engine.API.Serve(ctx, c.callers, func() { c.serving.Store(true) }) })
 	return group.Wait()
 }
 

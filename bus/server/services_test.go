@@ -161,7 +161,7 @@ func TestNoServicePutsAnythingOnAnEventSubjectOrALink(t *testing.T) {
 		}
 		pinged, err := micro.AddService(core, micro.Config{Name: "bankgate", Version: "1.0.0"})
 		must(t, err)
-		defer pinged.Stop()
+		defer func() { must(t, pinged.Stop()) }()
 		must(t, core.FlushTimeout(patience))
 		js, err := jetstream.New(core, jetstream.WithDefaultTimeout(patience))
 		must(t, err)

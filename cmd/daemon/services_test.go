@@ -107,7 +107,7 @@ func (g gateway) as(t *testing.T, service string) *bus.Client {
 
 func (g gateway) operator(t *testing.T) *bus.Client {
 	t.Helper()
-	token, err := g.Fakes.Config.Operators[0].Token.Read()
+	token, err := g.Config.Operators[0].Token.Read()
 	must(t, err)
 	return g.as(t, "app").AsOperator(token)
 }
@@ -248,7 +248,7 @@ func TestScreeningIsRecordedUnderTheServiceThatAnswered(t *testing.T) {
 func TestAdjustmentsStopAtTheirServicesCaps(t *testing.T) {
 	t.Parallel()
 	sandbox := fixtures.Start(t, fixtures.WithBanks(bus.CMB), fixtures.WithConfig(withServices))
-	g := gateway{Sandbox: sandbox, customer: sandbox.Customer(t, bus.CMB), natsURL: "nats://" + sandbox.Fakes.Config.NATS.Listen}
+	g := gateway{Sandbox: sandbox, customer: sandbox.Customer(t, bus.CMB), natsURL: "nats://" + sandbox.Config.NATS.Listen}
 	adjust := func(id string, currency bus.Currency, amount bus.Amount, want error) {
 		t.Helper()
 		request := g.adjustment(id, amount)

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
@@ -36,6 +37,15 @@ const (
 
 var traceparentForm = regexp.MustCompile(`^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
 
+// Connections are where the logins' calls are answered.
+type Connections struct {
+	ByLogin map[string]*nats.Conn
+	// Otherwise is for a login that has none of its own.
+	Otherwise *nats.Conn
+}
+
+func (c *Connections) of(login string) *nats.Conn { return cmp.Or(c.ByLogin[login], c.Otherwise) }
+
 // server answers the calls of one login.
 type server struct {
 	api  *API
@@ -49,15 +59,15 @@ type server struct {
 	inHand  sync.WaitGroup
 }
 
-// Serve answers each login's calls, on the connection that connOf gives for its name, until ctx
-// ends. It calls ready when it is subscribed, and returns once the requests in hand have their replies.
-func (a *API) Serve(ctx context.Context, connOf func(login string) *nats.Conn, ready func()) error {
+// Serve answers each login's calls until ctx ends. It calls ready when it is
+// subscribed, and returns once the requests in hand have their replies.
+func (a *API) Serve(ctx context.Context, conns *Connections, ready func()) error {
 	ctx, stop := context.WithCancel(ctx)
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	defer stop()
 	for name, from := range a.logins.named {
-		s := &server{api: a, from: from, conn: connOf(name), stopping: ctx}
+		s := &server{api: a, from: from, conn: conns.of(name), stopping: ctx}
 		calls, err := s.subscribeFor(name)
 		if err != nil {
 			return fmt.Errorf("starting the API for %s: %w", name, err)
@@ -70,7 +80,7 @@ func (a *API) Serve(ctx context.Context, connOf func(login string) *nats.Conn, r
 			s.finish()
 		})
 	}
-	shared := &server{api: a, from: a.logins.shared, conn: connOf(store.Service), stopping: ctx}
+	shared := &server{api: a, from: a.logins.shared, conn: conns.of(store.Service), stopping: ctx}
 	defer shared.finish()
 	return shared.serveMicro(ctx, ready)
 }
