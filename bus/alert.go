@@ -40,6 +40,7 @@ const (
 	AlertRefundOverdue        AlertKind = "refund_overdue"
 	AlertCardOverdue          AlertKind = "card_overdue"
 	AlertApprovalOverdue      AlertKind = "approval_overdue"
+	AlertTampering            AlertKind = "tampering"
 	AlertClockSkew            AlertKind = "clock_skew"
 )
 
@@ -53,7 +54,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertNegativeBalance, AlertFundingLow, AlertFundingStop, AlertBadReport, AlertBreak,
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
 		AlertStopPayment, AlertClockSkew, AlertPaymentReturned,
-		AlertDepositUncredited, AlertDepositEscalated, AlertRefundOverdue, AlertCardOverdue, AlertApprovalOverdue,
+		AlertDepositUncredited, AlertDepositEscalated, AlertRefundOverdue, AlertCardOverdue, AlertApprovalOverdue, AlertTampering,
 	}
 }
 

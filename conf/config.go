@@ -73,8 +73,12 @@ type HTTP struct {
 type Store struct {
 	// Path is the SQLite file, used unless there is a URL.
 	Path Path `toml:"path"`
-	// URL is a postgres:// address. BANKGATE_STORE_URL overrides both fields.
+	// URL is a postgres:// address. BANKGATE_STORE_URL overrides it and Path.
 	URL Secret `toml:"url"`
+	// Key seals and encrypts the records. Without one, whoever has the database can read and forge them.
+	Key Secret `toml:"key"`
+	// Heads is a file that the head of the store's chain is appended to.
+	Heads Path `toml:"heads"`
 }
 
 // Capacity bounds the work that one core takes on. The services' logins have equal shares of Requests and Waiters.

@@ -28,12 +28,16 @@ import (
 	"github.com/bankgate/bankgate/core/internal/monitor"
 	"github.com/bankgate/bankgate/core/internal/operators"
 	"github.com/bankgate/bankgate/core/internal/outbox"
+	"github.com/bankgate/bankgate/core/internal/patrol"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
-const readyTimeout = 2 * time.Second
+const (
+	readyTimeout  = 2 * time.Second
+	progressEvery = 5 * time.Second
+)
 
 // Options is what core runs with.
 type Options struct {
@@ -65,19 +69,30 @@ type Core struct {
 
 // Open opens the store, migrating it if need be, and readies core to run. It must be closed.
 func Open(ctx context.Context, options Options) (*Core, error) {
-	s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock})
+	log := cmp.Or(options.Log, zap.NewNop())
+	s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock, Progress: logProgress(log)})
 	if err != nil {
 		return nil, err
 	}
 	callers := &api.Connections{ByLogin: options.Callers, Otherwise: options.API}
 	c := &Core{conn: options.API, callers: callers, jobs: dispatch.NewGoroutines(), env: &work.Env{
 		Config: options.Config, Store: s, Clock: options.Clock, Calendar: calendar.New(options.Config.Calendar.Holidays),
-		Logger: cmp.Or(options.Log, zap.NewNop()), Metrics: metrics.New(options.Metrics),
+		Logger: log, Metrics: metrics.New(options.Metrics),
 	}}
 	if err := c.wire(ctx, options); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
+}
+
+func logProgress(log *zap.Logger) func(store.Progress) {
+	var loggedAt time.Time
+	return func(p store.Progress) {
+		if time.Since(loggedAt) >= progressEvery {
+			loggedAt = time.Now()
+			log.Info(p.Doing+" the store", zap.Int64("rows", p.Rows), zap.Int64("of", p.Total))
+		}
+	}
 }
 
 func (c *Core) wire(ctx context.Context, options Options) (err error) {
@@ -130,10 +145,11 @@ func (c *Core) leases(channel bus.Channel) func(context.Context, link.Lease) (bo
 // Run works until ctx ends. It then answers the requests in hand, waits a few
 // seconds for the banks' answers to the orders in flight, and publishes the last events.
 func (c *Core) Run(ctx context.Context) error {
-	// The outbox outlasts everything that makes events.
+	// These outlast everything that writes.
 	publishing, stopPublishing := context.WithCancel(context.WithoutCancel(ctx))
 	var publisher sync.WaitGroup
 	publisher.Go(func() { c.outbox.Run(publishing) })
+	publisher.Go(func() { patrol.PublishHeads(publishing, c.env) })
 	defer publisher.Wait()
 	defer stopPublishing()
 	defer c.serving.Store(false)
@@ -154,6 +170,7 @@ func (c *Core) Run(ctx context.Context) error {
 		c.jobs.Stop()
 		return nil
 	})
+	group.Go(func() error { patrol.Run(ctx, c.env); return nil })
 	group.Go(func() error { monitor.New(c.env).Run(ctx); return nil })
 	group.Go(func() error { return c.engine.API.Serve(ctx, c.callers, func() { c.serving.Store(true) }) })
 	return group.Wait()

@@ -8,15 +8,28 @@ import (
 
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core/internal/audit"
+	"github.com/bankgate/bankgate/core/internal/patrol"
 	"github.com/bankgate/bankgate/core/internal/store"
 )
 
-func openStore(ctx context.Context, cfg *conf.Config, options store.Options) (*store.Store, error) {
-	url, err := cfg.Store.URL.Read()
-	if err != nil {
-		return nil, fmt.Errorf("store.url: %w", err)
+// storeOptions completes options with what the config says of its store.
+func storeOptions(cfg *conf.Config, options store.Options) (_ store.Options, err error) {
+	options.Path = string(cfg.Store.Path)
+	if options.URL, err = cfg.Store.URL.Read(); err != nil {
+		return options, fmt.Errorf("store.url: %w", err)
 	}
-	options.URL, options.Path = url, string(cfg.Store.Path)
+	if options.Published, err = patrol.LastHead(cfg.Store.Heads); err != nil {
+		return options, fmt.Errorf("store.heads: %w", err)
+	}
+	options.Key, err = readKey("store.key", cfg.Store.Key)
+	return options, err
+}
+
+func openStore(ctx context.Context, cfg *conf.Config, options store.Options) (*store.Store, error) {
+	options, err := storeOptions(cfg, options)
+	if err != nil {
+		return nil, err
+	}
 	return store.Open(ctx, options)
 }
 
@@ -33,26 +46,47 @@ type Audit struct {
 	Transfers, LedgerEntries int
 	// Findings is empty for a sound store. It lists at most a few hundred.
 	Findings []string
+	// Head is that of the store's chain. A later audit can ask whether the store still holds it.
+	Head string
 }
 
-// Verify audits a config's store, live or stopped, against the money rules. It writes nothing.
-func Verify(ctx context.Context, cfg *conf.Config) (found Audit, err error) {
-	err = withStore(ctx, cfg, store.Options{ReadOnly: true}, func(s *store.Store) (err error) {
-		found, err = verify(ctx, s)
-		return err
-	})
-	return found, err
+// Verify audits a config's store, live or stopped, against its seals and the money rules. It writes nothing.
+func Verify(ctx context.Context, cfg *conf.Config) (Audit, error) { return VerifyHeads(ctx, cfg, nil) }
+
+// VerifyHeads is [Verify] for an auditor who has kept some heads of the chain, each of which the store must still hold.
+func VerifyHeads(ctx context.Context, cfg *conf.Config, heads []string) (found Audit, err error) {
+	options, err := storeOptions(cfg, store.Options{ReadOnly: true})
+	if err != nil {
+		return found, err
+	}
+	known := audit.Heads{Published: options.Published}
+	for _, text := range heads {
+		head, err := store.ParseHead(text)
+		if err != nil {
+			return found, fmt.Errorf("%.60q: %w", text, err)
+		}
+		known.Kept = append(known.Kept, head)
+	}
+	s, err := store.Open(ctx, options)
+	if err != nil {
+		return found, err
+	}
+	found, err = verify(ctx, s, known)
+	if s.Converted() {
+		found.Head = "" // Format 1 has no chain.
+	}
+	return found, errors.Join(err, s.Close())
 }
 
-func verify(ctx context.Context, s *store.Store) (Audit, error) {
-	result, err := store.Get(ctx, s, audit.Run)
-	return Audit{Transfers: result.Transfers, LedgerEntries: result.Entries, Findings: result.Findings}, err
+func verify(ctx context.Context, s *store.Store, heads audit.Heads) (Audit, error) {
+	result, err := store.Get(ctx, s, func(r *store.Reader) audit.Result { return audit.Run(r, heads) })
+	return Audit{Transfers: result.Transfers, LedgerEntries: result.Entries, Findings: result.Findings, Head: result.Head}, err
 }
 
 // Backup copies a config's SQLite store, which may be live, to a new file. A
 // daemon that is started on the copy knows that it has been restored.
 func Backup(ctx context.Context, cfg *conf.Config, to string) error {
-	return withStore(ctx, cfg, store.Options{ReadOnly: true}, func(s *store.Store) error { return s.Backup(ctx, to) })
+	return store.Backup(ctx, store.Options{Path: string(cfg.Store.Path), URL: string(cfg.Store.URL)}, to)
 }
 
 // Restore puts a backup in the place of a config's SQLite store, which must
@@ -62,7 +96,11 @@ func Backup(ctx context.Context, cfg *conf.Config, to string) error {
 // The next start holds back each bank's orders until the time since the backup has been reconciled with it.
 func Restore(ctx context.Context, cfg *conf.Config, from string) error {
 	if from == "" {
-		if err := withStore(ctx, cfg, store.Options{ReadOnly: true}, func(*store.Store) error { return nil }); err != nil {
+		options, err := storeOptions(cfg, store.Options{})
+		if err == nil {
+			err = store.CheckExists(ctx, options)
+		}
+		if err != nil {
 			return err
 		}
 		return withStore(ctx, cfg, store.Options{Exclusive: true}, func(s *store.Store) error { return s.MarkRestored(ctx) })
@@ -79,18 +117,22 @@ func CopyStore(ctx context.Context, cfg *conf.Config, toURL string) (rows int, f
 	if !strings.HasPrefix(toURL, "postgres") {
 		return 0, found, errors.New("the target must be a postgres:// address")
 	}
-	from, err := store.Open(ctx, store.Options{Path: string(cfg.Store.Path), Exclusive: true, ReadOnly: true})
+	key, err := readKey("store.key", cfg.Store.Key)
+	if err != nil {
+		return 0, found, err
+	}
+	from, err := store.Open(ctx, store.Options{Path: string(cfg.Store.Path), Key: key, Exclusive: true, ReadOnly: true})
 	if err != nil {
 		return 0, found, err
 	}
 	defer func() { err = errors.Join(err, from.Close()) }()
-	to, err := store.Open(ctx, store.Options{URL: toURL})
+	to, err := store.Open(ctx, store.Options{URL: toURL, Key: key})
 	if err != nil {
 		return 0, found, err
 	}
 	defer func() { err = errors.Join(err, to.Close()) }()
 	if rows, err = from.CopyTo(ctx, to); err == nil {
-		found, err = verify(ctx, to)
+		found, err = verify(ctx, to, audit.Heads{})
 	}
 	return rows, found, err
 }

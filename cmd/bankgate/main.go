@@ -38,10 +38,12 @@ type commands struct {
 	Decode  decodeCommand  `cmd:"" group:"Look into it" help:"Print a statement as it is read, or a captured bank message field by field."`
 	Version versionCommand `cmd:"" group:"Look into it" help:"Print the version."`
 
-	Verify    verifyCommand    `cmd:"" group:"Keep its records" help:"Audit the store against the money rules."`
+	Verify    verifyCommand    `cmd:"" group:"Keep its records" help:"Audit the store against its seals and the money rules."`
 	Import    importCommand    `cmd:"" group:"Keep its records" help:"Reconcile a manual method with a statement of any size."`
 	Backup    backupCommand    `cmd:"" group:"Keep its records" help:"Copy a SQLite store, live or stopped, to a file."`
 	Restore   restoreCommand   `cmd:"" group:"Keep its records" help:"Put a backup in service, holding orders until it is reconciled."`
+	Seal      sealCommand      `cmd:"" group:"Keep its records" help:"Seal and encrypt a store, or change its key."`
+	Row       rowCommand       `cmd:"" group:"Keep its records" help:"Decrypt and print one stored row."`
 	CopyStore copyStoreCommand `cmd:"" group:"Keep its records" help:"Move a SQLite store into PostgreSQL and verify the copy."`
 
 	ShowVersion kong.VersionFlag `name:"version" hidden:""`

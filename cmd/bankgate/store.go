@@ -8,7 +8,10 @@ import (
 	"github.com/bankgate/bankgate/core"
 )
 
-type verifyCommand struct{ configFlag }
+type verifyCommand struct {
+	configFlag
+	Head []string `help:"A head of the chain, from the log or from an earlier verify, that the store must still hold."`
+}
 
 func (verifyCommand) Help() string {
 	return `The store may be live or stopped, and nothing is written to it. It exits 0 when the store is sound.
@@ -23,7 +26,7 @@ func (c *verifyCommand) Run(ctx context.Context, term terminal) error {
 	if err != nil {
 		return err
 	}
-	audit, err := core.Verify(ctx, cfg)
+	audit, err := core.VerifyHeads(ctx, cfg, c.Head)
 	if err != nil {
 		return err
 	}
@@ -35,9 +38,12 @@ func reportAudit(term terminal, audit core.Audit) error {
 		term.printf("%s\n", printable(finding))
 	}
 	if len(audit.Findings) > 0 {
-		return errors.New("the store breaks the money rules: " + count(len(audit.Findings), "finding"))
+		return errors.New("the store is not sound: " + count(len(audit.Findings), "finding"))
 	}
 	term.printf("The store is sound. Transfers: %d. Ledger entries: %d.\n", audit.Transfers, audit.LedgerEntries)
+	if audit.Head != "" {
+		term.printf("The head of its chain is %s.\n", audit.Head)
+	}
 	return nil
 }
 

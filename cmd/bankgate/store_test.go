@@ -46,7 +46,31 @@ func TestBackupRestoreAndVerify(t *testing.T) {
 	_, err = db.ExecContext(t.Context(), "UPDATE balances SET available = available + 1")
 	must(t, err)
 	must(t, db.Close())
-	sh.expect(exitFailure, words("verify", "-c", sandbox.Dir), "breaks the money rules")
+	sh.expect(exitFailure, words("verify", "-c", sandbox.Dir), "fails its seal")
+}
+
+func TestSealChangesTheKey(t *testing.T) {
+	t.Parallel()
+	sh, sandbox := shell{t: t}, usedSandbox(t)
+	key, config := string(sandbox.Config.Store.Key.File()), words("-c", sandbox.Dir)
+	with := func(args ...string) []string { return append(args, config...) }
+	sh.expect(exitFailure, with("seal"), "another daemon")
+	must(t, sandbox.StopDaemon())
+	sh.expect(0, with("seal"), "already")
+
+	must(t, os.Rename(key, key+".old"))
+	sh.expect(exitFailure, with("check"), "store.key")
+	must(t, os.WriteFile(key, []byte("correct horse battery staple"), 0o600))
+	sh.expect(exitFailure, with("check"), "store.key", "32 random bytes")
+	must(t, os.Remove(key))
+	sh.expect(exitFailure, with("seal", "--new-key"), "--old-key")
+	sh.expect(exitFailure, with("serve"), "Put the right key back")
+	sh.expect(0, with("seal", "--new-key", "--old-key", key+".old"), "The store is sealed")
+	sh.expect(0, with("verify"), "Transfers: 1.")
+	sh.expect(0, with("row", "operators", "maker"), `"name":"maker"`)
+	sh.expect(exitFailure, with("row", "transfers", "wd_00000000001"), "has no row")
+	sh.expect(exitFailure, with("row", "payments", "1"), "there are settings")
+	sh.expect(exitFailure, with("verify", "--head", "hd_00000000001-"+strings.Repeat("0", 32)), "a change of key")
 }
 
 func TestCopyStore(t *testing.T) {

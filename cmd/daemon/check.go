@@ -14,6 +14,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/internal/standin"
+	"github.com/bankgate/bankgate/internal/storekey"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
@@ -41,6 +42,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 		checkCoreSecrets(cfg, &files)
 		checkMay(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
+		warnings = append(warnings, storeKeyWarning(cfg)...)
 		warnings = append(warnings, secondPersonWarning(cfg)...)
 		warnings = append(warnings, totpWarning(cfg)...)
 		warnings = append(warnings, serviceWarnings(cfg)...)
@@ -86,6 +88,8 @@ func checkCoreSecrets(cfg *conf.Config, files *keys.Loader) {
 		files.Check(key, err)
 	}
 	read("store.url", cfg.Store.URL)
+	_, err := storekey.Read(cfg.Store.Key.Read())
+	files.Check("store.key", err)
 	read("alerts.webhook", cfg.Alerts.Webhook)
 	read("alerts.webhook_secret", cfg.Alerts.WebhookSecret)
 	for i, operator := range cfg.Operators {
@@ -95,6 +99,14 @@ func checkCoreSecrets(cfg *conf.Config, files *keys.Loader) {
 		checkRoles(key+".roles", operator.Roles, files)
 	}
 	checkSSO(cfg.SSO, files)
+}
+
+func storeKeyWarning(cfg *conf.Config) []string {
+	if cfg.Store.Key != "" {
+		return nil
+	}
+	return []string{"store.key: is not set, so whoever has the database or a backup can read clients' data and forge records: " +
+		"set it, and run bankgate seal --new-key"}
 }
 
 // secondPersonWarning spares only a sandbox that says it wants none.

@@ -8,14 +8,15 @@ import (
 	"path/filepath"
 
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/internal/storekey"
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 // ConfigName is the config file's name in a directory that [Init] wrote.
 const ConfigName = "bankgate.toml"
 
-// Init writes a commented config in dir, and generates the NATS passwords and
-// operators' secrets that it names. The banks' keys are [WriteKeys]'s. If dir
+// Init writes a commented config in dir, and generates the store's key, the NATS passwords
+// and the operators' secrets that it names. The banks' keys are [WriteKeys]'s. If dir
 // has a config already, nothing is written and the error matches [os.ErrExist].
 func Init(dir string, options conf.ExampleOptions) (*conf.Config, error) {
 	path := filepath.Join(dir, ConfigName)
@@ -57,5 +58,5 @@ func writeSecrets(cfg *conf.Config) error {
 			return err
 		}
 	}
-	return nil
+	return keys.WriteFile(string(cfg.Store.Key.File()), storekey.New())
 }

@@ -55,7 +55,8 @@ func (d *Daemon) readyReloads() {
 
 func startSecrets(cfg *conf.Config) map[string][sha256.Size]byte {
 	secrets := map[string]conf.Secret{
-		"store.url": cfg.Store.URL, "alerts.webhook": cfg.Alerts.Webhook, "alerts.webhook_secret": cfg.Alerts.WebhookSecret,
+		"store.url": cfg.Store.URL, "store.key": cfg.Store.Key,
+		"alerts.webhook": cfg.Alerts.Webhook, "alerts.webhook_secret": cfg.Alerts.WebhookSecret,
 	}
 	for part, login := range cfg.NATS.Logins {
 		secrets["nats.logins."+part] = login.Password

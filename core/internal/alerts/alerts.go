@@ -53,6 +53,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertRefundOverdue:        bus.SeverityHigh,
 	bus.AlertCardOverdue:          bus.SeverityMedium,
 	bus.AlertApprovalOverdue:      bus.SeverityMedium,
+	bus.AlertTampering:            bus.SeverityCritical,
 	bus.AlertClockSkew:            bus.SeverityCritical,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }

@@ -17,18 +17,59 @@ type Result struct {
 	Transfers, Entries int
 	// Findings is empty for a sound store.
 	Findings []string
+	// Head is empty for a store with no chain yet, or a damaged one.
+	Head string
+}
+
+// Heads are those that are known outside the store.
+type Heads struct {
+	// Published is the last that the daemon wrote down. A restore or a change of key that is on record accounts for its loss.
+	Published store.Head
+	// Kept are an auditor's, who is told of any loss.
+	Kept []store.Head
+}
+
+var fates = map[store.HeadFate]string{
+	store.HeadBeforeChain:  "the chain has been begun again since, by a change of key or as a new store",
+	store.HeadRestoredOver: "a backup from before it has been restored",
+	store.HeadLost:         "the store has been cut short, or put back to an earlier time",
+}
+
+func checkHeads(r *store.Reader, heads Heads, report func(string)) {
+	if r.Fate(heads.Published) == store.HeadLost && !slices.Contains(heads.Kept, heads.Published) {
+		heads.Kept = append(slices.Clip(heads.Kept), heads.Published)
+	}
+	for _, head := range heads.Kept {
+		if fate := r.Fate(head); fate != store.HeadKept {
+			report(fmt.Sprintf("the head %s is not in the chain: %s", head, fates[fate]))
+		}
+	}
 }
 
 // Run audits one snapshot, holding a page of it at a time.
-func Run(r *store.Reader) Result {
-	result := Result{Entries: r.CountEntries(), Findings: r.BookFindings()}
+func Run(r *store.Reader, heads Heads) Result {
+	result := Result{Entries: r.CountEntries()}
 	report := func(finding string) {
 		if len(result.Findings) < maxFindings {
 			result.Findings = append(result.Findings, finding)
 		}
 	}
+	damage := r.CheckSeals()
+	for _, d := range damage {
+		report(d.Error())
+	}
 	for _, trigger := range r.MissingTriggers() {
 		report(fmt.Sprintf("the trigger %s is missing, disabled or changed, so what it guards may have been rewritten", trigger))
+	}
+	if len(damage) > 0 {
+		return result // What the rules would make of such rows says nothing more.
+	}
+	checkHeads(r, heads, report)
+	if head, _ := r.Head(); head != (store.Head{}) {
+		result.Head = head.String()
+	}
+	for _, finding := range r.BookFindings() {
+		report(finding)
 	}
 	checkProposals(r, report)
 	checkAdjustments(r, report)
@@ -45,16 +86,15 @@ func Run(r *store.Reader) Result {
 }
 
 func checkRecord(r *store.Reader, t *store.Transfer) (findings []string) {
-	columns, told := r.Columns(t.ID), store.LastEvent[bus.Transfer](r, t.ID)
+	told := store.LastEvent[bus.Transfer](r, t.ID)
 	submission := r.Submission(t.Order.SubmissionID)
-	due := columns.IsDue || submission != nil && submission.Due.Lane != ""
+	due := r.IsDue(t.ID) || submission != nil && submission.Due.Lane != ""
 	paid := t.Status == bus.StatusDone || t.Status == bus.StatusReversed || t.Status == bus.StatusFinished ||
 		t.Status == bus.StatusDeducted || t.Status == bus.StatusRefunded || t.Refund != ""
 	for _, rule := range []struct {
 		broken  bool
 		finding string
 	}{
-		{columns.Amount != t.Amount || columns.Status != t.Status, "its columns disagree with its record"},
 		{told.Status != t.Status, "its state has no event"},
 		{told.CardID != t.CardID || told.Account != t.Account || paid && (told.Fee != t.Fee || told.BankAmount != t.BankAmount),
 			"its payee, fee or amount is not what its last event told"},

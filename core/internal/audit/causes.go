@@ -23,10 +23,13 @@ func checkProposals(r *store.Reader, report func(string)) {
 		if told != p.Proposal {
 			report(fmt.Sprintf("proposal %s is not what its last event told", p.ID))
 		}
-		if !approved || p.Kind != bus.ProposeCorrection {
-			continue // The ledger's own check finds any entry that names it.
-		}
 		postings := r.Postings(p.ID)
+		if !approved || p.Kind != bus.ProposeCorrection {
+			if len(postings) > 0 {
+				report(fmt.Sprintf("proposal %s is no approved correction, and has an entry", p.ID))
+			}
+			continue
+		}
 		if len(postings) != 1 || !postings[0].Same(store.Posting{UID: p.UID, Currency: p.Currency, Amount: p.Amount}) {
 			report(fmt.Sprintf("correction %s is of %s %s for client %s, and its %d entries are not just that",
 				p.ID, p.Currency, p.Amount, p.UID, len(postings)))

@@ -105,6 +105,7 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertStopPayment:          "Stop it at the bank if you still can, then resolve it as not paid.",
 	bus.AlertClockSkew:            "Have an engineer check this host's clock, and then tell the bank. Pause the channel if its orders are failing.",
 	bus.AlertPaymentReturned:      "Approve the proposal, which credits what came back. If there is none, ask the bank whose money it is.",
+	bus.AlertTampering:            "Nothing is paid on that record. Tell security, and have an engineer run bankgate verify.",
 	bus.AlertDepositUncredited:    "The bank has taken the client's money. Credit the deposit or reject it.",
 	bus.AlertDepositEscalated:     "Take it to whoever leads on deposits, and tell the client that the money has reached us.",
 	bus.AlertRefundOverdue:        "Give the money back, then record that on the transfer.",

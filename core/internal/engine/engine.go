@@ -58,6 +58,7 @@ func Open(ctx context.Context, env *work.Env, around Surroundings) (*Engine, err
 	env.Store.SetHooks(store.Hooks{
 		Review:     func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
 		Timekeeper: overdue.NewKeeper(env, dispatcher, runner),
+		Restored:   func(tx *store.Tx) { reconciliation.HoldIfRestored(work.Tx{Env: env, Tx: tx}) },
 		Due:        dispatcher.Due,
 		Events:     around.Events,
 		Committed: func(operations int, took time.Duration) {

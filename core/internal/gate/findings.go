@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -19,6 +20,8 @@ type Finding struct {
 	Of string
 	// Until is when a cause that passes with time does so.
 	Until time.Time
+	// private replaces the detail for operators. It holds client data, so it is kept out of events.
+	private string
 	// limit is the sentence that gives the client the figure which was not met.
 	limit bus.Prompt
 }
@@ -112,6 +115,7 @@ func (all Findings) Mentions() (mentions []store.Mention) {
 // Items returns the findings as the API shows them.
 func (all Findings) Items() (items []bus.Finding) {
 	for _, f := range all {
+		f.Detail = cmp.Or(f.private, f.Detail)
 		items = append(items, f.Finding)
 	}
 	return items

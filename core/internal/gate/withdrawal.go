@@ -116,7 +116,8 @@ func (d *decision) risk() {
 	}
 	anothersName := !card.HolderAccepted && names.Compare(d.Holder, a.Name, a.NameZH) == names.Different
 	if anothersName {
-		d.findOne(bus.CauseNameMismatch, d.Holder, "%s", cards.BothNames(d.Holder, a))
+		d.findOne(bus.CauseNameMismatch, d.Holder, "the bank has the account in another name than the client's")
+		d.findings[len(d.findings)-1].private = cards.BothNames(d.Holder, a)
 	}
 	if card.ThirdParty {
 		d.find(bus.CauseThirdParty, "the card is flagged as a third party's")

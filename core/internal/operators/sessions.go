@@ -117,7 +117,7 @@ func expired(v work.View, session *store.Token) bool {
 // Resume returns a session's operator. A request that a person made is active, and keeps the session from going idle.
 func Resume(ctx context.Context, env *work.Env, secret string, active bool) (*store.Operator, error) {
 	var operator *store.Operator
-	err := env.Read(ctx, func(v work.View) error {
+	err := env.ReadPinned(ctx, func(v work.View) error {
 		session := v.Token(digest(secret))
 		if session != nil && session.Session && !expired(v, session) {
 			operator = v.Operator(session.Operator)

@@ -89,7 +89,7 @@ func Authenticate(ctx context.Context, env *work.Env, header string) (*store.Ope
 		return nil, bus.ErrUnauthorized.At("", "this call needs the header Authorization: Bearer <operator token>")
 	}
 	var operator *store.Operator
-	err := env.Read(ctx, func(v work.View) error {
+	err := env.ReadPinned(ctx, func(v work.View) error {
 		token := v.Token(digest(strings.TrimSpace(secret)))
 		if token != nil && !token.Session {
 			operator = v.Operator(token.Operator)

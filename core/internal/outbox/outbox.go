@@ -107,7 +107,7 @@ func (o *Outbox) Run(ctx context.Context) {
 	if o.stream != nil {
 		_ = o.drain(last) // What is left goes out after the next start.
 	}
-	_, _ = o.env.Store.Lease(last, "events", o.holder, 0) // It expires by itself.
+	_, _ = o.env.Store.Lease(last, store.EventsLease, o.holder, 0) // It expires by itself.
 }
 
 func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) {
@@ -134,7 +134,7 @@ func (o *Outbox) turn(ctx context.Context) (more bool, err error) {
 	// The lease only saves cores from racing each other. The sequences keep the order.
 	if time.Until(o.leaseEnds) < 2*leaseTTL/3 {
 		asked := time.Now()
-		if held, err := o.env.Store.Lease(ctx, "events", o.holder, leaseTTL); err != nil || !held {
+		if held, err := o.env.Store.Lease(ctx, store.EventsLease, o.holder, leaseTTL); err != nil || !held {
 			o.stream = nil
 			return false, err
 		}
@@ -147,12 +147,14 @@ func (o *Outbox) turn(ctx context.Context) (more bool, err error) {
 	}
 	var events []bus.Event
 	if err := o.env.Read(ctx, func(v work.View) error {
-		events, _ = v.Events(bus.Page{Cursor: o.after, Limit: pageSize})
+		var rest bus.More
+		events, rest = v.Events(bus.Page{Cursor: o.after, Limit: pageSize})
+		more = rest.NextCursor != "" && len(events) > 0
 		return nil
 	}); err != nil {
 		return false, err
 	}
-	return len(events) == pageSize, o.publish(ctx, events)
+	return more, o.publish(ctx, events)
 }
 
 func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {

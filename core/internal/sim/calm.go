@@ -70,7 +70,7 @@ func (w *world) gather() judge.Books {
 		for _, event := range all(r.Events) {
 			w.count(event)
 		}
-		for _, finding := range audit.Run(r).Findings {
+		for _, finding := range audit.Run(r, audit.Heads{}).Findings {
 			w.judge.Find(judge.Faulted, "", "verify: %s", finding)
 		}
 		return nil

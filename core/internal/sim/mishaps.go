@@ -65,7 +65,7 @@ func (w *world) backUpAndRestore(*client) {
 	if p == nil || w.host.recovery != noRecovery {
 		return
 	}
-	p.failed("backing up", p.env.Store.Backup(p.ctx, path))
+	p.failed("backing up", store.Backup(p.ctx, store.Options{Path: w.storePath()}, path))
 	w.note("", "the store is backed up")
 	w.host.recovery = backedUp
 	backup := w.judge.Now()

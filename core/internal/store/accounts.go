@@ -38,11 +38,11 @@ type Mark struct {
 // Account returns a client, or nil.
 func (r *Reader) Account(uid bus.UID) *Account {
 	return copyOf(cached(r, cacheKey{"accounts", string(uid)}, func() (account *Account) {
-		r.query(func(values row) {
+		if s, found := r.one(accountRows, uid); found {
 			account = &Account{}
-			r.decode(values.text(0), &account.Account)
-			r.decode(values.text(1), &account.AccountState)
-		}, `SELECT item, state FROM accounts WHERE uid = ?`, uid)
+			r.decode(s.part(itemPart), &account.Account)
+			r.decode(s.part(statePart), &account.AccountState)
+		}
 		return account
 	}))
 }
@@ -51,8 +51,7 @@ func (r *Reader) Account(uid bus.UID) *Account {
 func (tx *Tx) SaveAccount(account *Account) {
 	tx.forget(cacheKey{"accounts", string(account.UID)})
 	tx.FactsChanged(account.UID)
-	tx.exec(`INSERT INTO accounts VALUES (?, ?, ?) ON CONFLICT (uid) DO UPDATE SET item = excluded.item, state = excluded.state`,
-		account.UID, tx.encode(&account.Account), tx.encode(&account.AccountState))
+	tx.put(accountRows, row{account.UID}, tx.encode(&account.Account), tx.encode(&account.AccountState))
 }
 
 func copyOf[T any](record *T) *T {

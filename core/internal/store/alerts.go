@@ -26,16 +26,16 @@ func alertCause(kind bus.AlertKind, channel bus.Channel, subject string) string 
 	return string(kind) + "/" + string(channel) + "/" + subject
 }
 
-var alerts = newTable("alerts",
-	func(a *Alert) fields { return fields{&a.ID, kindAlert, &a.Alert, &a.Delivery} },
-	"kind", func(a *Alert) []any { return []any{a.Kind} },
-	"live lane due", func(a *Alert) []any {
+var alerts = &table[Alert]{
+	schema: alertRows,
+	fields: func(a *Alert) fields { return fields{&a.ID, kindAlert, &a.Alert, &a.Delivery} },
+	searched: func(a *Alert) row {
 		if a.Status == bus.AlertCleared {
-			return a.Due.columns(nil)
+			return a.Due.columns(a.Kind, nil)
 		}
-		return a.Due.columns(alertCause(a.Kind, a.Channel, a.Subject))
+		return a.Due.columns(a.Kind, alertCause(a.Kind, a.Channel, a.Subject))
 	},
-)
+}
 
 // Alert returns an alert, or nil.
 func (r *Reader) Alert(id bus.ID) *Alert { return alerts.get(r, id) }
@@ -45,7 +45,7 @@ func (tx *Tx) SaveAlert(alert *Alert) { alerts.save(tx, alert, alert) }
 
 // LiveAlert returns the alert for a cause that is not cleared, or nil.
 func (r *Reader) LiveAlert(kind bus.AlertKind, channel bus.Channel, subject string) *Alert {
-	return first(alerts.find(r, `live = ?`, alertCause(kind, channel, subject)))
+	return first(alerts.find(r, `live = ?`, blind(r, alertCause(kind, channel, subject))))
 }
 
 // Alerts returns the alerts that a list asks for.
@@ -67,4 +67,4 @@ func (r *Reader) LiveAlertCounts() map[bus.AlertKind]int {
 }
 
 // DueAlerts returns the alerts that are due in a lane.
-func (r *Reader) DueAlerts(lane Lane, limit int) []*Alert { return dueIn(r, alerts, lane, limit) }
+func (r *Reader) DueAlerts(lane Lane, limit int) []*Alert { return alerts.due(r, lane, limit) }

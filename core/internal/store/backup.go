@@ -13,23 +13,34 @@ import (
 // restoredIdentity is the identity of no store, so a store that has it is known to be a restored copy.
 const restoredIdentity = -1
 
-// Backup writes a consistent copy of a SQLite store, which may be live, to a
-// new file. The copy is marked, so a daemon that opens it knows it for a backup.
-func (s *Store) Backup(ctx context.Context, to string) error {
-	db, ok := s.db.(*sqliteDB)
-	if !ok {
+// Backup writes a consistent copy of a SQLite store, which may be live, to a new file. It needs no key.
+// The copy is marked, so a daemon that opens it knows it for a backup.
+func Backup(ctx context.Context, options Options, to string) error {
+	if options.URL != "" {
 		return errors.New("a PostgreSQL store is backed up with pg_dump")
 	}
-	return copySQLite(ctx, db.path, to)
-}
-
-// Restore puts a backup, or any copy of a SQLite store, where there is no store.
-func Restore(ctx context.Context, from, to string) error {
-	backup, err := Open(ctx, Options{Path: from, ReadOnly: true})
+	if err := CheckExists(ctx, options); err != nil {
+		return err
+	}
+	from, err := filepath.Abs(options.Path)
 	if err != nil {
 		return err
 	}
-	if err := backup.Close(); err != nil {
+	return copySQLite(ctx, from, to)
+}
+
+// CheckExists says why there is no store, of a format that this version reads, where options say.
+func CheckExists(ctx context.Context, options Options) error {
+	s, err := openUnready(ctx, Options{URL: options.URL, Path: options.Path, ReadOnly: true})
+	if err != nil {
+		return fmt.Errorf("opening the store: %w", err)
+	}
+	return s.Close()
+}
+
+// Restore puts a backup, or any copy of a SQLite store, where there is no store.
+func Restore(ctx context.Context, from, to string) (err error) {
+	if err := CheckExists(ctx, Options{Path: from}); err != nil {
 		return err
 	}
 	for _, side := range []string{"-wal", "-shm"} {
@@ -89,31 +100,36 @@ func execOn(ctx context.Context, dsn, statement string, args ...any) error {
 // MarkRestored says that the store has been put back to an earlier time in a way that it cannot notice.
 func (s *Store) MarkRestored(ctx context.Context) error {
 	return s.Write(ctx, func(tx *Tx) error {
-		tx.markRestored()
+		tx.markRestored(tx.batch.pins.id)
 		return nil
 	})
 }
 
-func (tx *Tx) markRestored() {
-	if lastWrite := tx.number(`SELECT last_id FROM meta`); lastWrite > 0 && setting[time.Time](&tx.Reader, "restored").IsZero() {
+func (tx *Tx) markRestored(lastWrite int64) {
+	if lastWrite > 0 && setting[time.Time](&tx.Reader, "restored").IsZero() {
 		tx.putSetting("restored", fromMicros(lastWrite))
 	}
 }
 
-// noticeRestore runs before any other write, while the last one still tells the time of the backup.
-func (s *Store) noticeRestore(ctx context.Context) error {
-	identity, err := s.db.identity(ctx)
-	if err != nil {
-		return err
-	}
-	return s.Write(ctx, func(tx *Tx) error {
-		if tx.number(`SELECT identity FROM meta`) == identity {
-			return nil
-		}
-		tx.markRestored()
+// noticeCopy runs before any other write, while the last one still tells the time of the backup.
+func (tx *Tx) noticeCopy(identity, lastWrite int64) {
+	if tx.number(`SELECT identity FROM meta`) != identity {
+		tx.markRestored(lastWrite)
 		tx.exec(`UPDATE meta SET identity = ?`, identity)
-		return nil
-	})
+	}
+}
+
+// noticeLoss takes a store that has lost a head for a restored one, since it is one, whoever did it.
+func (tx *Tx) noticeLoss(head Head) {
+	if tx.Fate(head) == HeadLost {
+		_ = tx.report(rowKey{table: commitRows.code, id: head.id}, lost) // The store can go on, as after any restore.
+		tx.markRestored(tx.batch.pins.id)
+	}
+}
+
+// awaitsRestore reports whether the store is a backup, or is known for restored, and no daemon has started on it since.
+func (r *Reader) awaitsRestore() bool {
+	return r.number(`SELECT identity FROM meta`) != r.store.identity || !setting[time.Time](r, "restored").IsZero()
 }
 
 // TakeRestore returns, once, the wall time of the last write before the store was restored.

@@ -7,10 +7,12 @@ const maxCached = 65_536
 // read or written. It is good for as long as the last commit to the store was the
 // writer's own. It holds values, and callers get copies. A snapshot has a cache of its own, which ends with it.
 type cache struct {
-	version int64
+	head    Head
 	records map[cacheKey]any
 	// unsaved names the settings to be written once, at the end of the transaction.
 	unsaved map[string]bool
+	// versions are of the rows that the writer may come to replace.
+	versions map[rowKey]*version
 }
 
 type cacheKey struct {
@@ -18,15 +20,15 @@ type cacheKey struct {
 	key   string
 }
 
-func (c *cache) keepIfAt(version int64) {
-	if c.records == nil || c.version != version || len(c.records) > maxCached {
+func (c *cache) keepIfAt(head Head) {
+	if c.records == nil || c.head != head || len(c.records) > maxCached || len(c.versions) > maxCached {
 		c.drop()
-		c.version = version
+		c.head = head
 	}
 }
 
 func (c *cache) drop() {
-	*c = cache{records: map[cacheKey]any{}, unsaved: map[string]bool{}}
+	*c = cache{records: map[cacheKey]any{}, unsaved: map[string]bool{}, versions: map[rowKey]*version{}}
 }
 
 // cached returns what load returns, from the cache if it is there.

@@ -46,15 +46,15 @@ func (c *Card) headline() headline {
 
 func (c *Card) maskedItem() any {
 	item := c.Card
-	item.Number = protocol.Mask(item.Number)
+	item.Number, item.HolderName, item.Street, item.Town = protocol.Mask(item.Number), "", "", ""
 	return &item
 }
 
-var cards = newTable("cards",
-	func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &c.CardState} },
-	"uid", func(c *Card) []any { return []any{c.UID} },
-	"number status verify clearing_code", func(c *Card) []any { return []any{c.Number, c.Status, c.Verify, c.ClearingCode} },
-)
+var cards = &table[Card]{
+	schema:   cardRows,
+	fields:   func(c *Card) fields { return fields{&c.ID, kindCard, &c.Card, &c.CardState} },
+	searched: func(c *Card) row { return row{c.UID, c.Number, c.Status, c.Verify, c.ClearingCode} },
+}
 
 // Card returns a card, or nil.
 func (r *Reader) Card(id bus.ID) *Card {
@@ -74,12 +74,12 @@ func (tx *Tx) SaveCard(card *Card) {
 
 // CardByNumber returns the client's card with that number that is not deleted, or nil.
 func (r *Reader) CardByNumber(uid bus.UID, number string) *Card {
-	return first(cards.find(r, `uid = ? AND number = ? AND status <> 'deleted'`, uid, number))
+	return first(cards.find(r, `uid = ? AND number = ? AND status <> 'deleted'`, uid, blind(r, number)))
 }
 
 // CardsByNumber returns the latest cards with a number, whoever's they are.
 func (r *Reader) CardsByNumber(number string) []*Card {
-	return cards.find(r, `number = ? ORDER BY id DESC LIMIT ?`, number, defaultPage)
+	return cards.find(r, `number = ? ORDER BY id DESC LIMIT ?`, blind(r, number), defaultPage)
 }
 
 // Cards returns a client's cards that are not deleted.

@@ -52,7 +52,7 @@ type Due struct {
 	At   time.Time `json:"at"`
 }
 
-func (d Due) columns(rest ...any) []any { return append(rest, orNull(d.Lane), timeOrNull(d.At)) }
+func (d Due) columns(rest ...any) row { return append(rest, orNull(d.Lane), timeOrNull(d.At)) }
 
 // NextDue returns when a lane's earliest work is due, or the zero time if it has none.
 func (r *Reader) NextDue(lane Lane) (at time.Time) {
@@ -69,8 +69,4 @@ func (r *Reader) Depth(lane Lane) int {
 // PutOffFirst moves a lane's earliest work to a later time, without reading its record.
 func (tx *Tx) PutOffFirst(lane Lane, by time.Duration) {
 	tx.exec(`UPDATE `+lane.table()+` SET due = ? WHERE id = (SELECT id FROM `+lane.table()+` WHERE lane = ? AND due IS NOT NULL ORDER BY due, id LIMIT 1)`, tx.Now.Add(by), lane)
-}
-
-func dueIn[T any](r *Reader, t *table[T], lane Lane, limit int) []*T {
-	return t.find(r, `lane = ? AND due IS NOT NULL AND due <= ? ORDER BY due, id LIMIT ?`, lane, r.Now, limit)
 }

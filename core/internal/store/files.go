@@ -9,36 +9,24 @@ func (tx *Tx) NewFileID() bus.ID { return makeID(kindFile, tx.nextID()) }
 func (tx *Tx) AddFile(file bus.File) {
 	content := file.Content
 	file.Content = nil
-	tx.exec(`INSERT INTO files VALUES (?, ?, ?, ?)`, rowOf(file.ID), file.Kind, tx.encode(&file), content)
+	tx.add(fileRows, row{rowOf(file.ID), file.Kind}, tx.encode(&file), string(content))
 }
 
 // File returns a file with its content, or nil.
 func (r *Reader) File(id bus.ID) (file *bus.File) {
-	r.query(func(values row) {
+	if s, found := r.one(fileRows, rowOf(id)); found {
 		file = &bus.File{}
-		r.decode(values.text(0), file)
-		file.Content, _ = values[1].([]byte)
-	}, `SELECT item, content FROM files WHERE id = ?`, rowOf(id))
+		r.decode(s.part(itemPart), file)
+		file.Content = []byte(s.part(1))
+	}
 	return file
 }
 
 // Files returns a page of the files of a kind, without their content.
 func (r *Reader) Files(kind bus.FileKind, page bus.Page) ([]bus.File, bus.More) {
-	files, more := pageOfItems(r, "files", filter{[]string{"kind = ?"}, []any{kind}}, page, func(file bus.File) bus.ID { return file.ID })
+	files, more := pageOfItems[bus.File](r, fileRows, filter{[]string{"kind = ?"}, []any{kind}}, page)
 	for i := range files {
 		files[i].Withdrawals = nil
 	}
 	return files, more
-}
-
-// pageOfItems lists, newest first, a table whose rows never change.
-func pageOfItems[T any](r *Reader, table string, f filter, page bus.Page, id func(T) bus.ID) ([]T, bus.More) {
-	clause, size := f.paged(page, newestFirst)
-	var items []T
-	r.query(func(values row) {
-		var item T
-		r.decode(values.text(0), &item)
-		items = append(items, item)
-	}, `SELECT item FROM `+table+` WHERE `+clause, f.args...)
-	return cut(items, size, id)
 }

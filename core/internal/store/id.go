@@ -25,6 +25,7 @@ const (
 	kindBankFile   = "bf"
 	kindEvent      = "ev"
 	kindEntry      = "le"
+	kindCommit     = "hd"
 	kindAudit      = "au"
 
 	idDigits = 11

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -12,8 +13,6 @@ import (
 // The commit that starts its runs makes it the day's current copy, and hides the one before.
 
 const (
-	// refsAtOnce is how many references one query looks for. It is fixed, so that the query is prepared once.
-	refsAtOnce = 100
 	// mentionSuffix makes the source of the rows that each tie a word of a line's text to that line, whose row is in their amount.
 	mentionSuffix = "#"
 )
@@ -43,15 +42,18 @@ func (tx *Tx) AddImported(s Statement, line ImportedLine) {
 
 // LinesMentioning returns the lines whose text has a reference that they were not stored under.
 func (r *Reader) LinesMentioning(source Source, ref link.Ref) (lines []Line) {
-	for _, mention := range r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, ref, source+mentionSuffix, maxPage) {
-		lines = append(lines, r.lines(`id = ? AND ref <> ?`, mention.Amount, ref)...)
+	for _, mention := range r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, blind(r, ref), source+mentionSuffix, maxPage) {
+		lines = append(lines, r.lines(`id = ? AND ref <> ?`, mention.Amount, blind(r, ref))...)
 	}
 	return r.current(lines)
 }
 
 // MoveLine puts a line under another reference.
 func (tx *Tx) MoveLine(line Line, ref link.Ref) {
-	tx.exec(`UPDATE statement_lines SET ref = ? WHERE id = ?`, ref, line.Row)
+	line.Ref, line.Number = ref, line.BankRef
+	if _, found := tx.one(lineRows, line.Row); found {
+		tx.put(lineRows, lineValues(line.Row, line.Statement, line.Line))
+	}
 }
 
 func currentKey(source Source, day bus.Date) cacheKey {
@@ -114,32 +116,30 @@ const inCopy = `ref = ? AND source || day = ? AND copy + 0 = ?`
 
 // HasLine reports whether one copy, staged or not, has a line with a reference.
 func (r *Reader) HasLine(s Statement, ref link.Ref) bool {
-	return r.number(`SELECT id FROM statement_lines WHERE `+inCopy+` LIMIT 1`, ref, string(s.Source)+string(s.Day), s.Copy) != 0
+	return r.number(`SELECT id FROM statement_lines WHERE `+inCopy+` LIMIT 1`, blind(r, ref), string(s.Source)+string(s.Day), s.Copy) != 0
 }
 
 // CountLike counts the lines of one copy, staged or not, that have a line's reference, direction, amount and status.
 func (r *Reader) CountLike(s Statement, line link.Line) int {
 	return int(r.number(`SELECT count(*) FROM statement_lines WHERE `+inCopy+` AND direction = ? AND amount = ? AND status = ?`,
-		line.Ref, string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status))
+		blind(r, line.Ref), string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status))
 }
 
 // CountSame is [Reader.CountLike] for the lines that have the bank's own reference in common too.
 func (r *Reader) CountSame(s Statement, line ImportedLine) int {
 	return int(r.number(`SELECT count(*) FROM statement_lines WHERE `+inCopy+` AND direction = ? AND amount = ? AND status = ? AND number = ?`,
-		line.Ref, string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status, line.BankRef))
+		blind(r, line.Ref), string(s.Source)+string(s.Day), s.Copy, line.Direction, line.Amount, line.Status, blind(r, line.BankRef)))
 }
 
 // RecordedAmong returns those of some references that operators have recorded for a manual withdrawal.
 func (r *Reader) RecordedAmong(refs []link.Ref) map[link.Ref]bool {
-	statement := `SELECT DISTINCT manual_ref FROM transfers WHERE manual_ref IS NOT NULL AND manual_ref IN (?` +
-		strings.Repeat(`, ?`, refsAtOnce-1) + `)`
-	found := map[link.Ref]bool{}
-	for chunk := range slices.Chunk(refs, refsAtOnce) {
-		args := make([]any, refsAtOnce)
-		for i := range args {
-			args[i] = string(chunk[min(i, len(chunk)-1)])
-		}
-		r.query(func(values row) { found[link.Ref(values.text(0))] = true }, statement, args...)
+	asked, found := map[int64]link.Ref{}, map[link.Ref]bool{}
+	for _, ref := range refs {
+		asked[blind(r, ref)] = ref
+	}
+	for _, list := range inLists(slices.Collect(maps.Keys(asked))) {
+		r.query(func(values row) { found[asked[values.int(0)]] = true },
+			`SELECT DISTINCT manual_ref FROM transfers WHERE manual_ref IS NOT NULL AND manual_ref IN (`+placeholders(len(list))+`)`, list...)
 	}
 	return found
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -27,8 +28,10 @@ func ServiceOf(actor string) (name string, ok bool) { return strings.CutPrefix(a
 // Log gathers the lines of history that a record's next save will write.
 type Log struct {
 	lines string
-	// columns are the row's live columns as stored, or nil for a record that is not.
-	columns   []any
+	// stored is true for a record that has a row.
+	stored bool
+	// base is the JSON that a transfer's events are patches against.
+	base      string
 	announced headline
 }
 
@@ -62,17 +65,50 @@ type journaled interface {
 // masked is a record whose item may not be an event as it stands.
 type masked interface{ maskedItem() any }
 
+// The parts of a journal's row. An event has either its whole data, or a patch.
+const (
+	statusPart = iota
+	nounPart
+	notesPart
+	dataPart
+	patchPart
+)
+
+// audience says whom a row of the journal is an event for.
+type audience int
+
+const (
+	noEvent audience = iota
+	forStaff
+	forClient
+)
+
+func audienceOf(noun string) audience {
+	switch noun {
+	case "":
+		return noEvent
+	case "withdrawals", "deposits", "cards", "mandates", "adjustments":
+		return forClient
+	}
+	return forStaff
+}
+
 func (tx *Tx) journal(id bus.ID, record journaled, item string) {
 	log, h := record.log(), record.headline()
-	var eventType, data string
+	parts := []string{statusPart: h.status, notesPart: log.lines, patchPart: ""}
 	if h != log.announced {
-		eventType, data, tx.batch.events = h.noun+"."+h.status, item, true
 		if m, ok := record.(masked); ok {
-			data = tx.encode(m.maskedItem())
+			item = tx.encode(m.maskedItem())
+		}
+		parts[nounPart], tx.batch.events = h.noun, true
+		if log.base != "" {
+			parts[patchPart] = makePatch(log.base, item)
+		} else {
+			parts[dataPart] = item
 		}
 	}
-	if eventType != "" || log.lines != "" {
-		tx.exec(`INSERT INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, tx.nextID(), tx.Now, rowOf(id), h.status, log.lines, eventType, h.uid, data)
+	if parts[nounPart] != "" || log.lines != "" {
+		tx.add(journalRows, row{tx.nextID(), tx.Now, rowOf(id), h.uid, audienceOf(parts[nounPart])}, parts...)
 	}
 	log.lines, log.announced = "", h
 }
@@ -81,20 +117,20 @@ func (tx *Tx) journal(id bus.ID, record journaled, item string) {
 const maxHistoryRows = 1000
 
 // History returns an item's history, oldest first.
-func (r *Reader) History(id bus.ID) []bus.Note {
-	var notes []bus.Note
-	var last int64
-	read := func(values row) {
-		last = values.int(0)
-		for line := range strings.Lines(values.text(3)) {
-			actor, text, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
-			notes = append(notes, bus.Note{At: values.time(1), Actor: actor, Status: values.text(2), Text: text})
-		}
+func (r *Reader) History(id bus.ID) (notes []bus.Note) {
+	const half = maxHistoryRows / 2
+	var early, late []sealed
+	more := r.skim(journalRows, half, func(s sealed) { early = append(early, s) }, `item_id = ? ORDER BY id LIMIT ?`, rowOf(id), half+1)
+	if more.NextCursor != "" {
+		r.skim(journalRows, half, func(s sealed) { late = append(late, s) },
+			`item_id = ? AND id > ? ORDER BY id DESC LIMIT ?`, rowOf(id), rowOf(more.NextCursor), half)
+		slices.Reverse(late)
 	}
-	r.query(read, `SELECT id, at, status, notes FROM journal WHERE item_id = ? ORDER BY id LIMIT ?`, rowOf(id), maxHistoryRows/2)
-	if len(notes) >= maxHistoryRows/2 {
-		r.query(read, `SELECT * FROM (SELECT id, at, status, notes FROM journal WHERE item_id = ? AND id > ? ORDER BY id DESC LIMIT ?) AS latest ORDER BY id`,
-			rowOf(id), last, maxHistoryRows/2)
+	for _, s := range append(early, late...) {
+		for line := range strings.Lines(s.part(notesPart)) {
+			actor, text, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
+			notes = append(notes, bus.Note{At: s.time(1), Actor: actor, Status: s.part(statusPart), Text: text})
+		}
 	}
 	return notes
 }
@@ -102,19 +138,43 @@ func (r *Reader) History(id bus.ID) []bus.Note {
 // Events returns the events after the page's cursor, in the order of their commits.
 func (r *Reader) Events(page bus.Page) ([]bus.Event, bus.More) { return r.EventsOf("", page) }
 
-// EventsOf is [Reader.Events] for one client or, given none, for all.
+// EventsOf is [Reader.Events] for those that one client may be told of or, given no client, for all.
 func (r *Reader) EventsOf(uid bus.UID, page bus.Page) ([]bus.Event, bus.More) {
-	f := filter{where: []string{"type <> ''"}}
+	f := filter{where: []string{"audience > 0"}}
 	if uid != "" {
-		f.and("uid = ? AND uid <> ''", uid) // The second is the condition of the index.
+		f = filter{[]string{"audience = 2 AND uid = ?"}, []any{uid}}
 	}
 	clause, size := f.paged(page, oldestFirst)
-	var events []bus.Event
-	r.query(func(values row) {
+	var rows []sealed
+	more := r.skim(journalRows, size, func(s sealed) { rows = append(rows, s) }, clause, f.args...)
+	return r.events(rows), more
+}
+
+// events leaves out those of a transfer whose row is damaged, since they cannot be made without it.
+func (r *Reader) events(rows []sealed) (events []bus.Event) {
+	var patched []int64
+	for _, s := range rows {
+		if s.part(dataPart) == "" {
+			patched = append(patched, s.int(2))
+		}
+	}
+	bases := map[int64]string{}
+	for _, ids := range inLists(slices.Compact(slices.Sorted(slices.Values(patched)))) {
+		r.skim(transferRows, len(ids), func(s sealed) { bases[s.int(0)] = baseOf(s) }, `id IN (`+placeholders(len(ids))+`)`, ids...)
+	}
+	for _, s := range rows {
+		data, whole := s.part(dataPart), true
+		if data == "" {
+			data, whole = applyPatch(bases[s.int(2)], s.part(patchPart))
+		}
+		if !whole || data == "" {
+			r.store.askForPatrol()
+			continue
+		}
 		events = append(events, bus.Event{
-			ID: makeID(kindEvent, values.int(0)), Time: values.time(1), Type: bus.EventType(values.text(2)),
-			UID: bus.UID(values.text(3)), Data: bus.RawJSON(values.text(4)),
+			ID: makeID(kindEvent, s.int(0)), Time: s.time(1), Type: bus.EventType(s.part(nounPart) + "." + s.part(statusPart)),
+			UID: bus.UID(s.text(3)), Data: bus.RawJSON(data),
 		})
-	}, `SELECT id, at, type, uid, data FROM journal WHERE `+clause, f.args...)
-	return cut(events, size, func(event bus.Event) bus.ID { return event.ID })
+	}
+	return events
 }

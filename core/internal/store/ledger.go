@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/protocol"
 )
 
 // Balance is a client's cash in one currency. The ledger is its source.
@@ -14,8 +15,6 @@ type Balance struct {
 	// DayCount counts the withdrawals accepted on Day.
 	Day      bus.Date
 	DayCount int
-
-	stored bool
 }
 
 // Balances is a client's balance in each currency that they have used.
@@ -38,12 +37,15 @@ func (b *Balances) In(currency bus.Currency) *Balance {
 // Balances returns a client's balances.
 func (r *Reader) Balances(uid bus.UID) *Balances {
 	stored := slices.Clone(cached(r, cacheKey{"balances", string(uid)}, func() (list []Balance) {
-		r.query(func(values row) {
-			list = append(list, Balance{
-				Balance: bus.Balance{UID: uid, Currency: bus.Currency(values.text(0)), Available: bus.Amount(values.int(1)), Frozen: bus.Amount(values.int(2))},
-				Drawn:   bus.Amount(values.int(3)), Day: bus.Date(values.text(4)), DayCount: int(values.int(5)), stored: true,
-			})
-		}, `SELECT currency, available, frozen, drawn, day, day_count FROM balances WHERE uid = ?`, uid)
+		r.rows(balanceRows, func(s sealed) {
+			cash := bus.Balance{UID: uid, Currency: bus.Currency(s.text(1)), Available: bus.Amount(s.int(2)), Frozen: bus.Amount(s.int(3))}
+			list = append(list, Balance{Balance: cash, Drawn: bus.Amount(s.int(4)), Day: bus.Date(s.text(5)), DayCount: int(s.int(6))})
+		}, `uid = ?`, uid)
+		for _, currency := range protocol.Currencies() {
+			if !slices.ContainsFunc(list, func(b Balance) bool { return b.Currency == currency }) {
+				r.checkAbsent(balanceRows.keyOf(plain(row{uid, currency})))
+			}
+		}
 		return list
 	}))
 	balances := &Balances{uid: uid, List: make([]*Balance, len(stored))}
@@ -56,18 +58,12 @@ func (r *Reader) Balances(uid bus.UID) *Balances {
 // SaveBalance writes a balance. Only package ledger changes its amounts.
 func (tx *Tx) SaveBalance(b *Balance) {
 	key := cacheKey{"balances", string(b.UID)}
-	statement := `UPDATE balances SET available = ?, frozen = ?, drawn = ?, day = ?, day_count = ? WHERE uid = ? AND currency = ?`
-	if !b.stored {
-		statement = `INSERT INTO balances (available, frozen, drawn, day, day_count, uid, currency) VALUES (?, ?, ?, ?, ?, ?, ?)`
-		tx.forget(key)
-	}
-	tx.exec(statement, b.Available, b.Frozen, b.Drawn, b.Day, b.DayCount, b.UID, b.Currency)
-	b.stored = true
+	tx.put(balanceRows, row{b.UID, b.Currency, b.Available, b.Frozen, b.Drawn, b.Day, b.DayCount})
 	list, _ := tx.cache.records[key].([]Balance)
-	for i := range list {
-		if list[i].Currency == b.Currency {
-			list[i] = *b
-		}
+	if i := slices.IndexFunc(list, func(cached Balance) bool { return cached.Currency == b.Currency }); i >= 0 {
+		list[i] = *b
+	} else {
+		tx.forget(key)
 	}
 }
 
@@ -119,26 +115,32 @@ type Entry struct {
 func (tx *Tx) AddEntry(item bus.ID, uid bus.UID, currency bus.Currency, e Entry) {
 	id := tx.nextID()
 	tx.lastEntry = makeID(kindEntry, id)
-	tx.exec(`INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-		id, tx.Now, rowOf(item), e.Kind, uid, currency, e.From, e.To, e.Amount, e.Memo, tx.Actor)
+	tx.add(ledgerRows, row{id, tx.Now, rowOf(item), e.Kind, uid, currency, e.From, e.To, e.Amount}, e.Memo, tx.Actor)
+}
+
+func entryIn(s sealed) bus.Entry {
+	return bus.Entry{
+		At: s.time(1), Kind: s.text(3), Currency: bus.Currency(s.text(5)), From: s.text(6), To: s.text(7),
+		Amount: bus.Amount(s.int(8)), Memo: s.part(0), Actor: s.part(1),
+	}
 }
 
 // Entries returns an item's entries, oldest first.
-func (r *Reader) Entries(item bus.ID) []bus.Entry {
-	// The columns are not named, since format 1 is verified as it stands, and lacks the last.
-	const at, kind, currency, from, to, amount, memo, actor = 1, 3, 5, 6, 7, 8, 9, 10
-	var entries []bus.Entry
-	r.query(func(values row) {
-		entry := bus.Entry{
-			At: values.time(at), Kind: values.text(kind), From: values.text(from), To: values.text(to),
-			Currency: bus.Currency(values.text(currency)), Amount: bus.Amount(values.int(amount)), Memo: values.text(memo),
-		}
-		if len(values) > actor {
-			entry.Actor = values.text(actor)
-		}
-		entries = append(entries, entry)
-	}, `SELECT * FROM ledger WHERE item_id = ? ORDER BY id`, rowOf(item))
+func (r *Reader) Entries(item bus.ID) (entries []bus.Entry) {
+	r.rows(ledgerRows, func(s sealed) { entries = append(entries, entryIn(s)) }, `item_id = ? ORDER BY id`, rowOf(item))
 	return entries
+}
+
+// changeTo returns what an entry adds to a book.
+func changeTo(book Book, entry bus.Entry) bus.Amount {
+	switch book {
+	case Book(entry.To):
+		return entry.Amount
+	case Book(entry.From):
+		return -entry.Amount
+	default:
+		return 0
+	}
 }
 
 // The changes that an entry makes to its client's two balances.
@@ -160,17 +162,21 @@ func (r *Reader) LedgerLines(get bus.GetStatement) ([]bus.LedgerLine, bus.More) 
 	}
 	clause, size := f.paged(get.Page, order(!get.NewestFirst))
 	var lines []bus.LedgerLine
-	r.query(func(v row) {
+	r.rows(ledgerRows, func(s sealed) {
+		entry := entryIn(s)
 		line := bus.LedgerLine{
-			ID: makeID(kindEntry, v.int(0)), At: v.time(1), Kind: v.text(2), Reason: v.text(3), Amount: bus.Amount(v.int(4)),
-			AvailableChange: bus.Amount(v.int(5)), FrozenChange: bus.Amount(v.int(6)), Actor: v.text(8),
+			ID: makeID(kindEntry, s.int(0)), At: entry.At, Kind: entry.Kind, Reason: entry.Memo, Amount: entry.Amount,
+			AvailableChange: changeTo(Available, entry), FrozenChange: changeTo(Frozen, entry), Actor: entry.Actor,
 		}
 		if kind := transferKinds[EntryKind(line.Kind)]; kind != "" {
-			line.TransferID = makeID(kind, v.int(7))
+			line.TransferID = makeID(kind, s.int(2))
 		}
 		lines = append(lines, line)
-	}, `SELECT id, at, kind, memo, amount, `+availableChange+`, `+frozenChange+`, item_id, actor FROM ledger WHERE `+clause, f.args...)
-	lines, more := cut(lines, size, func(line bus.LedgerLine) bus.ID { return line.ID })
+	}, clause, f.args...)
+	var more bus.More
+	if len(lines) > size {
+		lines, more.NextCursor = lines[:size], lines[size-1].ID
+	}
 	r.addBalances(get, lines)
 	return lines, more
 }

@@ -73,14 +73,14 @@ func (m *Mandate) headline() headline {
 	return headline{"mandates", string(m.Status), m.UID, detail}
 }
 
-var mandates = newTable("mandates",
-	func(m *Mandate) fields { return fields{&m.ID, kindMandate, &m.Mandate, &m.MandateState} },
-	"uid card_id channel", func(m *Mandate) []any { return []any{m.UID, rowOf(m.CardID), m.Channel} },
-	"status code bank_id lane due", func(m *Mandate) []any {
+var mandates = &table[Mandate]{
+	schema: mandateRows,
+	fields: func(m *Mandate) fields { return fields{&m.ID, kindMandate, &m.Mandate, &m.MandateState} },
+	searched: func(m *Mandate) row {
 		code := strings.ToUpper(cmp.Or(m.Refusal, &bus.BankRefusal{}).Code)
-		return m.Due.columns(m.Status, code, m.BankMandateID)
+		return m.Due.columns(m.UID, rowOf(m.CardID), m.Channel, m.Status, code, m.BankMandateID)
 	},
-)
+}
 
 // Mandate returns a mandate, or nil.
 func (r *Reader) Mandate(id bus.ID) *Mandate { return mandates.get(r, id) }
@@ -119,7 +119,7 @@ func (r *Reader) MandatesByBankID(bankID string) []*Mandate {
 	if bankID == "" {
 		return nil
 	}
-	return mandates.find(r, `bank_id = ? ORDER BY id DESC LIMIT ?`, bankID, defaultPage)
+	return mandates.find(r, `bank_id = ? ORDER BY id DESC LIMIT ?`, blind(r, bankID), defaultPage)
 }
 
 // Mandates returns a client's mandates.
@@ -141,4 +141,4 @@ func (r *Reader) FindMandates(list bus.FindMandates) ([]*Mandate, bus.More) {
 }
 
 // DueMandates returns the mandates that are due in a lane.
-func (r *Reader) DueMandates(lane Lane, limit int) []*Mandate { return dueIn(r, mandates, lane, limit) }
+func (r *Reader) DueMandates(lane Lane, limit int) []*Mandate { return mandates.due(r, lane, limit) }

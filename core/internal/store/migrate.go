@@ -8,6 +8,8 @@ import (
 	"io/fs"
 
 	"github.com/pressly/goose/v3"
+
+	"github.com/bankgate/bankgate/core/internal/store/seal"
 )
 
 // Each migration is written once for each database, under the same number.
@@ -20,32 +22,34 @@ func latestVersion() (int, error) {
 	return len(files), err
 }
 
-// oldestReadable is the earliest format that can be read as it stands, so that
-// a store can be backed up, restored and verified before it is migrated.
-const oldestReadable = 1
-
-// checkVersion reports, without writing, whether the schema needs no migration.
-func checkVersion(ctx context.Context, db *sql.DB, countVersionTables string, readOnly bool) (bool, error) {
+// checkFormat returns the store's format, which is zero for none, and whether it is to be migrated. It writes nothing.
+func checkFormat(ctx context.Context, db *sql.DB, countVersionTables string, options Options) (format int, migrate bool, err error) {
 	latest, err := latestVersion()
 	if err != nil {
-		return false, err
+		return 0, false, err
 	}
-	var tables, version int
-	if err := db.QueryRowContext(ctx, countVersionTables).Scan(&tables); err != nil {
-		return false, err
+	var tables int
+	var lastID int64
+	if err = db.QueryRowContext(ctx, countVersionTables).Scan(&tables); err == nil && tables > 0 {
+		err = db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&format)
 	}
-	if tables > 0 {
-		if err := db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&version); err != nil {
-			return false, err
-		}
+	if err == nil && format == 1 && options.Key.ID() != seal.NoKey {
+		// Another core may have migrated it just now, and then the check that follows the migration decides.
+		_ = db.QueryRowContext(ctx, `SELECT last_id FROM meta`).Scan(&lastID)
 	}
 	switch {
-	case version > latest:
-		return false, fmt.Errorf("it has format %d, from a newer version of bankgate, and this one reads up to %d; upgrade bankgate", version, latest)
-	case version < oldestReadable && readOnly:
-		return false, fmt.Errorf("it has format %d, not %d; `bankgate serve` brings it up to date", version, latest)
+	case err != nil:
+		return 0, false, err
+	case format > latest:
+		return 0, false, fmt.Errorf("it has format %d, from a newer version of bankgate, and this one reads up to %d; upgrade bankgate", format, latest)
+	case format == 0 && options.ReadOnly:
+		return 0, false, fmt.Errorf("it has format %d, not %d; `bankgate serve` brings it up to date", format, latest)
+	case lastID != 0:
+		return 0, false, errNotSealed
+	case options.ReadOnly:
+		return format, false, nil
 	}
-	return version == latest || readOnly, nil
+	return latest, format < latest, nil
 }
 
 func migrateUp(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string) error {

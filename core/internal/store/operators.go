@@ -43,58 +43,64 @@ type Token struct {
 	Way Way `json:"way,omitzero"`
 }
 
-func states[T any](r *Reader, statement string, args ...any) []*T {
-	var found []*T
-	r.query(func(values row) {
+func states[T any](r *Reader, t *schema, where string, args ...any) (found []*T) {
+	r.rows(t, func(s sealed) {
 		found = append(found, new(T))
-		r.decode(values.text(0), found[len(found)-1])
-	}, statement, args...)
+		r.decode(s.part(0), found[len(found)-1])
+	}, where, args...)
 	return found
+}
+
+func state[T any](r *Reader, t *schema, key string) (record *T) {
+	if s, found := r.one(t, key); found {
+		r.decode(s.part(0), &record)
+	}
+	return record
 }
 
 // Operator returns an operator, or nil.
 func (r *Reader) Operator(name string) *Operator {
-	return first(states[Operator](r, `SELECT state FROM operators WHERE name = ?`, name))
+	return state[Operator](r, operatorRows, name)
 }
 
 // Operators returns every operator, by name.
 func (r *Reader) Operators() []*Operator {
-	return states[Operator](r, `SELECT state FROM operators ORDER BY name`)
+	return states[Operator](r, operatorRows, `1 = 1 ORDER BY name`)
 }
 
 // SaveOperator creates or replaces an operator.
 func (tx *Tx) SaveOperator(operator *Operator) {
-	tx.exec(`INSERT INTO operators VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET state = excluded.state`, operator.Name, tx.encode(operator))
+	tx.put(operatorRows, row{operator.Name}, tx.encode(operator))
 }
 
 // Token returns the token with a digest, or nil.
 func (r *Reader) Token(digest string) *Token {
-	return first(states[Token](r, `SELECT state FROM tokens WHERE digest = ?`, digest))
+	return state[Token](r, tokenRows, digest)
 }
 
 // Tokens returns an operator's tokens and sessions.
 func (r *Reader) Tokens(operator string) []*Token {
-	return states[Token](r, `SELECT state FROM tokens WHERE operator = ? ORDER BY digest`, operator)
+	return states[Token](r, tokenRows, `operator = ? ORDER BY digest`, operator)
 }
 
 // SaveToken creates or replaces a token.
 func (tx *Tx) SaveToken(token *Token) {
-	tx.exec(`INSERT INTO tokens VALUES (?, ?, ?) ON CONFLICT (digest) DO UPDATE SET state = excluded.state`, token.Digest, token.Operator, tx.encode(token))
+	tx.put(tokenRows, row{token.Digest, token.Operator}, tx.encode(token))
 }
 
 // DeleteToken revokes a token.
-func (tx *Tx) DeleteToken(digest string) { tx.exec(`DELETE FROM tokens WHERE digest = ?`, digest) }
+func (tx *Tx) DeleteToken(digest string) { tx.remove(tokenRows, `digest = ?`, digest) }
 
 // Audit appends to the audit log, filling in the entry's id and time.
 func (tx *Tx) Audit(entry bus.AuditEntry) {
 	id := tx.nextID()
 	entry.ID, entry.At = makeID(kindAudit, id), tx.Now
-	tx.exec(`INSERT INTO audit VALUES (?, ?, ?)`, id, entry.Operator, tx.encode(&entry))
+	tx.add(auditRows, row{id, entry.Operator}, tx.encode(&entry))
 }
 
 // AuditLog returns the entries that a list asks for.
 func (r *Reader) AuditLog(list bus.ListAudit) ([]bus.AuditEntry, bus.More) {
 	var f filter
 	equal(&f, "operator", list.Operator)
-	return pageOfItems(r, "audit", f, list.Page, func(entry bus.AuditEntry) bus.ID { return entry.ID })
+	return pageOfItems[bus.AuditEntry](r, auditRows, f, list.Page)
 }

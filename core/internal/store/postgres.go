@@ -25,15 +25,14 @@ const (
 	postgresStall = "2s"
 	// writeLock is the advisory lock that makes one core at a time the writer.
 	writeLock = 0x62616e6b67617465
-	// maxPipelined keeps what is sent at once within a socket's buffer, so that
-	// a core which is paused is never halfway through sending it.
-	maxPipelined = 64
 )
 
 type postgres struct {
 	// Leases have their own connections, so that a renewal never waits behind a report.
 	readers, writers, leases *pgxpool.Pool
 	statements               sync.Map
+	version                  int
+	readOnly                 bool
 	// warning is the last that the server has given the writer.
 	warning atomic.Pointer[pgconn.Notice]
 }
@@ -46,10 +45,10 @@ func openPostgres(ctx context.Context, options Options) (_ database, err error) 
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 3 * time.Second
 	}
-	if err := migratePostgres(ctx, config.ConnConfig, options.ReadOnly); err != nil {
+	db := &postgres{readOnly: options.ReadOnly}
+	if db.version, err = migratePostgres(ctx, config.ConnConfig, options); err != nil {
 		return nil, err
 	}
-	db := &postgres{}
 	for pool, size := range map[**pgxpool.Pool]int32{&db.readers: postgresReaders, &db.writers: 1, &db.leases: 2} {
 		own := config.Copy()
 		own.MaxConns, own.MinConns = size, 0
@@ -77,24 +76,35 @@ func prepareWriter(ctx context.Context, conn *pgx.Conn) error {
 	return err
 }
 
-func migratePostgres(ctx context.Context, config *pgx.ConnConfig, readOnly bool) (err error) {
+func migratePostgres(ctx context.Context, config *pgx.ConnConfig, options Options) (format int, err error) {
 	db := stdlib.OpenDB(*config)
 	defer func() { err = errors.Join(err, db.Close()) }()
-	current, err := checkVersion(ctx, db, `SELECT count(to_regclass('goose_db_version'))`, readOnly)
-	if err != nil || current {
-		return err
+	format, migrate, err := checkFormat(ctx, db, `SELECT count(to_regclass('goose_db_version'))`, options)
+	if err != nil || !migrate {
+		return format, err
 	}
 	// Cores that start together take turns, and all but the first find nothing
 	// to do. The lock is taken here because goose creates its own table outside its own lock.
 	conn, err := db.Conn(ctx)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer func() { err = errors.Join(err, conn.Close()) }()
 	if _, err := conn.ExecContext(ctx, `SELECT pg_advisory_lock($1)`, lock.DefaultLockID); err != nil {
-		return err
+		return 0, err
 	}
-	return migrateUp(ctx, db, goose.DialectPostgres, "postgres")
+	return format, migrateUp(ctx, db, goose.DialectPostgres, "postgres")
+}
+
+func (db *postgres) format() int { return db.version }
+
+func (db *postgres) compact(ctx context.Context) error {
+	for _, table := range copied() {
+		if _, err := db.readers.Exec(ctx, `VACUUM FULL `+table[0]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (db *postgres) read(ctx context.Context) (session, error) {
@@ -102,9 +112,11 @@ func (db *postgres) read(ctx context.Context) (session, error) {
 	if err != nil {
 		return nil, err
 	}
-	// With no synchronous standby, whatever can be seen is as durable as it will be.
-	s.pending.Queue(`SELECT CASE current_setting('synchronous_standby_names') WHEN '' THEN 0 ELSE last_id END FROM meta`).
-		QueryRow(func(row pgx.Row) error { return row.Scan(&s.version) })
+	if !db.readOnly {
+		// With no synchronous standby, whatever can be seen is as durable as it will be.
+		s.pending.Queue(`SELECT CASE current_setting('synchronous_standby_names') WHEN '' THEN 0 ELSE (SELECT coalesce(max(id), 0) FROM commits) END`).
+			QueryRow(func(row pgx.Row) error { return row.Scan(&s.version) })
+	}
 	return s, nil
 }
 
@@ -163,86 +175,6 @@ func (db *postgres) numbered(statement string) string {
 	}
 	db.statements.Store(statement, text)
 	return text
-}
-
-// postgresSession sends writes along with the next query, so only reads cost a round trip.
-type postgresSession struct {
-	db      *postgres
-	conn    *pgxpool.Conn
-	ctx     context.Context //nolint:containedctx // A session lasts for one call.
-	timeout time.Duration
-	pending pgx.Batch
-	version int64
-}
-
-func (s *postgresSession) unconfirmed() int64 { return s.version }
-
-func (s *postgresSession) bounded() (context.Context, context.CancelFunc) {
-	if s.timeout == 0 {
-		return s.ctx, func() {}
-	}
-	return context.WithTimeout(s.ctx, s.timeout)
-}
-
-func (s *postgresSession) flush() error {
-	ctx, cancel := s.bounded()
-	defer cancel()
-	batch := s.pending
-	s.pending = pgx.Batch{}
-	return s.conn.SendBatch(ctx, &batch).Close()
-}
-
-func (s *postgresSession) exec(statement string, args []any) error {
-	if s.pending.Queue(s.db.numbered(statement), args...); s.pending.Len() < maxPipelined {
-		return nil
-	}
-	return s.flush()
-}
-
-func (s *postgresSession) query(statement string, args []any, each func(row) error) error {
-	s.pending.Queue(s.db.numbered(statement), args...).Query(func(rows pgx.Rows) error {
-		for rows.Next() {
-			values, err := rows.Values()
-			if err == nil {
-				err = each(values)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return rows.Err()
-	})
-	return s.flush()
-}
-
-func (*postgresSession) triggers() (query string, suffixes []string) {
-	// 58 is before an update, a delete or a truncation, for each statement.
-	return `SELECT CAST(tgname AS TEXT) FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid JOIN pg_proc ON pg_proc.oid = tgfoid
-		WHERE pg_table_is_visible(tgrelid) AND tgname = relname || '_append_only' AND tgenabled IN ('O', 'A')
-		AND tgtype = 58 AND tgqual IS NULL AND prosrc LIKE '%RAISE EXCEPTION%'`, []string{"_append_only"}
-}
-
-func (s *postgresSession) commit() error {
-	defer s.conn.Release() // The pool closes a connection that is still in a transaction.
-	s.pending.Queue(`COMMIT`)
-	s.db.warning.Store(nil)
-	if err := s.flush(); err != nil {
-		return err
-	}
-	// A commit whose wait for the standby is cancelled succeeds, with only a warning, in the server's language.
-	if warning := s.db.warning.Load(); warning != nil && warning.Routine == "SyncRepWaitForLSN" {
-		return errors.New("the commit has not reached the synchronous standby: " + warning.Message)
-	}
-	return nil
-}
-
-func (s *postgresSession) rollback() {
-	defer s.conn.Release()
-	if s.conn.Conn().PgConn().TxStatus() != 'I' {
-		ctx, cancel := context.WithTimeout(context.Background(), postgresTimeout)
-		defer cancel()
-		_, _ = s.conn.Exec(ctx, `ROLLBACK`) // If it fails, closing the connection does the same.
-	}
 }
 
 func postgresBadData(err error) bool {

@@ -13,11 +13,11 @@ func (p *Proposal) Item() bus.Proposal { return p.Proposal }
 
 func (p *Proposal) headline() headline { return headline{"proposals", string(p.Status), p.UID, ""} }
 
-var proposals = newTable("proposals",
-	func(p *Proposal) fields { return fields{&p.ID, kindProposal, &p.Proposal, &struct{}{}} },
-	"", none[Proposal],
-	"status", func(p *Proposal) []any { return []any{p.Status} },
-)
+var proposals = &table[Proposal]{
+	schema:   proposalRows,
+	fields:   func(p *Proposal) fields { return fields{&p.ID, kindProposal, &p.Proposal, &struct{}{}} },
+	searched: func(p *Proposal) row { return row{p.Status} },
+}
 
 // Proposal returns a proposal, or nil.
 func (r *Reader) Proposal(id bus.ID) *Proposal { return proposals.get(r, id) }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/go-json-experiment/json"
+
+	"github.com/bankgate/bankgate/core/internal/store/seal"
 )
 
 // Reader reads one consistent state of the store.
@@ -15,11 +17,15 @@ type Reader struct {
 	// Now is the business time at which the operation runs.
 	Now time.Time
 
+	store   *Store
+	key     *seal.Key
 	session session
 	cache   *cache
-	// writing is true in a write transaction.
-	writing bool
-	err     error
+	// ended says when a snapshot's reader has gone away, so that a long one does not hold up a stop.
+	ended func() error
+	// batch is nil outside a write transaction.
+	batch *batch
+	err   error
 	// onWallTime is true if business time is wall time, so that an id says when its record was made.
 	onWallTime bool
 }
@@ -39,7 +45,7 @@ func (s *Store) snapshot(ctx context.Context, read func(*Reader) error) (unconfi
 		return 0, unavailable(err)
 	}
 	defer session.rollback()
-	r := &Reader{Now: s.now(), session: session, cache: &cache{}, onWallTime: s.clock == nil}
+	r := &Reader{Now: s.now(), store: s, key: s.key, session: session, cache: &cache{}, ended: ctx.Err, onWallTime: s.clock == nil}
 	if err = read(r); r.err != nil {
 		return 0, r.err
 	}
@@ -69,17 +75,38 @@ func unavailable(err error) error { return fmt.Errorf("%w: %w", ErrUnavailable, 
 
 // query calls each for every row. It may not query in turn.
 func (r *Reader) query(each func(row), statement string, args ...any) {
+	if r.batch != nil {
+		r.flush(statement)
+	}
 	if r.err != nil {
 		return
 	}
 	err := r.session.query(statement, plain(args), func(values row) error {
+		if r.ended != nil && r.ended() != nil {
+			return r.ended()
+		}
 		each(values)
 		return r.err
 	})
+	r.failIfDown(err)
+}
+
+func (r *Reader) failIfDown(err error) {
 	if err != nil {
 		r.fail(unavailable(err))
 	}
 }
+
+// execute runs a statement on what is not sealed.
+func (r *Reader) execute(statement string, args ...any) {
+	if r.flush(statement); r.err == nil {
+		r.batch.executed = true
+		r.failIfDown(r.session.exec(statement, plain(args)))
+	}
+}
+
+// blind returns what to look for in a blind column.
+func blind[S ~string](r *Reader, value S) int64 { return r.key.Blind(string(value)) }
 
 // number returns the integer that a query selects, or zero.
 func (r *Reader) number(statement string, args ...any) (n int64) {
@@ -116,11 +143,21 @@ func (r row) text(i int) string {
 
 func (r row) time(i int) time.Time { return fromMicros(r.int(i)) }
 
+// body returns the last value of a stored row.
+func (r row) body() []byte {
+	body, _ := r[len(r)-1].([]byte)
+	return body
+}
+
 // plain turns arguments into the types that both drivers take.
 func plain(args []any) []any {
 	for i, arg := range args {
 		switch value := arg.(type) {
 		case nil, string, int64, []byte:
+		case bool:
+			if args[i] = int64(0); value {
+				args[i] = int64(1)
+			}
 		case time.Time:
 			args[i] = value.UnixMicro()
 		default:

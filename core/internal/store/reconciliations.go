@@ -51,11 +51,11 @@ func (run *Run) due() Due { return run.Due }
 
 func (run *Run) headline() headline { return headline{"reconciliations", string(run.Status), "", ""} }
 
-var runs = newTable("reconciliations",
-	func(run *Run) fields { return fields{&run.ID, kindRun, &run.Reconciliation, &run.RunState} },
-	"source day", func(run *Run) []any { return []any{run.Source(), run.Date} },
-	"lane due", func(run *Run) []any { return run.Due.columns() },
-)
+var runs = &table[Run]{
+	schema:   runRows,
+	fields:   func(run *Run) fields { return fields{&run.ID, kindRun, &run.Reconciliation, &run.RunState} },
+	searched: func(run *Run) row { return run.Due.columns(run.Source(), run.Date) },
+}
 
 // Run returns a reconciliation, or nil.
 func (r *Reader) Run(id bus.ID) *Run { return runs.get(r, id) }
@@ -77,4 +77,4 @@ func (r *Reader) Runs(page bus.Page) ([]*Run, bus.More) {
 }
 
 // DueRuns returns the reconciliations that are due in a lane.
-func (r *Reader) DueRuns(lane Lane, limit int) []*Run { return dueIn(r, runs, lane, limit) }
+func (r *Reader) DueRuns(lane Lane, limit int) []*Run { return runs.due(r, lane, limit) }

@@ -19,8 +19,6 @@ const (
 	MaxOrders    = 100
 	numberDigits = 2
 	wholeRef     = 1 + digestLength + numberDigits
-	// afterRefs sorts after the rest of any reference or digest.
-	afterRefs = "ZZZZZZZZZZZZZZZZZZZZ"
 )
 
 var (
@@ -154,7 +152,8 @@ func (r *Reader) MandateByRef(ref link.Ref) *Mandate {
 
 // resultsLike returns the ids of what was made by the requests whose digests begin alike.
 func (r *Reader) resultsLike(start Digest) (ids []bus.ID) {
-	r.query(func(values row) { ids = append(ids, bus.ID(values.text(0))) },
-		`SELECT result FROM requests WHERE digest BETWEEN ? AND ? ORDER BY digest LIMIT ?`, start, start+afterRefs, defaultPage)
+	for _, s := range r.requestsLike(start) {
+		ids = append(ids, bus.ID(s.part(resultPart)))
+	}
 	return ids
 }

@@ -4,8 +4,10 @@ import (
 	"crypto/sha256"
 	"encoding/base32"
 	"fmt"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/bus/link"
 )
 
 // Digest stands for a request id within its subject: 85 bits, as 17 letters
@@ -40,14 +42,42 @@ type Request struct {
 	Refusal *bus.Error
 }
 
+// stemOf returns what a request is looked up by: as much of its digest as even the shortest bank reference holds.
+func stemOf(digest Digest) Digest { return digest[:min(len(digest), stemLength(link.MinRef)-1)] }
+
+// The parts of a request's row.
+const (
+	restOfDigestPart = iota
+	contentPart
+	resultPart
+	refusalPart
+)
+
+func digestIn(s sealed) Digest { return Digest(s.text(1) + s.part(restOfDigestPart)) }
+
+// requestsLike returns the rows of the requests whose digests begin alike.
+func (r *Reader) requestsLike(start Digest) (alike []sealed) {
+	stem, stemFound := blind(r, stemOf(start)), false
+	r.rows(requestRows, func(s sealed) {
+		if stemFound = true; strings.HasPrefix(string(digestIn(s)), string(start)) {
+			alike = append(alike, s)
+		}
+	}, `stem = ?`, stem)
+	if !stemFound && r.batch != nil && r.err == nil && r.batch.pins.expectsRequest(stem) {
+		r.store.askForPatrol()
+		r.Failf("the record of request %s has been deleted or altered, so what it did is not done again", start)
+	}
+	return alike
+}
+
 // Request returns the record of a request, or nil.
 func (r *Reader) Request(digest Digest) (request *Request) {
-	r.query(func(values row) {
-		request = &Request{Content: values.text(0), Result: values.text(1)}
-		if refusal := values.text(2); refusal != "" {
+	for _, s := range r.requestsLike(digest) {
+		request = &Request{Content: s.part(contentPart), Result: s.part(resultPart)}
+		if refusal := s.part(refusalPart); refusal != "" {
 			r.decode(refusal, &request.Refusal)
 		}
-	}, `SELECT content, result, refusal FROM requests WHERE digest = ?`, digest)
+	}
 	return request
 }
 
@@ -57,7 +87,12 @@ func (tx *Tx) AddRequest(digest Digest, request Request) {
 	if request.Refusal != nil {
 		refusal = tx.encode(request.Refusal)
 	}
-	tx.exec(`INSERT INTO requests VALUES (?, ?, ?, ?, ?)`, tx.nextID(), digest, request.Content, request.Result, refusal)
+	tx.addRequest(tx.nextID(), digest, request.Content, request.Result, refusal)
+}
+
+func (tx *Tx) addRequest(id int64, digest Digest, content, result, refusal string) {
+	stem := stemOf(digest)
+	tx.add(requestRows, row{id, stem}, string(digest[len(stem):]), content, result, refusal)
 }
 
 // ResultOf returns the id of what a request made, if it made anything.

@@ -10,7 +10,9 @@ import (
 // setting returns a named value, or its zero. Maps and slices in it are shared: replace them, never edit them.
 func setting[T any](r *Reader, name string) T {
 	return cached(r, cacheKey{"settings", name}, func() (value T) {
-		r.query(func(values row) { r.decode(values.text(0), &value) }, `SELECT value FROM settings WHERE name = ?`, name)
+		if s, found := r.one(settingRows, name); found {
+			r.decode(s.part(0), &value)
+		}
 		return value
 	})
 }
@@ -24,8 +26,7 @@ func (tx *Tx) putSetting(name string, value any) {
 
 func (tx *Tx) flushSettings() {
 	for name := range tx.cache.unsaved {
-		tx.exec(`INSERT INTO settings VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
-			name, tx.encode(tx.cache.records[cacheKey{"settings", name}]))
+		tx.put(settingRows, row{name}, tx.encode(tx.cache.records[cacheKey{"settings", name}]))
 	}
 	clear(tx.cache.unsaved)
 }

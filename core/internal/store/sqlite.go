@@ -28,6 +28,7 @@ const (
 
 type sqliteDB struct {
 	path         string
+	version      int
 	lock         *flock.Flock
 	writer       *sqliteConn
 	checkpointer *checkpointer
@@ -62,7 +63,7 @@ func openSQLite(ctx context.Context, options Options) (_ database, err error) {
 			return nil, err
 		}
 	}
-	if err := db.migrate(ctx, options.ReadOnly); err != nil {
+	if err := db.migrate(ctx, options); err != nil {
 		return nil, err
 	}
 	if !options.ReadOnly {
@@ -125,13 +126,14 @@ func lockSQLite(path string) (*flock.Flock, error) {
 	return lock, nil
 }
 
-func (db *sqliteDB) migrate(ctx context.Context, readOnly bool) error {
+func (db *sqliteDB) migrate(ctx context.Context, options Options) error {
 	reading, err := sql.Open("sqlite", sqliteDSN(db.path, sqliteReading))
 	if err != nil {
 		return err
 	}
-	current, err := checkVersion(ctx, reading, `SELECT count(*) FROM sqlite_master WHERE name = 'goose_db_version'`, readOnly)
-	if err = errors.Join(err, reading.Close()); err != nil || current {
+	var migrate bool
+	db.version, migrate, err = checkFormat(ctx, reading, `SELECT count(*) FROM sqlite_master WHERE name = 'goose_db_version'`, options)
+	if err = errors.Join(err, reading.Close()); err != nil || !migrate {
 		return err
 	}
 	writing, err := sql.Open("sqlite", sqliteDSN(db.path, sqliteWriting))
@@ -156,6 +158,13 @@ func (db *sqliteDB) write() (session, error) {
 	}
 	db.checkpointer.before(db.writer)
 	return db.writer.begin(`BEGIN IMMEDIATE`)
+}
+
+func (db *sqliteDB) format() int { return db.version }
+
+// compact has a connection of its own, since the writer's would build the new file in memory.
+func (db *sqliteDB) compact(ctx context.Context) error {
+	return execOn(ctx, sqliteDSN(db.path, "_pragma=busy_timeout(5000)&_pragma=synchronous(FULL)"), `VACUUM; PRAGMA wal_checkpoint(TRUNCATE)`)
 }
 
 func (*sqliteDB) identity(context.Context) (int64, error) { return 0, nil }

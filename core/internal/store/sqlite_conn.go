@@ -18,6 +18,8 @@ type sqliteConn struct {
 	args       []driver.NamedValue
 	// written counts the statements with arguments, for the checkpointer.
 	written int
+	// dataVersion is SQLite's count of other connections' commits, as last seen.
+	dataVersion int64
 	// pool is where a reader goes when its transaction ends.
 	pool chan<- *sqliteConn
 }
@@ -99,12 +101,51 @@ func (c *sqliteConn) query(text string, args []any, each func(row) error) (err e
 	}
 }
 
+func (c *sqliteConn) insert(t *schema, rows []written) error {
+	statement := `INSERT INTO ` + t.name + ` VALUES (` + placeholders(len(t.columns)+1) + `)`
+	for _, w := range rows {
+		if err := c.exec(statement, w.stored); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// replace names only the columns that have changed, which spares the indexes of the others.
+func (c *sqliteConn) replace(t *schema, rows []written) error {
+	var statement []byte
+	var args []any
+	for _, w := range rows {
+		statement, args = append(append(append(statement[:0], "UPDATE "...), t.name...), " SET "...), args[:0]
+		for i := t.keys; i < len(t.columns); i++ {
+			if name := t.columns[i].name; w.before == nil || w.before[i] != w.stored[i] || name == dueColumn {
+				statement, args = append(append(statement, name...), " = ?, "...), append(args, w.stored[i])
+			}
+		}
+		statement = append(append(statement, "body = ? WHERE "...), t.keyIs...)
+		args = append(append(args, w.stored.body()), w.stored[:t.keys]...)
+		if err := c.exec(string(statement), args); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *sqliteConn) disturbed() bool {
+	before := c.dataVersion
+	err := c.query(`PRAGMA data_version`, nil, func(values row) error {
+		c.dataVersion = values.int(0)
+		return nil
+	})
+	return err != nil || c.dataVersion != before
+}
+
 func (*sqliteConn) unconfirmed() int64 { return 0 }
 
 func (*sqliteConn) triggers() (query string, suffixes []string) {
 	return `SELECT name FROM sqlite_master WHERE type = 'trigger' AND name LIKE tbl_name || '%'
 		AND sql LIKE '% BEFORE ' || substr(name, -6) || ' ON ' || tbl_name || 
-		' BEGIN SELECT RAISE(ABORT, ''' || tbl_name || ' is append-only''); END'`, []string{"_no_update", "_no_delete"}
+		' WHEN (SELECT old_key_id FROM meta) = '''' BEGIN SELECT RAISE(ABORT, ''' || tbl_name || ' is append-only''); END'`, []string{"_no_update", "_no_delete"}
 }
 
 func (c *sqliteConn) commit() error {

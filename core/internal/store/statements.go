@@ -36,11 +36,19 @@ func (tx *Tx) NewStatement(source Source, day bus.Date) Statement {
 // AddLine appends a line to a statement.
 func (tx *Tx) AddLine(s Statement, line link.Line) { tx.addLine(s, line) }
 
-func (tx *Tx) addLine(s Statement, line link.Line) (row int64) {
-	row = tx.nextID()
-	tx.exec(`INSERT INTO statement_lines VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-		row, s.Copy, s.Source, s.Day, line.Ref, line.Direction, line.Number, line.Currency, line.Amount, line.Status, line.At)
-	return row
+func (tx *Tx) addLine(s Statement, line link.Line) (id int64) {
+	id = tx.nextID()
+	tx.add(lineRows, lineValues(id, s, line))
+	return id
+}
+
+// lineValues gives a line a stem if its reference may be one of ours, so that all of a transfer's are found at once.
+func lineValues(id int64, s Statement, line link.Line) row {
+	var stem link.Ref
+	if IsOwnRefWithin(line.Ref, link.MinRef) {
+		stem = line.Ref[:stemLength(link.MinRef)]
+	}
+	return row{id, s.Copy, s.Source, s.Day, line.Ref, orNull(stem), line.Direction, line.Number, line.Currency, line.Amount, line.Status, line.At}
 }
 
 // DropOlder deletes a page of the lines of a statement's earlier copies. It returns them, and whether any may be left.
@@ -49,16 +57,13 @@ func (tx *Tx) DropOlder(s Statement) (dropped []Line, more bool) {
 }
 
 func (tx *Tx) dropCopies(s Statement, first, last int64) (dropped []Line, more bool) {
-	const page = `source = ? AND day = ? AND copy BETWEEN ? AND ? LIMIT ?`
+	const page = `source = ? AND day = ? AND copy BETWEEN ? AND ? ORDER BY copy, id LIMIT ?`
 	dropped = tx.lines(page, s.Source, s.Day, first, last, maxPage)
-	var mentions []Line
+	count := tx.remove(lineRows, page, s.Source, s.Day, first, last, maxPage)
 	if s.Source.imported() {
-		mentions = tx.lines(page, s.Source+mentionSuffix, s.Day, first, last, maxPage)
+		count = max(count, tx.remove(lineRows, page, s.Source+mentionSuffix, s.Day, first, last, maxPage))
 	}
-	for _, line := range slices.Concat(dropped, mentions) {
-		tx.exec(`DELETE FROM statement_lines WHERE id = ?`, line.Row)
-	}
-	return dropped, max(len(dropped), len(mentions)) == maxPage
+	return dropped, count == maxPage
 }
 
 // Lines returns the lines of a statement that follow a row.
@@ -69,7 +74,7 @@ func (r *Reader) Lines(s Statement, after int64, limit int) []Line {
 // LinesByRef returns a source's lines with a reference, from the latest copy of each day that has any.
 func (r *Reader) LinesByRef(source Source, ref link.Ref) []Line {
 	// The concatenation keeps the planner off the index that starts with the source.
-	lines := r.current(r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, ref, source, maxLinesOfRef))
+	lines := r.current(r.lines(`ref = ? AND source || '' = ? ORDER BY id LIMIT ?`, blind(r, ref), source, maxLinesOfRef))
 	latest := map[bus.Date]int64{}
 	for _, line := range lines {
 		latest[line.Day] = max(latest[line.Day], line.Copy)
@@ -79,8 +84,7 @@ func (r *Reader) LinesByRef(source Source, ref link.Ref) []Line {
 
 // LinesOf returns every statement's lines for any order of a transfer, the newest first.
 func (r *Reader) LinesOf(t *Transfer) []Line {
-	stem := t.stem(link.MinRef)
-	lines := r.lines(`ref BETWEEN ? AND ? ORDER BY id LIMIT ?`, stem, stem+afterRefs, maxPage)
+	lines := r.lines(`stem = ? ORDER BY id LIMIT ?`, blind(r, t.stem(link.MinRef)), maxPage)
 	lines = slices.DeleteFunc(r.current(lines), func(line Line) bool { return !t.Bears(line.Ref) })
 	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(a.Ref, b.Ref) })
 	slices.Reverse(lines)
@@ -89,18 +93,18 @@ func (r *Reader) LinesOf(t *Transfer) []Line {
 
 func (r *Reader) lines(where string, args ...any) []Line {
 	var lines []Line
-	r.query(func(v row) {
+	r.rows(lineRows, func(v sealed) {
 		line := Line{
-			Row: v.int(0), Statement: Statement{Source(v.text(1)), bus.Date(v.text(2)), v.int(3)},
+			Row: v.int(0), Statement: Statement{Source(v.text(2)), bus.Date(v.text(3)), v.int(1)},
 			Line: link.Line{
-				Ref: link.Ref(v.text(4)), Direction: bus.Direction(v.text(5)), Number: v.text(6), Currency: bus.Currency(v.text(7)),
-				Amount: bus.Amount(v.int(8)), Status: link.LineStatus(v.text(9)), At: v.time(10),
+				Ref: link.Ref(v.text(4)), Direction: bus.Direction(v.text(6)), Number: v.text(7), Currency: bus.Currency(v.text(8)),
+				Amount: bus.Amount(v.int(9)), Status: link.LineStatus(v.text(10)), At: v.time(11),
 			},
 		}
 		if line.Source.imported() {
 			line.BankRef, line.Number = line.Number, ""
 		}
 		lines = append(lines, line)
-	}, `SELECT id, source, day, copy, ref, direction, number, currency, amount, status, at FROM statement_lines WHERE `+where, args...)
+	}, where, args...)
 	return lines
 }

@@ -11,6 +11,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/bankgate/bankgate/core/internal/store/seal"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -33,9 +35,21 @@ type Options struct {
 	Exclusive bool
 	// ReadOnly opens a store that exists, and neither migrates nor writes it.
 	ReadOnly bool
+	// Key seals the rows. It is nil for a config that has none.
+	Key *seal.Key
+	// Published is the latest head that is known outside the store. A store that has lost it is taken for a restored one.
+	Published Head
+	// Progress, if set, is told how an upgrade or a sealing is going.
+	Progress func(Progress)
 	Clock    *protocol.Clock
 	// Committer, if set, stands between the writer and the database.
 	Committer Committer
+}
+
+func (o Options) tell(progress Progress) {
+	if o.Progress != nil {
+		o.Progress(progress)
+	}
 }
 
 // Committer is handed each commit to make. After an error from it, as from
@@ -44,12 +58,14 @@ type Committer func(commit func() error) error
 
 func direct(commit func() error) error { return commit() }
 
-// Hooks are called by the writer, and must not block. All but the first two follow a commit.
+// Hooks are called by the writer, and must not block. All but the first three follow a commit.
 type Hooks struct {
 	// Review ends each operation that changed facts, as a part of it.
 	Review func(*Tx, Changes)
 	// Timekeeper is also a part of the operation.
 	Timekeeper Timekeeper
+	// Restored is a part of the transaction that finds the store put back to an earlier time while it was open.
+	Restored func(*Tx)
 	// Due is told of each item saved with work to come.
 	Due func(Due)
 	// Events is told that the commit holds events.
@@ -60,7 +76,13 @@ type Hooks struct {
 
 // Store is an open store.
 type Store struct {
-	db        database
+	db  database
+	key *seal.Key
+	// identity is what meta should hold.
+	identity int64
+	damaged  chan *Damage
+	// closing, if set, is the last step of Close.
+	closing   func() error
 	clock     *protocol.Clock
 	committer Committer
 	watch     watchers
@@ -84,6 +106,10 @@ type database interface {
 	// identity differs from the one in meta when the store is a restored copy.
 	identity(ctx context.Context) (int64, error)
 	lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error)
+	// format is that of the store as it now stands.
+	format() int
+	// compact rewrites the files, so that nothing which was deleted or replaced lies in them.
+	compact(ctx context.Context) error
 	close() error
 }
 
@@ -91,6 +117,11 @@ type database interface {
 type session interface {
 	// exec may put off its statement, and its error, until the next query or the commit.
 	exec(statement string, args []any) error
+	// insert and replace are exec for sealed rows.
+	insert(t *schema, rows []written) error
+	replace(t *schema, rows []written) error
+	// disturbed reports whether another connection is known to have written since this one last did.
+	disturbed() bool
 	query(statement string, args []any, each func(row) error) error
 	// unconfirmed returns the version that a snapshot has read, if a commit can be seen before it is durable, or else zero.
 	unconfirmed() int64
@@ -100,31 +131,85 @@ type session interface {
 	rollback()
 }
 
-// Open opens a store, creating and migrating it as needed. One written by a
-// later release is refused untouched.
+// maxDamaged bounds the damage that waits to be reported.
+const maxDamaged = 256
+
+// Open opens a store, creating and upgrading it as needed. One written by a later release, or sealed with another key, is refused untouched.
 func Open(ctx context.Context, options Options) (*Store, error) {
+	s, err := openUnready(ctx, options)
+	if err != nil {
+		return nil, fmt.Errorf("opening the store: %w", err)
+	}
+	opened := s
+	if s.db.format() == 1 {
+		opened, err = openConverted(ctx, s, options)
+	} else {
+		err = s.ready(ctx, options)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening the store: %w", errors.Join(err, s.Close()))
+	}
+	return opened, nil
+}
+
+func openUnready(ctx context.Context, options Options) (*Store, error) {
 	open := openSQLite
 	if options.URL != "" {
 		open = openPostgres
 	}
+	if options.Key == nil {
+		options.Key = seal.New(nil)
+	}
 	db, err := open(ctx, options)
 	if err != nil {
-		return nil, fmt.Errorf("opening the store: %w", err)
+		return nil, err
 	}
 	s := &Store{
-		db: db, clock: options.Clock, committer: options.Committer, readOnly: options.ReadOnly,
-		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}),
+		db: db, key: options.Key, clock: options.Clock, committer: options.Committer, readOnly: options.ReadOnly,
+		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}), damaged: make(chan *Damage, maxDamaged),
+	}
+	if s.identity, err = db.identity(ctx); err != nil {
+		return nil, errors.Join(err, db.close())
 	}
 	if s.committer == nil {
 		s.committer = direct
 	}
 	go (&writer{store: s}).run()
-	if !options.ReadOnly {
-		if err := s.noticeRestore(ctx); err != nil {
-			return nil, errors.Join(err, s.Close())
-		}
-	}
 	return s, nil
+}
+
+// ready gives a new store its key, upgrades an old one, and looks for signs of a restore.
+func (s *Store) ready(ctx context.Context, options Options) error {
+	m, err := Get(ctx, s, (*Reader).meta)
+	switch {
+	case err != nil:
+		return err
+	case m.upgrading && options.ReadOnly:
+		return errors.New("its upgrade has not finished; `bankgate serve` or `bankgate seal` goes on with it")
+	case m.upgrading && m.format1ID == 0:
+		err = s.Write(ctx, func(tx *Tx) error {
+			if tx.meta().upgrading {
+				tx.batch.unchained = true
+				tx.endUpgrade()
+			}
+			return nil
+		})
+	case m.upgrading && s.key.ID() != seal.NoKey:
+		return errNotSealed // Rows that anybody could have written are sealed only by the command for that.
+	case m.upgrading:
+		err = s.upgrade(ctx, options.tell)
+	}
+	if err == nil {
+		m, err = Get(ctx, s, (*Reader).meta)
+	}
+	if err = cmp.Or(err, m.checkKey(s.key)); err != nil || options.ReadOnly {
+		return err
+	}
+	return s.Write(ctx, func(tx *Tx) error {
+		tx.noticeCopy(s.identity, tx.batch.pins.id)
+		tx.noticeLoss(options.Published)
+		return nil
+	})
 }
 
 // SetHooks replaces the hooks.
@@ -139,6 +224,9 @@ func (s *Store) Shared() bool {
 	_, shared := s.db.(*postgres)
 	return shared
 }
+
+// Converted reports whether this is a temporary copy of a store of format 1.
+func (s *Store) Converted() bool { return s.closing != nil }
 
 // Lease takes or renews the named lease for ttl, and reports whether holder has it. A ttl of zero gives it up.
 func (s *Store) Lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error) {
@@ -155,6 +243,9 @@ func (s *Store) Close() error {
 	s.mu.Unlock()
 	if <-s.done; wasClosed {
 		return nil
+	}
+	if s.closing != nil {
+		return errors.Join(s.db.close(), s.closing())
 	}
 	return s.db.close()
 }

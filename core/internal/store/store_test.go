@@ -267,7 +267,7 @@ func TestTheLedgerHistoryAndAuditLogCannotBeEdited(t *testing.T) {
 	onBoth(t, func(t *testing.T, options Options) {
 		s := open(t, options)
 		write(t, s, func(tx *Tx) { credit(tx, "u", 1); addTransfer(tx, "u"); tx.Audit(bus.AuditEntry{Operator: "maker"}) })
-		for _, table := range []string{"ledger", "journal", "audit"} {
+		for _, table := range []string{"commits", "ledger", "journal", "audit"} {
 			for _, statement := range []string{"DELETE FROM " + table, "UPDATE " + table + " SET id = id + 1"} {
 				err := s.Write(t.Context(), func(tx *Tx) error { tx.exec(statement); return nil })
 				if err == nil || !strings.Contains(err.Error(), "append-only") {
@@ -336,12 +336,13 @@ func TestBothSchemasHaveTheSameTablesAndAllAreCopied(t *testing.T) {
 				created = append(created, strings.Fields(rest)[0])
 			}
 		}
-		copied := []string{"meta"}
-		for _, table := range tables {
-			copied = append(copied, table.name)
+		known := []string{"meta"}
+		for _, table := range copied() {
+			known = append(known, table[0])
 		}
-		if latest, _ := latestVersion(); len(files) != latest || !slices.Equal(slices.Sorted(slices.Values(created)), slices.Sorted(slices.Values(copied))) {
-			t.Errorf("%s has %d migrations creating %v; %v are copied", dialect, len(files), created, copied)
+		slices.Sort(created)
+		if latest, _ := latestVersion(); len(files) != latest || !slices.Equal(slices.Compact(created), slices.Sorted(slices.Values(known))) {
+			t.Errorf("%s has %d migrations creating %v; %v are copied", dialect, len(files), created, known)
 		}
 	}
 }
@@ -396,10 +397,11 @@ func takeRestore(t *testing.T, s *Store) (restored bool) {
 
 func TestABackupKnowsThatItIsOne(t *testing.T) {
 	t.Parallel()
-	s, backup := open(t, inSQLite(t)), filepath.Join(t.TempDir(), "backup.db")
+	options, backup := inSQLite(t), filepath.Join(t.TempDir(), "backup.db")
+	s := open(t, options)
 	write(t, s, func(tx *Tx) { credit(tx, "u", 7) })
-	must(t, s.Backup(t.Context(), backup))
-	if err := s.Backup(t.Context(), backup); err == nil {
+	must(t, Backup(t.Context(), options, backup))
+	if err := Backup(t.Context(), options, backup); err == nil {
 		t.Error("a backup was overwritten")
 	}
 	if info, _ := os.Stat(backup); info.Mode().Perm() != 0o600 {
@@ -424,7 +426,7 @@ func TestACopyInPostgresIsWholeAndNoRestore(t *testing.T) {
 	})
 	to := open(t, target)
 	rows, err := from.CopyTo(t.Context(), to)
-	if must(t, err); rows != 300*3+7+2 {
+	if must(t, err); rows != 300*3+7+3 {
 		t.Errorf("%d rows were copied", rows)
 	}
 	if _, err := from.CopyTo(context.WithoutCancel(t.Context()), to); err == nil {

@@ -40,11 +40,11 @@ func (s *Submission) headline() headline {
 	return headline{"submissions", string(s.Status), "", s.ResendProposedBy}
 }
 
-var submissions = newTable("submissions",
-	func(s *Submission) fields { return fields{&s.ID, kindSubmission, &s.Submission, &s.SubmissionState} },
-	"", none[Submission],
-	"lane due", func(s *Submission) []any { return s.Due.columns() },
-)
+var submissions = &table[Submission]{
+	schema:   submittedRows,
+	fields:   func(s *Submission) fields { return fields{&s.ID, kindSubmission, &s.Submission, &s.SubmissionState} },
+	searched: func(s *Submission) row { return s.Due.columns() },
+}
 
 // NewSubmission gives a submission its ids and its time of creation.
 func (tx *Tx) NewSubmission(s *Submission) {
@@ -74,7 +74,7 @@ func (r *Reader) Submissions(page bus.Page) ([]*Submission, bus.More) {
 
 // DueSubmissions returns the submissions that are due in a lane.
 func (r *Reader) DueSubmissions(lane Lane, limit int) []*Submission {
-	return dueIn(r, submissions, lane, limit)
+	return submissions.due(r, lane, limit)
 }
 
 // DueSubmissionCount counts the submissions that are being sent or watched, on any link.
@@ -109,11 +109,11 @@ func (f *BankFile) due() Due { return f.Due }
 
 func (f *BankFile) headline() headline { return headline{"bank_files", string(f.Status), "", ""} }
 
-var bankFiles = newTable("bank_files",
-	func(f *BankFile) fields { return fields{&f.ID, kindBankFile, &f.BankFile, &f.BankFileState} },
-	"version", func(f *BankFile) []any { return []any{f.Upload} },
-	"lane due", func(f *BankFile) []any { return f.Due.columns() },
-)
+var bankFiles = &table[BankFile]{
+	schema:   bankFileRows,
+	fields:   func(f *BankFile) fields { return fields{&f.ID, kindBankFile, &f.BankFile, &f.BankFileState} },
+	searched: func(f *BankFile) row { return f.Due.columns(f.Upload) },
+}
 
 // BankFile returns a bank's file, or nil.
 func (r *Reader) BankFile(id bus.ID) *BankFile { return bankFiles.get(r, id) }
@@ -133,5 +133,5 @@ func (r *Reader) BankFiles(page bus.Page) ([]*BankFile, bus.More) {
 
 // DueBankFiles returns the banks' files that are due in a lane.
 func (r *Reader) DueBankFiles(lane Lane, limit int) []*BankFile {
-	return dueIn(r, bankFiles, lane, limit)
+	return bankFiles.due(r, lane, limit)
 }

@@ -1,30 +1,26 @@
 package store
 
 import (
-	"iter"
-	"math"
-	"slices"
-	"strings"
+	"cmp"
+	"time"
 
 	"github.com/bankgate/bankgate/bus"
 )
 
-const (
-	defaultPage = 100
-	maxPage     = 500
-)
-
-// table maps one kind of record to its rows.
+// table maps one kind of record to its rows. A body's parts are the JSON that the API shows, the JSON
+// that it does not and, for a transfer whose item has changed, the JSON that its events are patches against.
 type table[T any] struct {
+	*schema
 	fields func(*T) fields
-	// fixed and live give the searched columns: those set once, and those rewritten by each save.
-	fixed, live func(*T) []any
-
-	selecting, byID, inserting string
-	// updating holds a statement for each set of live columns, by their bits.
-	// Naming only those that changed spares the indexes of the others.
-	updating []string
+	// searched gives the columns after the id.
+	searched func(*T) row
 }
+
+const (
+	itemPart = iota
+	statePart
+	basePart
+)
 
 // fields points into a record.
 type fields struct {
@@ -33,63 +29,93 @@ type fields struct {
 	item, state any
 }
 
-func newTable[T any](name string, of func(*T) fields, fixedColumns string, fixed func(*T) []any, liveColumns string, live func(*T) []any) *table[T] {
-	changing := strings.Fields(liveColumns)
-	all := slices.Concat(strings.Fields(fixedColumns), changing, []string{"item", "state", "id"})
-	updating := make([]string, 1<<len(changing))
-	for changed := range updating {
-		updating[changed] = "UPDATE " + name + " SET "
-		for i, column := range changing {
-			if changed&(1<<i) != 0 {
-				updating[changed] += column + " = ?, "
-			}
-		}
-		updating[changed] += "item = ?, state = ? WHERE id = ?"
+func baseOf(s sealed) string { return cmp.Or(s.part(basePart), s.part(itemPart)) }
+
+func (t *table[T]) decode(r *Reader, s sealed) *T {
+	record := new(T)
+	f := t.fields(record)
+	r.decode(s.part(itemPart), f.item)
+	r.decode(s.part(statePart), f.state)
+	if transfer, ok := any(record).(*Transfer); ok {
+		r.upgrade(transfer, s.part(statePart))
+		transfer.base, transfer.hadEndedWell = baseOf(s), transfer.endedWell()
 	}
-	return &table[T]{
-		fields: of, fixed: fixed, live: live, updating: updating,
-		selecting: "SELECT item, state FROM " + name + " WHERE ",
-		byID:      "SELECT item, state FROM " + name + " WHERE id = ?",
-		inserting: "INSERT INTO " + name + " (" + strings.Join(all, ", ") + ") VALUES (?" + strings.Repeat(", ?", len(all)-1) + ")",
+	if logged, ok := any(record).(journaled); ok {
+		logged.log().announced, logged.log().stored = logged.headline(), true
 	}
+	return record
 }
 
-func (t *table[T]) scan(r *Reader, statement string, args ...any) []*T {
-	var found []*T
-	r.query(func(values row) {
-		record := new(T)
-		f := t.fields(record)
-		r.decode(values.text(0), f.item)
-		r.decode(values.text(1), f.state)
-		if t, ok := any(record).(*Transfer); ok {
-			r.upgrade(t, values.text(1))
-		}
-		if logged, ok := any(record).(journaled); ok {
-			if logged.log().announced = logged.headline(); r.writing {
-				logged.log().columns = plain(t.live(record))
-			}
-		}
-		found = append(found, record)
-	}, statement, args...)
+// find is for a rule that would take a record's absence for an answer, so a damaged row fails it.
+func (t *table[T]) find(r *Reader, where string, args ...any) (found []*T) {
+	r.rows(t.schema, func(s sealed) { found = append(found, t.decode(r, s)) }, where, args...)
 	if r.err != nil {
 		return nil
 	}
 	return found
 }
 
-func (t *table[T]) find(r *Reader, where string, args ...any) []*T {
-	return t.scan(r, t.selecting+where, args...)
-}
-
 func (t *table[T]) get(r *Reader, id bus.ID) *T {
 	if id == "" {
 		return nil
 	}
-	if record := first(t.scan(r, t.byID, rowOf(id))); record != nil && *t.fields(record).id == id {
+	s, found := r.one(t.schema, rowOf(id))
+	if !found {
+		return nil
+	}
+	if record := t.decode(r, s); r.err == nil && *t.fields(record).id == id {
 		return record
 	}
 	return nil
 }
+
+// page is for a list, which leaves a damaged row out.
+func (t *table[T]) page(r *Reader, f filter, page bus.Page, by order) ([]*T, bus.More) {
+	clause, size := f.paged(page, by)
+	return t.list(r, size, clause, f.args...)
+}
+
+func (t *table[T]) list(r *Reader, size int, where string, args ...any) (found []*T, more bus.More) {
+	more = r.skim(t.schema, size, func(s sealed) { found = append(found, t.decode(r, s)) }, where, args...)
+	if r.err != nil {
+		return nil, bus.More{}
+	}
+	if len(found) == size && more.NextCursor != "" {
+		more.NextCursor = *t.fields(found[size-1]).id
+	}
+	return found, more
+}
+
+// afterDamage is how long a damaged record's work is put off.
+const afterDamage = time.Minute
+
+// due returns the records that are due in a lane. A damaged one is put off, so that it does not hold up the rest.
+func (t *table[T]) due(r *Reader, lane Lane, limit int) (found []*T) {
+	var bad []int64
+	r.query(func(stored row) {
+		s, wrong := r.check(t.schema, stored)
+		if wrong == "" {
+			record := t.decode(r, s)
+			// The column is outside the seal, so it is the record that says whether its time has come.
+			if any(record).(scheduled).due().At.UnixMicro() <= r.Now.UnixMicro() { //nolint:errcheck,forcetypeassert // Only those have lanes.
+				found = append(found, record)
+				return
+			}
+			wrong = altered
+		}
+		_ = r.report(t.keyOf(stored), wrong) // It fails only itself.
+		bad = append(bad, stored.int(0))
+	}, t.selecting+`lane = ? AND due IS NOT NULL AND due <= ? ORDER BY due, id LIMIT ?`, lane, r.Now, limit)
+	for i := 0; i < len(bad) && r.batch != nil; i++ {
+		r.execute(`UPDATE `+t.name+` SET due = ? WHERE id = ?`, r.Now.Add(afterDamage), bad[i])
+	}
+	if r.err != nil {
+		return nil
+	}
+	return found
+}
+
+type scheduled interface{ due() Due }
 
 // identify gives a new record its id, so that other records can point to it before it is saved.
 func (t *table[T]) identify(tx *Tx, record *T) {
@@ -98,120 +124,39 @@ func (t *table[T]) identify(tx *Tx, record *T) {
 	}
 }
 
+func (t *table[T]) values(record *T) row {
+	return append(append(make(row, 0, len(t.columns)), rowOf(*t.fields(record).id)), t.searched(record)...)
+}
+
 // save writes a record, with its history and event, and tells whoever waits for it.
 func (t *table[T]) save(tx *Tx, record *T, logged journaled) {
 	t.identify(tx, record)
-	f := t.fields(record)
+	f, log := t.fields(record), logged.log()
 	id, item := *f.id, tx.encode(f.item)
-	log, columns := logged.log(), plain(t.live(record))
-	statement, args := t.inserting, make([]any, 0, 20)
-	if log.columns == nil {
-		args = append(append(args, t.fixed(record)...), columns...)
-	} else {
-		changed := 0
-		for i, value := range columns {
-			if value != log.columns[i] {
-				changed, args = changed|1<<i, append(args, value)
-			}
+	parts := []string{item, tx.encode(f.state), ""}
+	if t.schema == transferRows {
+		if log.base = cmp.Or(log.base, item); log.base != item {
+			parts[basePart] = log.base
 		}
-		statement = t.updating[changed]
 	}
-	tx.exec(statement, append(args, item, tx.encode(f.state), rowOf(id))...)
-	log.columns = columns
+	if log.stored {
+		tx.put(t.schema, t.values(record), parts...)
+	} else {
+		tx.add(t.schema, t.values(record), parts...)
+	}
+	log.stored = true
 	tx.journal(id, logged, item)
-
 	var due Due
-	if scheduled, ok := any(record).(interface{ due() Due }); ok {
-		due = scheduled.due()
+	if s, ok := any(record).(scheduled); ok {
+		due = s.due()
 	}
-	b := tx.batch
+	store, hooks := tx.store, &tx.batch.hooks
 	tx.OnCommit(func() {
-		b.store.watch.notify(id, record)
-		if due.Lane != "" && b.hooks.Due != nil {
-			b.hooks.Due(due)
+		store.watch.notify(id, record)
+		if due.Lane != "" && hooks.Due != nil {
+			hooks.Due(due)
 		}
 	})
-}
-
-// filter builds the conditions of a list.
-type filter struct {
-	where []string
-	args  []any
-}
-
-func (f *filter) and(condition string, args ...any) {
-	f.where, f.args = append(f.where, condition), append(f.args, args...)
-}
-
-// equal narrows the list to a column's value, if one is given.
-func equal[S ~string](f *filter, column string, value S) {
-	if value != "" {
-		f.and(column+" = ?", value)
-	}
-}
-
-type order bool
-
-const (
-	oldestFirst order = true
-	newestFirst order = false
-)
-
-// paged completes a filter with the page's bounds, and returns how many items the page holds.
-func (f *filter) paged(page bus.Page, by order) (clause string, size int) {
-	size = min(page.Limit, maxPage)
-	if size <= 0 {
-		size = defaultPage
-	}
-	after, direction := rowOf(page.Cursor), ""
-	if by == oldestFirst {
-		f.and("id > ?", after)
-	} else {
-		if after == 0 {
-			after = math.MaxInt64
-		}
-		f.and("id < ?", after)
-		direction = " DESC"
-	}
-	f.args = append(f.args, size+1)
-	return strings.Join(f.where, " AND ") + " ORDER BY id" + direction + " LIMIT ?", size
-}
-
-func (t *table[T]) page(r *Reader, f filter, page bus.Page, by order) ([]*T, bus.More) {
-	clause, size := f.paged(page, by)
-	return cut(t.find(r, clause, f.args...), size, func(record *T) bus.ID { return *t.fields(record).id })
-}
-
-// cut trims a list that was read one past its page.
-func cut[T any](list []T, size int, id func(T) bus.ID) ([]T, bus.More) {
-	if len(list) <= size {
-		return list, bus.More{}
-	}
-	return list[:size], bus.More{NextCursor: id(list[size-1])}
-}
-
-// All yields every item of a paged list, holding one page at a time.
-func All[T any](list func(bus.Page) ([]T, bus.More)) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for page := (bus.Page{Limit: maxPage}); ; {
-			items, more := list(page)
-			for _, item := range items {
-				if !yield(item) {
-					return
-				}
-			}
-			if page.Cursor = more.NextCursor; page.Cursor == "" {
-				return
-			}
-		}
-	}
-}
-
-func first[T any](list []*T) *T {
-	if len(list) == 0 {
-		return nil
-	}
-	return list[0]
 }
 
 // Items returns the public part of each record.
@@ -222,5 +167,3 @@ func Items[R interface{ Item() T }, T any](records []R) []T {
 	}
 	return items
 }
-
-func none[T any](*T) []any { return nil }

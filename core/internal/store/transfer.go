@@ -14,6 +14,8 @@ type Transfer struct {
 	bus.Transfer
 	TransferState
 	Log
+	// hadEndedWell is true if it had when it was read.
+	hadEndedWell bool
 }
 
 // TransferState is the part of a transfer that the API does not show.

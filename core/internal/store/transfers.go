@@ -8,31 +8,37 @@ import (
 	"github.com/bankgate/bankgate/protocol"
 )
 
-var transfers = newTable("transfers",
-	func(t *Transfer) fields {
+var transfers = &table[Transfer]{
+	schema: transferRows,
+	fields: func(t *Transfer) fields {
 		kind := kindDeposit
 		if t.Direction == bus.Withdrawal {
 			kind = kindWithdrawal
 		}
 		return fields{&t.ID, kind, &t.Transfer, &t.TransferState}
 	},
-	"direction uid card_id currency created_at",
-	func(t *Transfer) []any {
-		return []any{t.Direction, t.UID, rowOf(t.CardID), t.Currency, t.CreatedAt}
-	},
-	"amount status route attention debit_day manual_ref paid_at lane due",
-	func(t *Transfer) []any {
+	searched: func(t *Transfer) row {
 		manualRef := t.PastSubmission()
 		if t.ByHand() {
 			manualRef = cmp.Or(t.BankReference, t.Order.Submission, manualRef)
 		}
-		return t.Due.columns(t.Amount, t.Status, t.Route(), orNull(t.Attention), orNull(t.DebitDay), orNull(protocol.Compact(manualRef)), timeOrNull(t.PaidAt))
+		return row{
+			t.Direction, t.UID, rowOf(t.CardID), t.Currency, t.CreatedAt, t.Amount, t.Status, t.Route(), orNull(t.Attention),
+			orNull(t.DebitDay), orNull(protocol.Compact(manualRef)), timeOrNull(t.PaidAt), t.Outcome == bus.Unknown,
+			t.Order.Phase == Resending, orNull(t.Due.Lane), timeOrNull(t.Due.At), t.hadEndedWell || !t.endedWell(),
+		}
 	},
-)
+}
+
+// endedWell is true of nearly every transfer that a store holds. The first version of which it is true needs
+// no pin: each earlier one is then known for old, and each later one is pinned, so this one is known for old in turn.
+func (t *Transfer) endedWell() bool {
+	return t.Status == bus.StatusDone || t.Status == bus.StatusFinished
+}
 
 // Transfer returns a deposit or a withdrawal, or nil.
 func (r *Reader) Transfer(id bus.ID) *Transfer {
-	if r.writing {
+	if r.batch != nil {
 		if sending, ok := r.cache.records[cacheKey{"transfers", string(id)}].(*Transfer); ok {
 			return copyOf(sending)
 		}
@@ -64,7 +70,7 @@ func (tx *Tx) SaveTransfer(t *Transfer) {
 
 // TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.
 func (r *Reader) TransfersByManualRef(ref string) []*Transfer {
-	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, protocol.Compact(ref), bus.MaxBatch)
+	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, blind(r, protocol.Compact(ref)), bus.MaxBatch)
 }
 
 // Transfers returns the transfers that a list asks for.
@@ -76,7 +82,7 @@ func (r *Reader) Transfers(list bus.ListTransfers) ([]*Transfer, bus.More) {
 	equal(&f, "route", list.Channel)
 	equal(&f, "currency", list.Currency)
 	if list.Status != "" && list.Status != bus.StatusDone && list.Status != bus.StatusFinished && list.UID == "" {
-		f.and("status NOT IN ('done', 'finished')") // The condition of the index.
+		f.and("pinned = 1") // The condition of the index.
 	}
 	// The bounds on the id, a generous day wide, keep the search to that part of the table.
 	if list.From != "" {
@@ -97,13 +103,18 @@ func (r *Reader) Transfers(list bus.ListTransfers) ([]*Transfer, bus.More) {
 	}
 	// The ids are found first, so that an index alone can answer that.
 	clause, size := f.paged(list.Page, newestFirst)
-	return cut(transfers.find(r, `id IN (SELECT id FROM transfers WHERE `+clause+`) ORDER BY id DESC`, f.args...), size, func(t *Transfer) bus.ID { return t.ID })
+	return transfers.list(r, size, `id IN (SELECT id FROM transfers WHERE `+clause+`) ORDER BY id DESC`, f.args...)
 }
 
 // OpenTransfers returns up to a page of a card's transfers that have not ended.
 func (r *Reader) OpenTransfers(card *Card, page bus.Page) ([]*Transfer, bus.More) {
 	f := filter{[]string{"uid = ? AND card_id = ? AND status IN ('pending', 'processing', 'deducted')"}, []any{card.UID, rowOf(card.ID)}}
-	return transfers.page(r, f, page, oldestFirst)
+	clause, size := f.paged(page, oldestFirst)
+	open := transfers.find(r, clause, f.args...)
+	if len(open) <= size {
+		return open, bus.More{}
+	}
+	return open[:size], bus.More{NextCursor: open[size-1].ID}
 }
 
 // TransfersNeedingPerson returns up to a page of one route's transfers in the work queue.
@@ -118,13 +129,13 @@ func (r *Reader) ClientsQueue(uid bus.UID, page bus.Page) ([]*Transfer, bus.More
 
 // Resends returns up to a page of a channel's transfers whose orders wait for their turn to be sent again.
 func (r *Reader) Resends(channel bus.Channel, page bus.Page) ([]*Transfer, bus.More) {
-	where := `id IN (SELECT id FROM transfers WHERE lane IN (?, ?) AND due IS NOT NULL) AND state LIKE '%"phase":"resending"%'`
+	where := `id IN (SELECT id FROM transfers WHERE lane IN (?, ?) AND due IS NOT NULL) AND resending = 1`
 	return transfers.page(r, filter{[]string{where}, []any{SendLane(channel), AskLane(channel)}}, page, oldestFirst)
 }
 
 // DueTransfers returns the transfers that are due in a lane.
 func (r *Reader) DueTransfers(lane Lane, limit int) []*Transfer {
-	return dueIn(r, transfers, lane, limit)
+	return transfers.due(r, lane, limit)
 }
 
 // Debits is some of a card's direct debits, counted and summed.
@@ -164,10 +175,11 @@ type Backlog struct {
 // Backlog looks at the work queue, and at the oldest orders that each channel is asking about.
 func (r *Reader) Backlog(channels []bus.Channel) Backlog {
 	backlog := Backlog{NeedPerson: int(r.number(`SELECT count(*) FROM transfers WHERE attention IS NOT NULL`))}
-	oldest := transfers.find(r, `attention IS NOT NULL AND attention = ? ORDER BY id LIMIT 1`, bus.AttentionUnknownOutcome)
+	oldest, _ := transfers.list(r, 1, `attention IS NOT NULL AND attention = ? ORDER BY id LIMIT 1`, bus.AttentionUnknownOutcome)
 	for _, channel := range channels {
-		oldest = append(oldest, transfers.find(r, `id IN (SELECT id FROM transfers WHERE lane = ? AND due IS NOT NULL)
-			AND item LIKE '%"outcome":"unknown"%' ORDER BY id LIMIT 1`, AskLane(channel))...)
+		asking, _ := transfers.list(r, 1, `id IN (SELECT id FROM transfers WHERE lane = ? AND due IS NOT NULL)
+			AND in_doubt = 1 ORDER BY id LIMIT 1`, AskLane(channel))
+		oldest = append(oldest, asking...)
 	}
 	for _, t := range oldest {
 		if since := t.Order.DoubtSince; !since.IsZero() && (backlog.OldestUnknown.IsZero() || since.Before(backlog.OldestUnknown)) {

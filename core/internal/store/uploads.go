@@ -13,26 +13,25 @@ type Upload string
 
 // UploadSize returns how many bytes of a file have been stored.
 func (r *Reader) UploadSize(upload Upload) int64 {
-	return r.number(`SELECT coalesce((SELECT start + length(content) FROM upload_parts WHERE upload = ? ORDER BY start DESC LIMIT 1), 0)`, upload)
+	return r.number(`SELECT coalesce((SELECT start + size FROM upload_parts WHERE upload = ? ORDER BY start DESC LIMIT 1), 0)`, upload)
 }
 
 // AddPart appends to a file.
 func (tx *Tx) AddPart(upload Upload, content []byte) {
 	if len(content) > 0 {
-		tx.exec(`INSERT INTO upload_parts VALUES (?, ?, ?, ?)`, tx.nextID(), upload, tx.UploadSize(upload), content)
+		tx.add(partRows, row{tx.nextID(), upload, tx.UploadSize(upload), len(content)}, string(content))
 	}
 }
 
 // DropUpload deletes a file.
-func (tx *Tx) DropUpload(upload Upload) { tx.exec(`DELETE FROM upload_parts WHERE upload = ?`, upload) }
+func (tx *Tx) DropUpload(upload Upload) { tx.remove(partRows, `upload = ?`, upload) }
 
 // OpenUpload reads a file, holding one part at a time. A file that is not there reads as empty.
 func (s *Store) OpenUpload(ctx context.Context, upload Upload) io.Reader {
 	var start int64
 	return &partsReader{next: func() ([]byte, error) {
 		part, err := Get(ctx, s, func(r *Reader) (content []byte) {
-			r.query(func(values row) { content, _ = values[0].([]byte) },
-				`SELECT content FROM upload_parts WHERE upload = ? AND start = ?`, upload, start)
+			r.rows(partRows, func(s sealed) { content = []byte(s.part(0)) }, `upload = ? AND start = ?`, upload, start)
 			return content
 		})
 		if start += int64(len(part)); err == nil && len(part) == 0 {
@@ -82,10 +81,7 @@ func (r *Reader) UploadsBefore(kind UploadKind, wall time.Time) (uploads []Uploa
 
 // UploadContent returns the whole of a file.
 func (r *Reader) UploadContent(upload Upload) (content []byte) {
-	r.query(func(values row) {
-		part, _ := values[0].([]byte)
-		content = append(content, part...)
-	}, `SELECT content FROM upload_parts WHERE upload = ? ORDER BY start`, upload)
+	r.rows(partRows, func(s sealed) { content = append(content, s.part(0)...) }, `upload = ? ORDER BY start`, upload)
 	return content
 }
 
@@ -94,7 +90,7 @@ func (tx *Tx) DropLastParts(upload Upload) (more bool) {
 	const bytesAtOnce = 4 << 20
 	from := tx.number(`SELECT start FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`,
 		upload, tx.UploadSize(upload)-bytesAtOnce)
-	tx.exec(`DELETE FROM upload_parts WHERE upload = ? AND start >= ?`, upload, from)
+	tx.remove(partRows, `upload = ? AND start >= ?`, upload, from)
 	return from > 0
 }
 
@@ -114,10 +110,8 @@ func (s *Store) UploadFile(ctx context.Context, upload Upload, size int64) *Uplo
 	f := &UploadFile{size: size}
 	f.load = func(offset int64) error {
 		return s.Read(ctx, func(r *Reader) error {
-			r.query(func(values row) {
-				f.start = values.int(0)
-				f.part, _ = values[1].([]byte)
-			}, `SELECT start, content FROM upload_parts WHERE upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`, upload, offset)
+			r.rows(partRows, func(s sealed) { f.start, f.part = s.int(2), []byte(s.part(0)) },
+				`upload = ? AND start <= ? ORDER BY start DESC LIMIT 1`, upload, offset)
 			return nil
 		})
 	}

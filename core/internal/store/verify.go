@@ -2,6 +2,8 @@ package store
 
 import (
 	"fmt"
+	"math"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
 )
@@ -32,7 +34,6 @@ func (r *Reader) BookFindings() []string {
 	r.query(report("ledger entry %v is a correction that two operators did not approve"), `
 		SELECT id FROM ledger WHERE kind = 'correction' AND NOT EXISTS (
 			SELECT 1 FROM proposals WHERE proposals.id = ledger.item_id AND proposals.status = 'approved'
-				AND proposals.item LIKE '%"kind":"correction"%'
 		) LIMIT ?`, maxFindings)
 	r.query(report("ledger entry %v (%v) moves %v cents from %v to %v, which its kind never does"), `
 		SELECT id, kind, amount, from_book, to_book FROM ledger WHERE amount <= 0 OR from_book = to_book
@@ -43,26 +44,22 @@ func (r *Reader) BookFindings() []string {
 		SELECT uid, currency FROM balances WHERE available < 0 AND (uid, currency) NOT IN (
 			SELECT uid, currency FROM ledger WHERE kind IN ('refund', 'correction') AND from_book = 'available'
 		) LIMIT ?`, maxFindings)
-	r.query(report("row %v has the events of a record that is gone"), `
-		SELECT DISTINCT item_id FROM journal WHERE
-			(type LIKE 'deposits.%' OR type LIKE 'withdrawals.%') AND NOT EXISTS (SELECT 1 FROM transfers WHERE transfers.id = item_id)
-			OR type LIKE 'proposals.%' AND NOT EXISTS (SELECT 1 FROM proposals WHERE proposals.id = item_id)
-		LIMIT ?`, maxFindings)
-	// The queries above go by the columns, and all else by the record.
-	for _, table := range []string{"transfers", "proposals"} {
-		r.query(func(values row) {
-			if (rowOf(bus.ID(values.text(1))) != values.int(0) || values.int(2) == 0) && len(findings) < maxFindings {
-				findings = append(findings, fmt.Sprintf("row %d of %s has another id or state than its record, %s", values.int(0), table, values.text(1)))
-			}
-		}, `SELECT id, substr(item, 8, 14), CAST(CASE WHEN item LIKE '%"status":"' || status || '"%' THEN 1 ELSE 0 END AS BIGINT) FROM `+table)
+	owned := ""
+	for _, t := range []*schema{transferRows, proposalRows, cardRows, mandateRows, breakRows, ledgerRows} {
+		owned += ` AND NOT EXISTS (SELECT 1 FROM ` + t.name + ` WHERE ` + t.name + `.id = journal.item_id)`
 	}
+	r.query(report("row %v has the events of a record that is gone"),
+		`SELECT DISTINCT item_id FROM journal WHERE uid <> ''`+owned+` LIMIT ?`, maxFindings)
 	return findings
 }
 
 // LastEvent returns an item as its latest event shows it, or the zero item.
 func LastEvent[Item any](r *Reader, id bus.ID) (item Item) {
-	r.query(func(values row) { r.decode(values.text(0), &item) },
-		`SELECT data FROM journal WHERE item_id = ? AND type <> '' ORDER BY id DESC LIMIT 1`, rowOf(id))
+	var last []sealed
+	r.rows(journalRows, func(s sealed) { last = append(last, s) }, `item_id = ? AND audience > 0 ORDER BY id DESC LIMIT 1`, rowOf(id))
+	for _, event := range r.events(last) {
+		r.decode(string(event.Data), &item)
+	}
 	return item
 }
 
@@ -96,14 +93,28 @@ func (r *Reader) Postings(proposal bus.ID) (postings []Posting) {
 // Adjustments goes through the ledger's adjustments, and the accepted requests that
 // name an amount and made no record, in the order of their writing. Neither function may query.
 func (r *Reader) Adjustments(entry func(Posting), request func(digest Digest, content string)) {
-	r.query(func(values row) {
-		if content := values.text(4); content != "" {
-			request(Digest(values.text(1)), content)
-		} else {
-			entry(postingOf(values))
+	for after := int64(0); after < math.MaxInt64 && r.err == nil; {
+		var requests []sealed
+		r.rows(requestRows, func(s sealed) { requests = append(requests, s) }, `id > ? ORDER BY id LIMIT ?`, after, maxPage)
+		upTo := int64(math.MaxInt64)
+		if len(requests) == maxPage {
+			upTo = requests[maxPage-1].int(0)
 		}
-	}, `SELECT `+postingColumns+`, '' FROM ledger WHERE kind = 'adjust' UNION ALL
-		SELECT id, digest, '', 0, content FROM requests WHERE result = '' AND refusal = '' AND content LIKE '%"amount":%' ORDER BY 1`)
+		requestsBefore := func(id int64) {
+			for ; len(requests) > 0 && requests[0].int(0) <= id; requests = requests[1:] {
+				s := requests[0]
+				if s.part(resultPart)+s.part(refusalPart) == "" && strings.Contains(s.part(contentPart), `"amount":`) {
+					request(digestIn(s), s.part(contentPart))
+				}
+			}
+		}
+		r.query(func(values row) {
+			requestsBefore(values.int(0))
+			entry(postingOf(values))
+		}, `SELECT `+postingColumns+` FROM ledger WHERE kind = 'adjust' AND id > ? AND id <= ? ORDER BY id`, after, upTo)
+		requestsBefore(upTo)
+		after = upTo
+	}
 }
 
 // MissingTriggers names the triggers that no longer keep the ledger, the journal and the audit log append-only.
@@ -111,7 +122,7 @@ func (r *Reader) MissingTriggers() (missing []string) {
 	working, suffixes := r.session.triggers()
 	present := map[string]bool{}
 	r.query(func(values row) { present[values.text(0)] = true }, working)
-	for _, table := range []string{"ledger", "journal", "audit"} {
+	for _, table := range []string{"commits", "ledger", "journal", "audit"} {
 		for _, suffix := range suffixes {
 			if !present[table+suffix] {
 				missing = append(missing, table+suffix)
@@ -121,19 +132,9 @@ func (r *Reader) MissingTriggers() (missing []string) {
 	return missing
 }
 
-// Columns is what a transfer's row says beside its JSON.
-type Columns struct {
-	Amount bus.Amount
-	Status bus.Status
-	IsDue  bool
-}
-
-// Columns returns what a transfer's row says.
-func (r *Reader) Columns(id bus.ID) (c Columns) {
-	r.query(func(values row) {
-		c = Columns{bus.Amount(values.int(0)), bus.Status(values.text(1)), values[2] != nil}
-	}, `SELECT amount, status, due FROM transfers WHERE id = ?`, rowOf(id))
-	return c
+// IsDue reports whether a transfer's row is in a lane. The time there is outside its seal.
+func (r *Reader) IsDue(id bus.ID) bool {
+	return r.number(`SELECT count(*) FROM transfers WHERE id = ? AND due IS NOT NULL`, rowOf(id)) > 0
 }
 
 // CountEntries counts the ledger's entries.

@@ -1,141 +1,47 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"runtime/debug"
 	"time"
 
-	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/core/internal/store/seal"
 )
-
-const (
-	maxQueuedOperations = 16_384
-	maxBatchOperations  = 1024
-)
-
-// Tx is one operation's part of a write transaction.
-type Tx struct {
-	Reader
-	// Actor is who the operation acts for, as the history will say.
-	Actor string
-
-	batch *batch
-	wrote bool
-	// lastEntry is the ledger entry that was added last.
-	lastEntry bus.ID
-	// changed is what Hooks.Review has yet to be told of.
-	changed Changes
-	// committed and abandoned are what to do once the transaction's fate is known.
-	committed, abandoned []func()
-}
-
-// Wrote reports whether the operation has changed anything yet.
-func (tx *Tx) Wrote() bool { return tx.wrote }
-
-// Apart runs a part of the operation, within which [Tx.Wrote] speaks of that part alone.
-func (tx *Tx) Apart(part func()) {
-	before := tx.wrote
-	tx.wrote = false
-	part()
-	tx.wrote = tx.wrote || before
-}
-
-// OnCommit runs f once the operation is durable. It must not block.
-func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
-
-// OnAbandon runs f if this run of the operation does not commit.
-func (tx *Tx) OnAbandon(f func()) { tx.abandoned = append(tx.abandoned, f) }
-
-func (tx *Tx) exec(statement string, args ...any) {
-	if tx.err != nil {
-		return
-	}
-	tx.wrote = true
-	if err := tx.session.exec(statement, plain(args)); err != nil {
-		tx.fail(unavailable(err))
-	}
-}
-
-// nextID returns the wall time in microseconds, or one more than the last id
-// if that is later. So ids follow the order of commits, and a restored store
-// does not give out those of the records that it lost.
-func (tx *Tx) nextID() int64 {
-	tx.batch.lastID = max(tx.batch.lastID+1, tx.batch.started.UnixMicro())
-	return tx.batch.lastID
-}
-
-type operation struct {
-	run  func(*Tx) error
-	err  error
-	done chan struct{}
-}
-
-// Write runs an operation and returns once it is durable. If it returns an
-// error, none of its writes remain.
-//
-// The operation may be run more than once, when another in its transaction
-// fails, so it acts on the world only through [Tx.OnCommit]. One that refuses
-// before its first write disturbs no other.
-func (s *Store) Write(ctx context.Context, run func(*Tx) error) error {
-	op := &operation{run: run, done: make(chan struct{})}
-	if err := s.enqueue(ctx, op); err != nil {
-		return unavailable(err)
-	}
-	<-op.done
-	return op.err
-}
-
-// confirm returns once every commit so far is durable, or ctx has ended.
-func (s *Store) confirm(ctx context.Context) error {
-	op := &operation{run: func(*Tx) error { return nil }, done: make(chan struct{})}
-	if err := s.enqueue(ctx, op); err != nil {
-		return unavailable(err)
-	}
-	select {
-	case <-op.done:
-		return op.err
-	case <-ctx.Done():
-		return unavailable(ctx.Err())
-	}
-}
-
-func (s *Store) enqueue(ctx context.Context, op *operation) error {
-	for {
-		s.mu.RLock()
-		if s.closed {
-			s.mu.RUnlock()
-			return errors.New("it is closed")
-		}
-		select {
-		case s.queue <- op:
-			s.mu.RUnlock()
-			return nil
-		default:
-			s.mu.RUnlock()
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(time.Millisecond):
-		}
-	}
-}
 
 // writer is the one goroutine that writes.
 type writer struct {
 	store *Store
 	cache cache
+	// pins is nil until they have been loaded.
+	pins *pins
+	// lost is a head that the writer had reached and the store no longer has, until a commit has taken note.
+	lost Head
 }
 
 // batch is one write transaction.
 type batch struct {
-	store   *Store
 	hooks   Hooks
 	started time.Time
 	lastID  int64
 	events  bool
+	// executed is true once a statement has changed something that is not sealed.
+	executed bool
+	// unchained is for a transaction that sees to the chain itself.
+	unchained bool
+
+	// staged holds each table's unwritten changes, by its code, and dirty the tables that have any.
+	staged    [32][]*change
+	dirty     []*schema
+	unwritten map[rowKey]*change
+
+	pins *pins
+	// repinned holds what the transaction has changed of them.
+	repinned    map[uint64]seal.Mark
+	commit      commit
+	lastEntered int64
 }
 
 func (w *writer) run() {
@@ -169,23 +75,66 @@ func (w *writer) commit(ops []*operation) {
 	}
 }
 
+// begin starts a transaction, with the pins as of its start.
+func (w *writer) begin() (*Tx, error) {
+	s := w.store
+	for tries := 0; ; tries++ {
+		if w.pins == nil {
+			// A snapshot holds no other core up, however long this takes.
+			var loaded *pins
+			if _, err := s.snapshot(context.Background(), func(r *Reader) error { loaded = r.loadPins(); return nil }); err != nil {
+				return nil, err
+			}
+			w.pins = loaded
+		}
+		s.mu.RLock()
+		b := &batch{hooks: s.hooks, started: s.clock.Wall(), pins: w.pins, unwritten: map[rowKey]*change{}, repinned: map[uint64]seal.Mark{}}
+		s.mu.RUnlock()
+		session, err := s.db.write()
+		if err != nil {
+			return nil, unavailable(err)
+		}
+		frame := &Tx{Reader: Reader{store: s, key: s.key, session: session, cache: &w.cache, batch: b}, Actor: System}
+		if w.pins.catchUp(&frame.Reader) && frame.err == nil {
+			b.lastID, b.commit = w.pins.id, commit{sums: w.pins.sums, follows: w.pins.hash}
+			if w.cache.keepIfAt(w.pins.Head); session.disturbed() {
+				w.cache.drop()
+			}
+			return frame, nil
+		}
+		if session.rollback(); frame.err != nil {
+			return nil, frame.err
+		}
+		if w.lost, w.pins = cmp.Or(w.lost, w.pins.Head), nil; tries > 0 {
+			return nil, unavailable(errors.New("its chain of commits keeps changing"))
+		}
+	}
+}
+
+// noticeLoss goes ahead of every operation, once the store has been found put back.
+func (w *writer) noticeLoss(tx *Tx) error {
+	if tx.noticeLoss(w.lost); tx.batch.hooks.Restored != nil {
+		tx.batch.hooks.Restored(tx)
+	}
+	tx.OnCommit(func() { w.lost = Head{} })
+	return nil
+}
+
 // attempt runs ops in one transaction. It is spoiled if it failed for the fault of one of them.
 func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
-	w.store.mu.RLock()
-	b := &batch{store: w.store, hooks: w.store.hooks, started: w.store.clock.Wall()}
-	w.store.mu.RUnlock()
-	session, err := w.store.db.write()
+	frame, err := w.begin()
 	if err != nil {
-		return false, unavailable(err)
+		return false, err
 	}
-	frame := &Tx{Reader: Reader{session: session, cache: &w.cache, writing: true}, batch: b}
-	b.lastID = frame.number(`SELECT last_id FROM meta`)
-	w.cache.keepIfAt(b.lastID)
-
+	b := frame.batch
+	if w.lost != (Head{}) {
+		ops = append([]*operation{{run: w.noticeLoss}}, ops...)
+	}
 	txs := make([]Tx, len(ops))
 	for i := 0; i < len(ops) && frame.err == nil; i++ {
 		tx := &txs[i]
-		tx.Reader, tx.batch, tx.Actor = Reader{Now: w.store.now(), session: session, cache: &w.cache, writing: true}, b, System
+		tx.Reader, tx.Actor = frame.Reader, System
+		tx.Now = w.store.now()
 		ops[i].err = runGuarded(ops[i].run, tx)
 		frame.wrote = frame.wrote || tx.wrote
 		if tx.err != nil || ops[i].err != nil && tx.wrote {
@@ -216,16 +165,20 @@ func (w *writer) attempt(ops []*operation) (spoiled bool, err error) {
 }
 
 func (w *writer) finish(frame *Tx) error {
+	b := frame.batch
+	frame.flushSettings()
+	frame.flush("")
+	// An id that was given out is on record too, so that it is not given again.
+	chained := !b.unchained && (len(b.commit.entries) > 0 || frame.wrote && b.lastID != w.pins.id)
 	switch {
-	case frame.wrote:
-		frame.flushSettings()
-		frame.exec(`UPDATE meta SET last_id = ?`, frame.nextID())
-	case w.store.Shared() && frame.batch.lastID != w.store.confirmed.Load():
+	case chained:
+		frame.appendCommit(frame.nextID(), &b.commit)
+	case w.store.Shared() && w.pins.id != w.store.confirmed.Load():
 		// PostgreSQL shows a commit whose wait for the synchronous standby was cut short. To answer
 		// from it, as a repeat does, is to acknowledge it. A commit of our own waits for all before it.
-		frame.exec(`UPDATE meta SET last_id = last_id`)
+		frame.exec(`UPDATE meta SET identity = identity`)
 	}
-	if frame.err != nil || !frame.wrote {
+	if frame.err != nil || !b.executed {
 		frame.session.rollback()
 		return frame.err
 	}
@@ -240,8 +193,14 @@ func (w *writer) finish(frame *Tx) error {
 	if err != nil {
 		return unavailable(err)
 	}
-	w.cache.version = frame.batch.lastID
-	w.store.confirmed.Store(frame.batch.lastID)
+	if chained {
+		w.pins.takeIn(&b.commit)
+	}
+	w.cache.head = w.pins.Head
+	w.store.confirmed.Store(w.pins.id)
+	if b.unchained {
+		w.pins = nil
+	}
 	return nil
 }
 

@@ -159,6 +159,11 @@ func (e *Env) Read(ctx context.Context, read func(View) error) error {
 	return e.Store.Read(ctx, func(r *store.Reader) error { return read(View{e, r}) })
 }
 
+// ReadPinned is [Env.Read] in the writer's turn. Only the writer can tell a row from an older version of itself.
+func (e *Env) ReadPinned(ctx context.Context, read func(View) error) error {
+	return e.Store.Write(ctx, func(tx *store.Tx) error { return read(View{e, &tx.Reader}) })
+}
+
 // Write runs an operation for an actor, as [store.Store.Write] does.
 func (e *Env) Write(ctx context.Context, actor string, write func(Tx) error) error {
 	return e.Store.Write(ctx, func(tx *store.Tx) error {
