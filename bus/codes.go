@@ -75,7 +75,7 @@ var codes = []CodeInfo{
 	{ErrNotFound, 0, "No such client or item."},
 	{ErrConflict, 0, "The request_id was used before with other content."},
 	{ErrWrongState, 0, "The item is not in a state that allows this."},
-	{ErrUnauthorized, 0, "The operator token is missing, unknown or revoked, or the shared login is off."},
+	{ErrUnauthorized, 0, "The operator token is missing, unknown, expired or revoked, or the shared login is off."},
 	{ErrForbidden, 0, "The operator lacks the role, another person must do this step, or the service lacks the call or is at its cap."},
 	{ErrOverloaded, 0, "Too busy. Nothing was stored; try again with the same request_id."},
 	{ErrUnavailable, 0, "The store or the bank did not answer. Try again with the same request_id."},

@@ -116,7 +116,7 @@ type ConfirmOTP struct {
 	ID ID `json:"id"`
 	// UID, if given, must be the item's client. Another's item is not found.
 	UID UID `json:"uid,omitzero"`
-	// OTP is the code. It is never stored or logged.
+	// OTP is the code. It is never logged, and only an encrypted digest of it is stored.
 	OTP string `json:"otp" max:"32" secret:"true"`
 }
 

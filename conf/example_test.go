@@ -43,6 +43,10 @@ func TestExampleStatesTheDefaults(t *testing.T) {
 			t.Errorf("sandbox %t: require_totp must be off unless a production init has written it", sandbox)
 		}
 		want.Login.RequireTOTP = !sandbox
+		if got.Store.Key.File() == "" || got.Store.Heads == "" {
+			t.Errorf("sandbox %t: init must give the store a key, and a file for its heads", sandbox)
+		}
+		want.Store.Key, want.Store.Heads = got.Store.Key, got.Store.Heads
 		if got.NATS.HasSharedLogin() != sandbox || !want.NATS.HasSharedLogin() || got.Services["notify"].ReadsEvents() == sandbox {
 			t.Errorf("sandbox %t: the shared login must be on unless a production init has written services in its place", sandbox)
 		}

@@ -78,7 +78,7 @@ func TestUsageErrorsSayWhatToChange(t *testing.T) {
 	t.Parallel()
 	for line, want := range map[string]string{
 		"":                       "expected one of",
-		"serv":                   `did you mean "serve"`,
+		"serv":                   `did you mean one of "serve"`,
 		"serve --onl core":       `did you mean "--only"`,
 		"serve --only core,hbsc": `"hbsc" is not one of core, cmb`,
 		"call":                   "<subject>",

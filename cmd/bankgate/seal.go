@@ -10,7 +10,6 @@ import (
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core"
 	"github.com/bankgate/bankgate/internal/storekey"
-	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 type sealCommand struct {
@@ -67,7 +66,7 @@ func makeStoreKey(path conf.Path, term terminal) error {
 	if _, err := os.Lstat(string(path)); err == nil {
 		return nil
 	}
-	if err := keys.WriteFile(string(path), storekey.New()); err != nil {
+	if err := storekey.Create(string(path)); err != nil {
 		return err
 	}
 	term.printf("Wrote %s.\n", path)

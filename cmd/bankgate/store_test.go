@@ -64,7 +64,7 @@ func TestSealChangesTheKey(t *testing.T) {
 	sh.expect(exitFailure, with("check"), "store.key", "32 random bytes")
 	must(t, os.Remove(key))
 	sh.expect(exitFailure, with("seal", "--new-key"), "--old-key")
-	sh.expect(exitFailure, with("serve"), "Put the right key back")
+	sh.expect(exitFailure, with("verify"), "Put the right key back")
 	sh.expect(0, with("seal", "--new-key", "--old-key", key+".old"), "The store is sealed")
 	sh.expect(0, with("verify"), "Transfers: 1.")
 	sh.expect(0, with("row", "operators", "maker"), `"name":"maker"`)

@@ -58,5 +58,5 @@ func writeSecrets(cfg *conf.Config) error {
 			return err
 		}
 	}
-	return keys.WriteFile(string(cfg.Store.Key.File()), storekey.New())
+	return storekey.Create(string(cfg.Store.Key.File()))
 }

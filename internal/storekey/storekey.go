@@ -6,7 +6,11 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
+
+	"github.com/bankgate/bankgate/protocol/keys"
 )
 
 const size = 32
@@ -16,6 +20,18 @@ func New() []byte {
 	key := make([]byte, size)
 	_, _ = rand.Read(key) // It never fails.
 	return []byte(hex.EncodeToString(key) + "\n")
+}
+
+// Create writes a new key to a path, unless a file is there. It returns once the file would outlast a power cut, as what it seals will.
+func Create(path string) error {
+	if err := keys.WriteFile(path, New()); err != nil {
+		return err
+	}
+	dir, err := os.Open(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
 }
 
 // Read returns the key in the text of a secret, or nil if that is empty. A passphrase is refused, since it could be guessed.

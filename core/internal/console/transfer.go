@@ -148,7 +148,8 @@ func (v *visit) barred(file bus.TransferFile) string {
 	case !v.operator.Has(bus.Role(t.Step)):
 		return "This step needs the " + inWords(t.Step) + " role, which you do not have."
 	}
-	if len(t.Causes) > 0 || t.Step == bus.StepRemittance && !file.MayBeAtBank && t.Channel == "" {
+	beyondApproval := func(f bus.Finding) bool { return f.Remedy == bus.RemedyNone || f.Remedy == bus.RemedyWait }
+	if slices.ContainsFunc(file.Findings, beyondApproval) || t.Step == bus.StepRemittance && !file.MayBeAtBank && t.Channel == "" {
 		return "" // What must come first has been said.
 	}
 	return "You cannot pass this step now. Nobody approves a withdrawal that they made, or remits one that they audited or confirmed."
