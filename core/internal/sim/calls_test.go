@@ -9,12 +9,12 @@ import "testing"
 // TestEveryCallThatChangesStateIsMade fails when such a call is added to the API and no move makes it.
 func TestEveryCallThatChangesStateIsMade(t *testing.T) {
 	t.Parallel()
-	const mostSeeds = 40
+	const mostSeeds = 60
 	sum := tally{}
 	for seed := uint64(1); len(sum.unreached(calls)) > 0; seed++ {
 		if seed > mostSeeds {
 			t.Fatalf("the simulation never has these accepted: %v", sum.unreached(calls))
 		}
-		sum.merge(play(t, even(seed, 400)).tally)
+		sum.merge(play(t, even(seed, 250)).tally)
 	}
 }

@@ -211,7 +211,7 @@ func (w *world) openingDeposit(c *client, id bus.ID) {
 	if card, found := w.cardByID(c, id); found {
 		r := w.newRequest(c, bus.Deposit, card)
 		r.Currency, r.Amount = bus.HKD, w.dice().amount(5_000_00, 20_000_00)
-		w.depositFrom(c, card, r)
+		w.depositFrom(c, card, r, 0)
 	}
 }
 

@@ -196,14 +196,17 @@ func (w *world) send(s *sending) bus.Transfer {
 func (w *world) deposit(c *client) {
 	defer w.alone(c)()
 	if card, found := w.someCard(c, func(card bus.Card) bool { return card.AccountType != bus.TypeRegular }); found {
-		w.depositFrom(c, card, w.newRequest(c, bus.Deposit, card))
+		var depositType bus.DepositType
+		if card.AccountType&bus.TypeEDDA != 0 && w.dice().chance(10) {
+			depositType = pick(w.dice(), bus.FundPlan, bus.FundPlanHeld, bus.StockPlanHeld)
+		}
+		w.depositFrom(c, card, w.newRequest(c, bus.Deposit, card), depositType)
 	}
 }
 
-func (w *world) depositFrom(c *client, card bus.Card, r *request) {
-	asked := bus.CreateDeposit{Change: bus.Change{RequestID: string(r.Key)}, UID: c.uid, CardID: card.ID, Currency: r.Currency, Amount: r.Amount}
-	if card.AccountType&bus.TypeEDDA != 0 && w.dice().chance(10) {
-		asked.DepositType = pick(w.dice(), bus.FundPlan, bus.FundPlanHeld, bus.StockPlanHeld)
+func (w *world) depositFrom(c *client, card bus.Card, r *request, depositType bus.DepositType) {
+	asked := bus.CreateDeposit{
+		Change: bus.Change{RequestID: string(r.Key)}, UID: c.uid, CardID: card.ID, Currency: r.Currency, Amount: r.Amount, DepositType: depositType,
 	}
 	if w.dice().chance(4) {
 		r.sendBy = w.now.Add(w.dice().within(time.Second, 30*time.Hour))

@@ -98,7 +98,7 @@ func (w *world) barClient(c *client) {
 // withdrawFromOmnibus has a client withdraw whose money another system must deduct first.
 func (w *world) withdrawFromOmnibus(c *client) {
 	w.makeTrue(c, omnibus)
-	if t := w.askToWithdraw(c, service, anyCard, asItIs); t.ID != "" && w.host.recovery != recovering {
+	if t := w.askToWithdraw(c, service, pick(w.dice(), anyCard, paysByLink), asItIs); t.ID != "" && w.host.recovery != recovering {
 		w.visit(w.requests[judge.Key(t.RequestID)], pick(w.dice(), w.seeTo, w.crossDeduction))
 	}
 }
@@ -110,6 +110,7 @@ func (w *world) crossDeduction(r *request) {
 		first := w.dice().IntN(2)
 		acts[first](f)
 		acts[1-first](f)
+		w.seeTo(r)
 	}
 }
 

@@ -35,6 +35,10 @@ var moves = []move{
 	{"redeem", 3, (*world).redeem},
 	{"withdraw from an omnibus account", 2, (*world).withdrawFromOmnibus},
 	{"withdraw for a client", 5, (*world).withdrawForClient},
+	{"pay by FPS", 1, (*world).payByFPS},
+	{"wire", 1, (*world).wire},
+	{"pay a plan", 2, (*world).payPlan},
+	{"deposit while restricted", 1, (*world).depositWhileRestricted},
 	{"ask again", 8, (*world).askAgain},
 	{"adjust", 8, (*world).trade},
 
@@ -44,6 +48,7 @@ var moves = []move{
 	{"pause a bank", 1.5, (*world).pauseBank},
 
 	{"link a card", 4, (*world).linkCard},
+	{"authorise by a code", 0.5, (*world).authoriseByCode},
 	{"add a card", 2, (*world).addPlainCard},
 	{"open online", 2, (*world).openOnline},
 	{"correct a card", 3, (*world).correctCard},

@@ -32,7 +32,7 @@ func play(t *testing.T, p plan) outcome {
 // even returns a seed's plan, cut short, in which each move comes as often as any other.
 func even(seed uint64, steps int) plan {
 	p, d := newPlan(seed), newDice(seed, "even")
-	p.steps, p.clients = p.steps[:steps], 3
+	p.steps, p.clients, p.faulty = p.steps[:steps], min(p.clients, 6), 20
 	for i := range p.steps {
 		p.steps[i].move, p.steps[i].client = &moves[d.IntN(len(moves))], p.steps[i].client%p.clients
 	}

@@ -136,6 +136,10 @@ func (w *world) nextAct(f dossier) bool {
 			attempt(w, w.someone(), bus.OpsTransfersRecheck, w.act(t.ID))
 			return false
 		}
+		if f.isFiled() && d.chance(25) {
+			w.resolveAll(f.alone())
+			return true
+		}
 		return w.resolve(f)
 	case t.Attention == bus.AttentionDeductionOwed:
 		return eitherOf(w, bus.WithdrawalsReportDeductionRefund, bus.OpsWithdrawalsRecordDeductionRefund, w.act(t.ID))
@@ -244,8 +248,15 @@ func (w *world) meddle(c *client) {
 	}
 }
 
+// alone returns a transfer as a batch of one.
+func (f dossier) alone() []selected {
+	return []selected{{bus.Selected{ID: f.Transfer.ID, Shown: f.Shown}, f.request}}
+}
+
 func (w *world) reject(f dossier) bool {
-	if attempt(w, w.someone(), bus.OpsWithdrawalsReject, w.because(f.Transfer.ID)) {
+	if w.dice().chance(10) {
+		w.rejectAll(f.alone())
+	} else if attempt(w, w.someone(), bus.OpsWithdrawalsReject, w.because(f.Transfer.ID)) {
 		w.judge.Ended(f.request.Key, "rejected")
 	}
 	return false
