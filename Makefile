@@ -7,6 +7,8 @@ LINTER = .tools/$(LINTER_VERSION)/golangci-lint
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
 RELEASE = 02b2bc3
+# SQLite's own code is C made into Go, which the detector slows many times over, and each connection has one goroutine at a time.
+RACE_FLAGS = -race -gcflags=modernc.org/sqlite/lib=-race=false
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
 .PHONY: help run build test bench fuzz chaos sim docs golden lint compat dist clean
@@ -21,7 +23,7 @@ build: ## Build bin/bankgate
 	$(BUILD) -o bin/bankgate ./cmd/bankgate
 
 test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
-	$(if $(RACE),CGO_ENABLED=1 go test -race,CGO_ENABLED=0 go test) -timeout 30m ./...
+	$(if $(RACE),CGO_ENABLED=1 go test $(RACE_FLAGS),CGO_ENABLED=0 go test) -parallel 4 -timeout 30m ./...
 
 chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer|half-amount
 	CGO_ENABLED=0 go run ./fixtures/chaos $(if $(QUICK),-quick) $(if $(CLUSTER),-cluster) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')

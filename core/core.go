@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"sync"
 	"sync/atomic"
@@ -63,6 +64,7 @@ type Core struct {
 	engine  *engine.Engine
 	jobs    *dispatch.Goroutines
 	outbox  *outbox.Outbox
+	latest  *patrol.Latest
 	console http.Handler
 	serving atomic.Bool
 }
@@ -114,7 +116,11 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	if c.outbox, err = outbox.New(env, options.API); err != nil {
 		return err
 	}
-	if c.engine, err = engine.Open(ctx, env, engine.Surroundings{Jobs: c.jobs, Screen: c.screen, Events: c.outbox.Wake}); err != nil {
+	if c.latest, err = patrol.OpenLatest(env.Config.Store.Heads); err != nil {
+		return fmt.Errorf("store.heads: %w", err)
+	}
+	around := engine.Surroundings{Jobs: c.jobs, Screen: c.screen, Events: c.outbox.Wake, Chained: c.latest.Keep}
+	if c.engine, err = engine.Open(ctx, env, around); err != nil {
 		return err
 	}
 	if c.console, err = console.New(env, c.engine.API); err != nil {
@@ -205,5 +211,5 @@ func (c *Core) Close() error {
 	for _, files := range c.env.Links {
 		remoteOf(files.Remote).Close()
 	}
-	return c.env.Store.Close()
+	return errors.Join(c.env.Store.Close(), c.latest.Close())
 }

@@ -26,10 +26,11 @@ func readKey(name string, secret conf.Secret) (*seal.Key, error) {
 	return seal.New(raw), nil
 }
 
-// Seal puts a config's store, whose daemon must be stopped, under its store.key, and reports whether it was not already.
+// Seal puts a config's store, whose daemon must be stopped, under its store.key, and reports whether it has
+// begun to rewrite rows, after which the store needs that key.
 // It upgrades the store if need be, and refuses one that fails its seals. After a kill, the same call goes on with the work.
 // oldKey is the key that the store has now, if it has one. progress may be nil.
-func Seal(ctx context.Context, cfg *conf.Config, oldKey conf.Secret, progress func(Progress)) (changed bool, err error) {
+func Seal(ctx context.Context, cfg *conf.Config, oldKey conf.Secret, progress func(Progress)) (begun bool, err error) {
 	if cfg.Store.Key == "" {
 		return false, errors.New(`store.key: is not set; add key = "file:keys/store.key" under [store]`)
 	}

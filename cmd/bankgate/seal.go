@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -32,26 +33,28 @@ func (c *sealCommand) Run(ctx context.Context, term terminal) error {
 	if err != nil {
 		return err
 	}
+	made := false
 	if c.NewKey && cfg.Store.Key != "" {
-		if err := makeStoreKey(cfg.Store.Key.File(), term); err != nil {
+		if made, err = makeStoreKey(cfg.Store.Key.File()); err != nil {
 			return err
 		}
 	}
-	oldKey := conf.Secret(c.OldKey)
-	if oldKey != "" && oldKey.File() == "" && !strings.HasPrefix(c.OldKey, "env:") {
-		oldKey = "file:" + oldKey
-	}
 	var toldAt time.Time
-	changed, err := core.Seal(ctx, cfg, oldKey, func(p core.Progress) {
+	begun, err := core.Seal(ctx, cfg, c.oldKey(), func(p core.Progress) {
 		if time.Since(toldAt) >= time.Second {
 			toldAt = time.Now()
 			term.printf("%s: %d of %d rows\n", p.Doing, p.Rows, p.Total)
 		}
 	})
+	if made && begun {
+		term.printf("Wrote %s.\n", cfg.Store.Key.File())
+	}
 	switch {
+	case made && !begun: // Nothing is under the new key, which would only keep the store from opening.
+		return errors.Join(err, os.Remove(string(cfg.Store.Key.File())))
 	case err != nil:
 		return err
-	case changed:
+	case begun:
 		term.printf("The store is sealed with store.key. Keep a copy of that key apart from the backups, and take a new backup.\n")
 	default:
 		term.printf("The store is sealed with store.key already.\n")
@@ -59,18 +62,26 @@ func (c *sealCommand) Run(ctx context.Context, term terminal) error {
 	return nil
 }
 
-func makeStoreKey(path conf.Path, term terminal) error {
+// oldKey looks for a file beside the config too, as store.key does.
+func (c *sealCommand) oldKey() conf.Secret {
+	if c.OldKey == "" || strings.HasPrefix(c.OldKey, "env:") {
+		return conf.Secret(c.OldKey)
+	}
+	path := strings.TrimPrefix(c.OldKey, "file:")
+	if _, err := os.Stat(path); err != nil && !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(c.path()), path)
+	}
+	return conf.Secret("file:" + path)
+}
+
+func makeStoreKey(path conf.Path) (made bool, err error) {
 	if path == "" {
-		return errors.New(`store.key: must name a file, as in "file:keys/store.key", for --new-key to make it`)
+		return false, errors.New(`store.key: must name a file, as in "file:keys/store.key", for --new-key to make it`)
 	}
 	if _, err := os.Lstat(string(path)); err == nil {
-		return nil
+		return false, nil
 	}
-	if err := storekey.Create(string(path)); err != nil {
-		return err
-	}
-	term.printf("Wrote %s.\n", path)
-	return nil
+	return true, storekey.Create(string(path))
 }
 
 type rowCommand struct {

@@ -11,6 +11,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/fixtures"
 	"github.com/bankgate/bankgate/fixtures/need"
+	"github.com/bankgate/bankgate/internal/storekey"
 )
 
 // usedSandbox is running, in a directory of its own, and has paid one withdrawal.
@@ -64,8 +65,10 @@ func TestSealChangesTheKey(t *testing.T) {
 	sh.expect(exitFailure, with("check"), "store.key", "32 random bytes")
 	must(t, os.Remove(key))
 	sh.expect(exitFailure, with("seal", "--new-key"), "--old-key")
+	sh.expect(exitFailure, with("verify"), "no such file")
+	must(t, storekey.Create(key))
 	sh.expect(exitFailure, with("verify"), "Put the right key back")
-	sh.expect(0, with("seal", "--new-key", "--old-key", key+".old"), "The store is sealed")
+	sh.expect(0, with("seal", "--new-key", "--old-key", "keys/store.key.old"), "The store is sealed")
 	sh.expect(0, with("verify"), "Transfers: 1.")
 	sh.expect(0, with("row", "operators", "maker"), `"name":"maker"`)
 	sh.expect(exitFailure, with("row", "transfers", "wd_00000000001"), "has no row")

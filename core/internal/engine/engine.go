@@ -37,6 +37,8 @@ type Surroundings struct {
 	Screen withdrawals.Screener
 	// Events, if set, is told of each commit that holds events. It must not block.
 	Events func()
+	// Chained, if set, is told each new head of the store's chain.
+	Chained func(store.Head)
 }
 
 // Open wires the rules to the store, and holds the banks' orders back if that has been restored.
@@ -59,6 +61,7 @@ func Open(ctx context.Context, env *work.Env, around Surroundings) (*Engine, err
 		Review:     func(tx *store.Tx, changes store.Changes) { runner.ReviewChanges(work.Tx{Env: env, Tx: tx}, changes) },
 		Timekeeper: overdue.NewKeeper(env, dispatcher, runner),
 		Restored:   func(tx *store.Tx) { reconciliation.HoldIfRestored(work.Tx{Env: env, Tx: tx}) },
+		Chained:    around.Chained,
 		Due:        dispatcher.Due,
 		Events:     around.Events,
 		Committed: func(operations int, took time.Duration) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -64,8 +65,59 @@ func appendHead(path conf.Path, head store.Head, at time.Time) error {
 	return errors.Join(err, file.Sync(), file.Close())
 }
 
-// LastHead returns the last head in a file of them, or the zero Head if there is none.
-func LastHead(path conf.Path) (store.Head, error) {
+// Latest keeps the very latest head in a small file beside store.heads. It is overwritten after each commit, before any
+// order of that commit leaves. It is not synced, so it outlasts a killed process and perhaps not a power cut.
+type Latest struct{ file *os.File }
+
+func latestPath(heads conf.Path) string { return string(heads) + ".latest" }
+
+// OpenLatest returns one that keeps nothing if there is no path. It must be closed.
+func OpenLatest(heads conf.Path) (*Latest, error) {
+	if heads == "" {
+		return &Latest{}, nil
+	}
+	if err := os.MkdirAll(filepath.Dir(string(heads)), 0o700); err != nil {
+		return nil, err
+	}
+	file, err := os.OpenFile(latestPath(heads), os.O_CREATE|os.O_WRONLY, 0o600)
+	return &Latest{file}, err
+}
+
+// withChecksum lets a reader tell a line that was being overwritten as it read.
+func withChecksum(head string) string {
+	return fmt.Sprintf("%s %08x\n", head, crc32.ChecksumIEEE([]byte(head)))
+}
+
+// Keep writes a head down.
+func (l *Latest) Keep(head store.Head) {
+	if l.file != nil {
+		_, _ = l.file.WriteAt([]byte(withChecksum(head.String())), 0) // A failing disk shows when the next head is appended.
+	}
+}
+
+// Close closes the file.
+func (l *Latest) Close() error {
+	if l == nil || l.file == nil {
+		return nil
+	}
+	return l.file.Close()
+}
+
+// LastHead returns the latest head that a core has published beside a config, or the zero Head if there is none.
+func LastHead(heads conf.Path) (store.Head, error) {
+	if heads == "" {
+		return store.Head{}, nil
+	}
+	appended, err := lastAppended(heads)
+	line, _ := os.ReadFile(latestPath(heads)) // Without it, the appended one stands.
+	text, _, _ := strings.Cut(string(line), " ")
+	if latest, bad := store.ParseHead(text); bad == nil && string(line) == withChecksum(text) && appended.Before(latest) {
+		return latest, err
+	}
+	return appended, err
+}
+
+func lastAppended(path conf.Path) (store.Head, error) {
 	file, err := os.Open(string(path))
 	if errors.Is(err, os.ErrNotExist) {
 		return store.Head{}, nil

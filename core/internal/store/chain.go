@@ -32,6 +32,9 @@ func (h Head) String() string {
 	return string(makeID(kindCommit, h.id)) + "-" + hex.EncodeToString(h.hash[:])
 }
 
+// Before reports whether a head is the earlier of two.
+func (h Head) Before(other Head) bool { return h.id < other.id }
+
 // ParseHead reads what [Head.String] wrote.
 func ParseHead(text string) (Head, error) {
 	id, digits, _ := strings.Cut(strings.ToLower(strings.TrimSpace(text)), "-")
@@ -47,7 +50,8 @@ type sums struct {
 	rows int64
 	// pinned adds up the marks of the pinned rows, so that a start can check them without reading the chain.
 	pinned seal.Mark
-	// unconverted adds up the marks of the rows that are still under the old key, while the key is being changed.
+	// oldKeyID is set while the key is being changed, and unconverted then adds up the digests of the rows that are still under that.
+	oldKeyID    string
 	unconverted seal.Mark
 }
 
@@ -131,6 +135,7 @@ func (c *commit) all() iter.Seq[entry] {
 func (tx *Tx) appendCommit(id int64, c *commit) {
 	header := binary.AppendUvarint(append([]byte(nil), c.follows[:]...), uint64(c.rows))
 	header = binary.AppendUvarint(binary.BigEndian.AppendUint64(header, uint64(c.pinned)), uint64(c.unconverted))
+	header = append(header, c.oldKeyID...)
 	stored := commitRows.seal(tx.key, sealed{row{id}, []string{string(header), string(c.entries)}})
 	c.Head = headOf(id, stored.body())
 	tx.exec(`INSERT INTO commits VALUES (?, ?)`, stored...)
@@ -145,6 +150,7 @@ func (r *Reader) openCommit(stored row) (c *commit, ok bool) {
 	c = &commit{Head: headOf(stored.int(0), stored.body()), entries: []byte(s.part(1))}
 	copy(c.follows[:], header.take(hashBytes))
 	c.rows, c.pinned, c.unconverted = int64(header.number()), seal.Mark(header.word()), seal.Mark(header.number())
+	c.oldKeyID = string(header.rest)
 	return c, true
 }
 

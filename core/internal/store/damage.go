@@ -88,12 +88,6 @@ const buckets = 1 << 16
 
 // CheckSeals opens every row and holds it to the chain. It returns up to a hundred faults, those of the earliest rows first.
 func (r *Reader) CheckSeals() []*Damage {
-	found, _ := r.checkSeals()
-	return found
-}
-
-// checkSeals also returns the sum of all the rows' marks.
-func (r *Reader) checkSeals() (found []*Damage, total seal.Mark) {
 	faults := map[rowKey]*Damage{}
 	note := func(key rowKey, wrong fault) {
 		if faults[key] == nil && len(faults) < maxFindings {
@@ -111,7 +105,6 @@ func (r *Reader) checkSeals() (found []*Damage, total seal.Mark) {
 			key := t.keyOf(stored)
 			mark := key.mark(r.key, stored.body())
 			off[key.slot()%buckets] -= mark
-			total += mark
 			if _, genuine := t.open(r.key, stored); !genuine {
 				note(key, altered)
 				off[key.slot()%buckets]++ // So that its entry is looked up.
@@ -123,7 +116,7 @@ func (r *Reader) checkSeals() (found []*Damage, total seal.Mark) {
 	}
 	return slices.SortedFunc(maps.Values(faults), func(a, b *Damage) int {
 		return cmp.Or(cmp.Compare(a.key.id, b.key.id), cmp.Compare(a.key.name, b.key.name))
-	}), total
+	})
 }
 
 // nameStrays compares the chain with the tables row by row, for the rows of the sums that are off.

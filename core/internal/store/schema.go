@@ -138,10 +138,13 @@ func (k rowKey) String() string {
 	return table.name + " " + strconv.Quote(k.name)
 }
 
+func (k rowKey) appendTo(name []byte) []byte {
+	return append(binary.BigEndian.AppendUint64(append(name, k.table), uint64(k.id)), k.name...)
+}
+
 func (k rowKey) mark(key *seal.Key, body []byte) seal.Mark {
 	var room [64]byte
-	name := binary.BigEndian.AppendUint64(append(room[:0], k.table), uint64(k.id))
-	return key.Mark(append(name, k.name...), body)
+	return key.Mark(k.appendTo(room[:0]), body)
 }
 
 func (t *schema) pins(values row) bool {

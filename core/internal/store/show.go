@@ -22,13 +22,16 @@ var partNames = map[*schema]string{
 
 // ShowRow opens one row for a person to read. A key is a row's number or an id, or else its text.
 func (r *Reader) ShowRow(table, key string) ([]Field, error) {
+	if table == commitRows.name {
+		return r.showCommit(key)
+	}
 	at := slices.IndexFunc(sealedTables, func(t *schema) bool { return t.name == table })
 	if at < 0 {
 		var names []string
 		for _, t := range sealedTables {
 			names = append(names, t.name)
 		}
-		return nil, fmt.Errorf("there is no table %q; there are %s", table, strings.Join(names, ", "))
+		return nil, fmt.Errorf("there is no table %q; there are %s", table, strings.Join(append(names, commitRows.name), ", "))
 	}
 	t := sealedTables[at]
 	s, found := r.one(t, t.parseKey(key)...)
@@ -58,6 +61,28 @@ func (r *Reader) ShowRow(table, key string) ([]Field, error) {
 		if value != "" {
 			shown = append(shown, Field{name, value})
 		}
+	}
+	return shown, nil
+}
+
+func (r *Reader) showCommit(key string) (shown []Field, err error) {
+	r.query(func(stored row) {
+		c, genuine := r.openCommit(stored)
+		if !genuine {
+			r.fail(r.report(commitRows.keyOf(stored), altered))
+			return
+		}
+		shown = append(shown, Field{"head", c.String()})
+		for e := range c.all() {
+			if e.now == 0 {
+				shown = append(shown, Field{"deleted", e.key.String()})
+			} else {
+				shown = append(shown, Field{"wrote", e.key.String()})
+			}
+		}
+	}, commitRows.selecting+commitRows.keyIs, commitRows.parseKey(key)...)
+	if shown == nil {
+		return nil, errors.New("commits has no row " + strconv.Quote(key))
 	}
 	return shown, nil
 }

@@ -11,7 +11,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -66,6 +65,8 @@ type Hooks struct {
 	Timekeeper Timekeeper
 	// Restored is a part of the transaction that finds the store put back to an earlier time while it was open.
 	Restored func(*Tx)
+	// Chained is told the chain's new head, before anything else learns of the commit.
+	Chained func(Head)
 	// Due is told of each item saved with work to come.
 	Due func(Due)
 	// Events is told that the commit holds events.
@@ -81,6 +82,8 @@ type Store struct {
 	// identity is what meta should hold.
 	identity int64
 	damaged  chan *Damage
+	// sealing is true for the one store that may write while the key is being changed.
+	sealing bool
 	// closing, if set, is the last step of Close.
 	closing   func() error
 	clock     *protocol.Clock
@@ -200,9 +203,9 @@ func (s *Store) ready(ctx context.Context, options Options) error {
 		err = s.upgrade(ctx, options.tell)
 	}
 	if err == nil {
-		m, err = Get(ctx, s, (*Reader).meta)
+		err = s.Read(ctx, (*Reader).checkKey)
 	}
-	if err = cmp.Or(err, m.checkKey(s.key)); err != nil || options.ReadOnly {
+	if err != nil || options.ReadOnly {
 		return err
 	}
 	return s.Write(ctx, func(tx *Tx) error {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -335,6 +336,45 @@ func TestAHiddenBreakIsMissed(t *testing.T) {
 			}
 			in.set(breakRows, sound)
 		}
+	})
+}
+
+// Anybody can seal a row with no key, so a sealing that takes such rows is the one way to get a forgery a true seal.
+func TestNoForgedRowIsSealed(t *testing.T) {
+	onBoth(t, func(t *testing.T, options Options) {
+		s := open(t, options)
+		write(t, s, func(tx *Tx) { credit(tx, "u", 1) })
+		must(t, s.Close())
+		in := intrude(t, options)
+		forged := balanceRows.seal(seal.New(nil), sealed{row: plain(row{"thief", "HKD", 900, 0, 0, "", 0})})
+		options.Key = sampleKey
+		refused := func(want error) {
+			t.Helper()
+			if _, err := Seal(t.Context(), options, nil); !errors.Is(err, want) {
+				t.Errorf("sealing: %v, want %v", err, want)
+			}
+			if _, err := Open(t.Context(), options); err == nil {
+				t.Error("the store opens")
+			}
+		}
+
+		ctx, interrupt := context.WithCancel(t.Context())
+		options.Progress = func(Progress) { interrupt() }
+		if begun, err := Seal(ctx, options, nil); !begun || err == nil {
+			t.Fatalf("a sealing that is interrupted: %t, %v", begun, err)
+		}
+		options.Progress = nil
+		sound := in.rows(balanceRows)
+		in.set(balanceRows, append(cloneRows(sound), forged))
+		in.exec(`UPDATE meta SET old_key_id = ''`)
+		refused(errChangedMeanwhile)
+
+		in.set(balanceRows, sound)
+		_, err := Seal(t.Context(), options, nil)
+		must(t, err)
+		in.set(balanceRows, append(in.rows(balanceRows), forged))
+		in.exec(`UPDATE meta SET old_key_id = 'none'`)
+		refused(errFalseMeta)
 	})
 }
 

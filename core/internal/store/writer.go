@@ -96,6 +96,10 @@ func (w *writer) begin() (*Tx, error) {
 		}
 		frame := &Tx{Reader: Reader{store: s, key: s.key, session: session, cache: &w.cache, batch: b}, Actor: System}
 		if w.pins.catchUp(&frame.Reader) && frame.err == nil {
+			if w.pins.oldKeyID != "" && !s.sealing {
+				session.rollback()
+				return nil, unavailable(errHalfSealed)
+			}
 			b.lastID, b.commit = w.pins.id, commit{sums: w.pins.sums, follows: w.pins.hash}
 			if w.cache.keepIfAt(w.pins.Head); session.disturbed() {
 				w.cache.drop()
@@ -169,7 +173,7 @@ func (w *writer) finish(frame *Tx) error {
 	frame.flushSettings()
 	frame.flush("")
 	// An id that was given out is on record too, so that it is not given again.
-	chained := !b.unchained && (len(b.commit.entries) > 0 || frame.wrote && b.lastID != w.pins.id)
+	chained := !b.unchained && (len(b.commit.entries) > 0 || b.commit.sums != w.pins.sums || frame.wrote && b.lastID != w.pins.id)
 	switch {
 	case chained:
 		frame.appendCommit(frame.nextID(), &b.commit)
@@ -195,6 +199,9 @@ func (w *writer) finish(frame *Tx) error {
 	}
 	if chained {
 		w.pins.takeIn(&b.commit)
+		if b.hooks.Chained != nil {
+			b.hooks.Chained(b.commit.Head)
+		}
 	}
 	w.cache.head = w.pins.Head
 	w.store.confirmed.Store(w.pins.id)

@@ -89,6 +89,12 @@ func (k *Key) Mark(row, body []byte) Mark {
 	return Mark(keyed(&k.marks, body[:min(len(body), NonceBytes)], row))
 }
 
+// Digest is [Key.Mark] for the whole of a body, which may have been sealed with a key that others know.
+func (k *Key) Digest(row, body []byte) Mark {
+	sum := sha256.Sum256(body)
+	return Mark(keyed(&k.marks, sum[:], row))
+}
+
 // Blind returns what a column holds in place of a value that is searched for, and must not be seen.
 func (k *Key) Blind(value string) int64 {
 	return int64(keyed(&k.blinds, []byte(value), nil) >> 1)
