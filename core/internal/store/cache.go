@@ -3,6 +3,9 @@ package store
 // maxCached bounds the records that the writer keeps. Past it, it starts again from none.
 const maxCached = 65_536
 
+// maxVersions is about the most transfers that are at their banks at once.
+const maxVersions = 8192
+
 // cache spares the writer from reading and decoding what it has just
 // read or written. It is good for as long as the last commit to the store was the
 // writer's own. It holds values, and callers get copies. A snapshot has a cache of its own, which ends with it.
@@ -11,7 +14,7 @@ type cache struct {
 	records map[cacheKey]any
 	// unsaved names the settings to be written once, at the end of the transaction.
 	unsaved map[string]bool
-	// versions are of the rows that the writer may come to replace.
+	// versions are of the transfers that the writer may soon replace.
 	versions map[rowKey]*version
 }
 
@@ -21,7 +24,7 @@ type cacheKey struct {
 }
 
 func (c *cache) keepIfAt(head Head) {
-	if c.records == nil || c.head != head || len(c.records) > maxCached || len(c.versions) > maxCached {
+	if c.records == nil || c.head != head || len(c.records) > maxCached {
 		c.drop()
 		c.head = head
 	}

@@ -81,13 +81,17 @@ const (
 	noEvent audience = iota
 	forStaff
 	forClient
+	// forClientByTransfer is found through its transfer.
+	forClientByTransfer
 )
 
 func audienceOf(noun string) audience {
 	switch noun {
 	case "":
 		return noEvent
-	case "withdrawals", "deposits", "cards", "mandates", "adjustments":
+	case "withdrawals", "deposits":
+		return forClientByTransfer
+	case "cards", "mandates", "adjustments":
 		return forClient
 	}
 	return forStaff
@@ -142,7 +146,8 @@ func (r *Reader) Events(page bus.Page) ([]bus.Event, bus.More) { return r.Events
 func (r *Reader) EventsOf(uid bus.UID, page bus.Page) ([]bus.Event, bus.More) {
 	f := filter{where: []string{"audience > 0"}}
 	if uid != "" {
-		f = filter{[]string{"audience = 2 AND uid = ?"}, []any{uid}}
+		f.and(`id IN (SELECT id FROM journal WHERE audience = 2 AND uid = ?
+			UNION ALL SELECT id FROM journal WHERE item_id IN (SELECT id FROM transfers WHERE uid = ?))`, uid, uid)
 	}
 	clause, size := f.paged(page, oldestFirst)
 	var rows []sealed

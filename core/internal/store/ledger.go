@@ -2,6 +2,7 @@ package store
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/protocol"
@@ -149,10 +150,17 @@ const (
 	frozenChange    = `CASE WHEN to_book = 'frozen' THEN amount WHEN from_book = 'frozen' THEN -amount ELSE 0 END`
 )
 
+// entriesOf selects a client's entries in one currency.
+func entriesOf(get bus.GetStatement) (f filter) {
+	f.and(`id IN (SELECT id FROM ledger WHERE kind IN ('adjust', 'correction') AND uid = ? AND currency = ?
+		UNION ALL SELECT id FROM ledger WHERE item_id IN (SELECT id FROM transfers WHERE uid = ? AND currency = ?))`,
+		get.UID, get.Currency, get.UID, get.Currency)
+	return f
+}
+
 // LedgerLines returns a page of the entries that changed a client's balance, each with its memo as its reason.
 func (r *Reader) LedgerLines(get bus.GetStatement) ([]bus.LedgerLine, bus.More) {
-	var f filter
-	f.and("uid = ? AND currency = ?", get.UID, get.Currency)
+	f := entriesOf(get)
 	f.and("(from_book IN ('available', 'frozen') OR to_book IN ('available', 'frozen'))")
 	if get.From != "" {
 		f.and("at >= ?", get.From.Start())
@@ -198,11 +206,13 @@ func (r *Reader) addBalances(get bus.GetStatement, lines []bus.LedgerLine) {
 	}
 	balance := r.Balances(get.UID).In(get.Currency)
 	available, frozen := balance.Available, balance.Frozen
+	later := entriesOf(get)
+	later.and("id > ?", rowOf(latest.ID))
 	r.query(func(values row) {
 		available -= bus.Amount(values.int(0))
 		frozen -= bus.Amount(values.int(1))
 	}, `SELECT CAST(sum(`+availableChange+`) AS BIGINT), CAST(sum(`+frozenChange+`) AS BIGINT)
-		FROM ledger WHERE uid = ? AND currency = ? AND id > ?`, get.UID, get.Currency, rowOf(latest.ID))
+		FROM ledger WHERE `+strings.Join(later.where, " AND "), later.args...)
 	for i, line := range latestFirst {
 		lines[i].Available, lines[i].Frozen = available, frozen
 		available, frozen = available-line.AvailableChange, frozen-line.FrozenChange

@@ -15,7 +15,6 @@ type version struct {
 	// stored is nil if only the mark is known.
 	stored row
 	mark   seal.Mark
-	pinned bool
 }
 
 // change is a write that the database has not been given yet.
@@ -40,12 +39,23 @@ func (r *Reader) check(t *schema, stored row) (sealed, fault) {
 		return s, ""
 	}
 	key := t.keyOf(stored)
-	found := &version{slices.Clone(stored[:len(t.columns)]), key.mark(r.key, stored.body()), t.pins(stored)}
-	if pin := r.batch.pin(key); found.pinned && pin != found.mark || !found.pinned && pin != 0 {
+	mark, pinned := key.mark(r.key, stored.body()), t.pins(stored)
+	if pin := r.batch.pin(key); pinned && pin != mark || !pinned && pin != 0 {
 		return s, outdated
 	}
-	r.cache.versions[key] = found
+	r.remember(t, key, stored, mark)
 	return s, ""
+}
+
+// remember keeps a transfer's columns, so that its next save can spare the indexes of those that stay the same.
+func (r *Reader) remember(t *schema, key rowKey, stored row, mark seal.Mark) {
+	if t != transferRows || !t.pins(stored) {
+		return
+	}
+	if len(r.cache.versions) >= maxVersions {
+		clear(r.cache.versions)
+	}
+	r.cache.versions[key] = &version{slices.Clone(stored[:len(t.columns)]), mark}
 }
 
 // rows calls each for every row that a condition selects. A damaged one fails the operation.
@@ -98,25 +108,21 @@ func (tx *Tx) versionOf(t *schema, keyValues row) *version {
 		return known
 	}
 	if pin := tx.batch.pin(key); pin != 0 {
-		return &version{mark: pin, pinned: true}
+		return &version{mark: pin}
 	}
 	if t.pinning == alwaysPinned {
 		return nil
 	}
-	return first(tx.marks(t, t.keyIs, slices.Clone(keyValues)...)).orNil()
+	if found := first(tx.marks(t, t.keyIs, slices.Clone(keyValues)...)); found != nil {
+		return &found.version
+	}
+	return nil
 }
 
 // marked is a row of which only the key and the mark have been read.
 type marked struct {
 	keyValues row
 	version
-}
-
-func (m *marked) orNil() *version {
-	if m == nil {
-		return nil
-	}
-	return &m.version
 }
 
 func (t *schema) selectingMarks() string {
@@ -126,7 +132,7 @@ func (t *schema) selectingMarks() string {
 func (r *Reader) marks(t *schema, where string, args ...any) (found []*marked) {
 	r.query(func(values row) {
 		mark := t.keyOf(values).mark(r.key, values.body())
-		found = append(found, &marked{slices.Clone(values[:t.keys]), version{mark: mark, pinned: t.pinning == alwaysPinned}})
+		found = append(found, &marked{slices.Clone(values[:t.keys]), version{mark: mark}})
 	}, t.selectingMarks()+where, args...)
 	return found
 }
@@ -136,7 +142,7 @@ func (tx *Tx) remove(t *schema, where string, args ...any) int {
 	found := tx.marks(t, where, args...)
 	for _, m := range found {
 		key := t.keyOf(m.keyValues)
-		if m.pinned {
+		if t.pinning == alwaysPinned {
 			m.mark = tx.batch.pin(key) // The chain goes on from what should have been there.
 		}
 		tx.stage(t, &change{sealed: sealed{row: m.keyValues}, key: key, before: &m.version, gone: true})
@@ -182,9 +188,7 @@ func (r *Reader) flushTable(t *schema) {
 		}
 		stored := t.seal(r.key, c.sealed)
 		e.now, e.pinned = c.key.mark(r.key, stored.body()), t.pins(stored)
-		if e.pinned {
-			r.cache.versions[c.key] = &version{stored[:len(t.columns)], e.now, true}
-		}
+		r.remember(t, c.key, stored, e.now)
 		if t == requestRows {
 			e.stem = stored.int(1)
 		}

@@ -16,11 +16,13 @@ var sampleParts = []string{`{"id":"wd_1","direction":"withdrawal","request_id":"
 // TestTheFormatStaysAsItWas fails for a change that would keep a stored row from opening or from being found.
 func TestTheFormatStaysAsItWas(t *testing.T) {
 	t.Parallel()
-	body, _ := hex.DecodeString("BODY")
+	body, _ := hex.DecodeString("ca2b93cc2692d21c287065bfe7aeb1b7f37f1e26b7756bc0774e12390858b7a078e7f6c90ae71e41f6d62af13bf5b8c10252066d03c84b" +
+		"2fa3ca63a46f9dc4abaa029359f8ea")
 	parts, ok := sample.Open(8, []byte("columns"), body)
 	got := fmt.Sprintf("%s %x %x %.8x", sample.ID(), sample.Blind("778800000001"), sample.Mark([]byte("row"), body), sha256.Sum256(words))
-	if want := "WANT"; !ok || !slices.Equal(parts, sampleParts) || got != want {
-		t.Errorf("got %s and %q, want %s; SEALED %x", got, parts, want, sample.Seal(8, []byte("columns"), sampleParts))
+	want := "5c7662232e52ec05 44ce5c8b1da779ca 6c0ea702a560b954 7239a9c46496c380"
+	if !ok || !slices.Equal(parts, sampleParts) || got != want {
+		t.Errorf("got %s and %q, want %s", got, parts, want)
 	}
 }
 

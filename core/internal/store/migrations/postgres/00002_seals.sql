@@ -247,9 +247,10 @@ CREATE TABLE ledger (
     body      BYTEA NOT NULL
 );
 CREATE INDEX ledger_item ON ledger (item_id, id);
-CREATE INDEX ledger_client ON ledger (uid, currency, id);
+-- A client's other entries and events are found through their transfers. An index that had them would cost each commit a page for each client.
+CREATE INDEX ledger_client ON ledger (uid, currency, id) WHERE kind IN ('adjust', 'correction');
 
--- One row for each change to an item: its history and, if it has an audience, its event. 1 is staff, and 2 the client too.
+-- One row for each change to an item: its history and, if it has an audience, its event.
 CREATE TABLE journal (
     id       BIGINT PRIMARY KEY,
     at       BIGINT NOT NULL,

@@ -250,9 +250,10 @@ CREATE TABLE ledger (
     body      BLOB NOT NULL
 );
 CREATE INDEX ledger_item ON ledger (item_id);
-CREATE INDEX ledger_client ON ledger (uid, currency);
+-- A client's other entries and events are found through their transfers. An index that had them would cost each commit a page for each client.
+CREATE INDEX ledger_client ON ledger (uid, currency) WHERE kind IN ('adjust', 'correction');
 
--- One row for each change to an item: its history and, if it has an audience, its event. 1 is staff, and 2 the client too.
+-- One row for each change to an item: its history and, if it has an audience, its event.
 CREATE TABLE journal (
     id       INTEGER PRIMARY KEY,
     at       INTEGER NOT NULL,
