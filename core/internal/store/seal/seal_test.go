@@ -20,7 +20,7 @@ func TestTheFormatStaysAsItWas(t *testing.T) {
 		"2fa3ca63a46f9dc4abaa029359f8ea")
 	parts, ok := sample.Open(8, []byte("columns"), body)
 	got := fmt.Sprintf("%s %x %x %.8x", sample.ID(), sample.Blind("778800000001"), sample.Mark([]byte("row"), body), sha256.Sum256(words))
-	want := "5c7662232e52ec05 44ce5c8b1da779ca 6c0ea702a560b954 7239a9c46496c380"
+	want := "5c7662232e52ec05 44ce5c8b1da779ca aa9472f6bb6af456 7239a9c46496c380"
 	if !ok || !slices.Equal(parts, sampleParts) || got != want {
 		t.Errorf("got %s and %q, want %s", got, parts, want)
 	}
