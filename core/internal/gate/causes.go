@@ -30,7 +30,8 @@ var causes = map[bus.Cause]struct {
 	class     class
 	attention bus.Attention
 	waiting   bus.Waiting
-	// refuses is the field that would mend it, for which a new request is refused with the cause's name as its code. Without it, the request is accepted.
+	// refuses is the field that would mend it, for which a new request is refused with the cause's name as its code.
+	// Without it, the request is accepted.
 	refuses string
 }{
 	bus.CauseUnknownClient:  {class: impossible, attention: bus.AttentionAccount},
