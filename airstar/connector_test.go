@@ -126,6 +126,7 @@ func TestCallbacksThatAreNotAuthenticLookAlikeAndReachNobody(t *testing.T) {
 	altered, redated := with(same, wire.PathCallback, 0), with(same, wire.PathCallback, time.Hour)
 	altered.Body = with(same, wire.PathCallback, 0).Body
 	redated.Header.Set(wire.HeaderTimestamp, altered.Header.Get(wire.HeaderTimestamp))
+	conformance.Eventually(t, "the first ping is answered", func() bool { return r.Connector.State().ClockAheadMillis != nil })
 	asked := r.Books.Counters().Requests
 
 	for name, message := range map[string]wire.Message{
