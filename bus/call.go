@@ -43,7 +43,7 @@ func Calls() []CallInfo { return slices.Clone(catalogue) }
 
 // simplified returns a call with a request type that has only some of its fields.
 func simplified[Request, Whole, Reply any](call Call[Whole, Reply]) Call[Request, Reply] {
-	return Call[Request, Reply]{name: call.name}
+	return Call[Request, Reply](call)
 }
 
 func define[Request, Reply any](name, summary string, roles ...Role) Call[Request, Reply] {

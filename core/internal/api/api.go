@@ -202,7 +202,7 @@ func (a *API) refusalOf(err error, about ...zap.Field) *bus.Error {
 		return refusal
 	}
 	a.env.Logger.Error("a request failed", append(about, zap.Error(err))...)
-	if _, damaged := errors.AsType[*store.Damage](err); damaged {
+	if _, damaged := errors.AsType[*store.DamageError](err); damaged {
 		return work.Told(bus.ErrUnavailable.At("", "a record that the request needs fails its seal, and operators have been alerted"))
 	}
 	return work.Told(bus.ErrUnavailable.At("", "the request could not be completed; send it again with the same request_id"))

@@ -37,7 +37,7 @@ func Run(ctx context.Context, env *work.Env) {
 			return
 		case damage := <-env.Store.Damaged():
 			if damage != nil {
-				raise(ctx, env, []*store.Damage{damage})
+				raise(ctx, env, []*store.DamageError{damage})
 				continue
 			}
 			select {
@@ -74,7 +74,7 @@ func makeRounds(ctx context.Context, env *work.Env, wanted <-chan struct{}) {
 	}
 }
 
-func raise(ctx context.Context, env *work.Env, found []*store.Damage) {
+func raise(ctx context.Context, env *work.Env, found []*store.DamageError) {
 	err := env.Write(ctx, store.System, func(tx work.Tx) error {
 		tx.Distrust(found)
 		for _, damage := range found[:min(len(found), mostAlerts)] {

@@ -28,7 +28,7 @@ func (w *world) endMandate(c *client) {
 	case d.chance(40):
 		attempt(w, service, bus.MandatesCancel, bus.Owned{Change: w.change(), UID: c.uid, ID: m.ID, Wait: briefly})
 		w.noteStopped(c, card.ID)
-	case d.chance(40):
+	case d.chance(40): //nolint:gocritic // Each case draws afresh.
 		end := bus.End{Change: w.change(), ID: m.ID, Wait: briefly}
 		attempt(w, w.someone(), bus.OpsMandatesCancel, bus.EndMandate{End: end, WithoutBank: d.chance(40)})
 		w.noteStopped(c, card.ID)

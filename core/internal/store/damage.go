@@ -21,8 +21,8 @@ const (
 	lost     fault = "was published as the chain's head, and is gone: the store has been put back to an earlier time"
 )
 
-// Damage is a row that something other than bankgate has changed. As an error, it fails the operation that needed the row.
-type Damage struct {
+// DamageError is a row that something other than bankgate has changed. As an error, it fails the operation that needed the row.
+type DamageError struct {
 	key   rowKey
 	fault fault
 	// stem is that of a request.
@@ -30,9 +30,9 @@ type Damage struct {
 }
 
 // Row names the row by its table and its key.
-func (d *Damage) Row() string { return d.key.String() }
+func (d *DamageError) Row() string { return d.key.String() }
 
-func (d *Damage) Error() string {
+func (d *DamageError) Error() string {
 	if kinds := idKinds[d.key.table]; len(kinds) > 0 {
 		also := makeID(kinds[0], d.key.id)
 		for _, kind := range kinds[1:] {
@@ -53,7 +53,7 @@ var idKinds = map[byte][]string{
 
 // report tells whoever reads [Store.Damaged], and returns the damage as an error.
 func (r *Reader) report(key rowKey, wrong fault) error {
-	d := &Damage{key: key, fault: wrong}
+	d := &DamageError{key: key, fault: wrong}
 	select {
 	case r.store.damaged <- d:
 	default: // Enough are waiting to raise the alarm.
@@ -62,7 +62,7 @@ func (r *Reader) report(key rowKey, wrong fault) error {
 }
 
 // Damaged gives the damage that operations come upon. A nil one means that there is some, which [Reader.CheckSeals] would name.
-func (s *Store) Damaged() <-chan *Damage { return s.damaged }
+func (s *Store) Damaged() <-chan *DamageError { return s.damaged }
 
 func (s *Store) askForPatrol() {
 	select {
@@ -72,7 +72,7 @@ func (s *Store) askForPatrol() {
 }
 
 // Distrust has the writer act on what [Reader.CheckSeals] found: it reads every row afresh, and refuses a lost request's repeat.
-func (tx *Tx) Distrust(found []*Damage) {
+func (tx *Tx) Distrust(found []*DamageError) {
 	tx.flushSettings()
 	tx.flush("")
 	tx.cache.drop()
@@ -87,11 +87,11 @@ func (tx *Tx) Distrust(found []*Damage) {
 const buckets = 1 << 16
 
 // CheckSeals opens every row and holds it to the chain. It returns up to a hundred faults, those of the earliest rows first.
-func (r *Reader) CheckSeals() []*Damage {
-	faults := map[rowKey]*Damage{}
+func (r *Reader) CheckSeals() []*DamageError {
+	faults := map[rowKey]*DamageError{}
 	note := func(key rowKey, wrong fault) {
 		if faults[key] == nil && len(faults) < maxFindings {
-			faults[key] = &Damage{key: key, fault: wrong}
+			faults[key] = &DamageError{key: key, fault: wrong}
 		}
 	}
 	off := make([]seal.Mark, buckets)
@@ -114,13 +114,13 @@ func (r *Reader) CheckSeals() []*Damage {
 	if slices.ContainsFunc(off, func(sum seal.Mark) bool { return sum != 0 }) {
 		r.nameStrays(off, faults, note)
 	}
-	return slices.SortedFunc(maps.Values(faults), func(a, b *Damage) int {
+	return slices.SortedFunc(maps.Values(faults), func(a, b *DamageError) int {
 		return cmp.Or(cmp.Compare(a.key.id, b.key.id), cmp.Compare(a.key.name, b.key.name))
 	})
 }
 
 // nameStrays compares the chain with the tables row by row, for the rows of the sums that are off.
-func (r *Reader) nameStrays(off []seal.Mark, faults map[rowKey]*Damage, note func(rowKey, fault)) {
+func (r *Reader) nameStrays(off []seal.Mark, faults map[rowKey]*DamageError, note func(rowKey, fault)) {
 	looked := 0
 	for i := range off {
 		if off[i] != 0 {

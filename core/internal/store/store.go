@@ -81,7 +81,7 @@ type Store struct {
 	key *seal.Key
 	// identity is what meta should hold.
 	identity int64
-	damaged  chan *Damage
+	damaged  chan *DamageError
 	// sealing is true for the one store that may write while the key is being changed.
 	sealing bool
 	// closing, if set, is the last step of Close.
@@ -169,7 +169,7 @@ func openUnready(ctx context.Context, options Options) (*Store, error) {
 	}
 	s := &Store{
 		db: db, key: options.Key, clock: options.Clock, committer: options.Committer, readOnly: options.ReadOnly,
-		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}), damaged: make(chan *Damage, maxDamaged),
+		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}), damaged: make(chan *DamageError, maxDamaged),
 	}
 	if s.identity, err = db.identity(ctx); err != nil {
 		return nil, errors.Join(err, db.close())

@@ -97,7 +97,7 @@ func (t *table[T]) due(r *Reader, lane Lane, limit int) (found []*T) {
 		if wrong == "" {
 			record := t.decode(r, s)
 			// The column is outside the seal, so it is the record that says whether its time has come.
-			if any(record).(scheduled).due().At.UnixMicro() <= r.Now.UnixMicro() { //nolint:errcheck,forcetypeassert // Only those have lanes.
+			if any(record).(scheduled).due().At.UnixMicro() <= r.Now.UnixMicro() { //nolint:forcetypeassert // Only those have lanes.
 				found = append(found, record)
 				return
 			}

@@ -215,7 +215,7 @@ func TestEveryTamperingIsCaught(t *testing.T) {
 				in.set(table, rows)
 				key := table.keyOf(victim)
 				found := get(t, running, (*Reader).CheckSeals)
-				if !slices.ContainsFunc(found, func(d *Damage) bool { return d.key == key }) || len(found) > 2 {
+				if !slices.ContainsFunc(found, func(d *DamageError) bool { return d.key == key }) || len(found) > 2 {
 					t.Errorf("%s %s: the check finds %v", name, key, found)
 				}
 				// To delete or revive a row of history decides no payment, nor does it to delete a transfer that is over.

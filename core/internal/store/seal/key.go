@@ -66,7 +66,7 @@ func (k *Key) ID() string { return k.id }
 func (k *Key) Seal(table byte, columns []byte, parts []string) []byte {
 	work := newScratch()
 	defer work.release()
-	return k.ciphers[table].Seal(nil, nil, work.pack(parts), columns)
+	return k.ciphers[table].Seal(nil, nil, work.pack(parts), columns) //nolint:gosec // The cipher draws its own random nonce.
 }
 
 // Open returns a body's parts, or false if it was not sealed with this key for this table and these columns.
@@ -101,7 +101,7 @@ func (k *Key) Blind(value string) int64 {
 }
 
 func keyed(pool *sync.Pool, first, second []byte) uint64 {
-	mac := pool.Get().(hash.Hash) //nolint:errcheck,forcetypeassert // The pool makes nothing else.
+	mac := pool.Get().(hash.Hash) //nolint:forcetypeassert // The pool makes nothing else.
 	defer pool.Put(mac)
 	mac.Reset()
 	mac.Write(first)

@@ -35,7 +35,7 @@ type scratch struct{ plain, packed []byte }
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 func newScratch() *scratch {
-	return scratches.Get().(*scratch) //nolint:errcheck,forcetypeassert // The pool makes nothing else.
+	return scratches.Get().(*scratch) //nolint:forcetypeassert // The pool makes nothing else.
 }
 
 func (s *scratch) release() {
