@@ -126,8 +126,9 @@ func TestCallbacksThatAreNotAuthenticLookAlikeAndReachNobody(t *testing.T) {
 	altered, redated := with(same, wire.PathCallback, 0), with(same, wire.PathCallback, time.Hour)
 	altered.Body = with(same, wire.PathCallback, 0).Body
 	redated.Header.Set(wire.HeaderTimestamp, altered.Header.Get(wire.HeaderTimestamp))
-	conformance.Eventually(t, "the first ping is answered", func() bool { return r.Connector.State().ClockAheadMillis != nil })
-	asked := r.Books.Counters().Requests
+	// The rig probes the bank, and the link asks for the bank's clock whenever it gets to run.
+	const pings = 2
+	conformance.Eventually(t, "both pings have reached the bank", func() bool { return r.Books.Counters().Requests >= pings })
 
 	for name, message := range map[string]wire.Message{
 		"unsigned":           {Header: http.Header{}, Body: altered.Body},
@@ -146,8 +147,8 @@ func TestCallbacksThatAreNotAuthenticLookAlikeAndReachNobody(t *testing.T) {
 			t.Errorf("%s: got %s", name, got)
 		}
 	}
-	if len(r.Gateway.Notices()) > 0 || r.Books.Counters().Requests != asked {
-		t.Errorf("core or the bank was troubled: %+v", r.Gateway.Notices())
+	if notices, requests := r.Gateway.Notices(), r.Books.Counters().Requests; len(notices) > 0 || requests != pings {
+		t.Errorf("core was told %+v, and the bank has had %d requests", notices, requests)
 	}
 	if got := r.answerTo(r.seal(*r.bank, wire.PathCallback, notice, 0)); got != `{"noticeId":"N1","code":"0"}` {
 		t.Errorf("the authentic one got %s", got)
