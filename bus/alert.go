@@ -42,6 +42,7 @@ const (
 	AlertApprovalOverdue      AlertKind = "approval_overdue"
 	AlertTampering            AlertKind = "tampering"
 	AlertClockSkew            AlertKind = "clock_skew"
+	AlertEventsDelayed        AlertKind = "events_delayed"
 )
 
 // Values lists every cause.
@@ -55,6 +56,7 @@ func (AlertKind) Values() []AlertKind {
 		AlertReconciliationFailed, AlertRestored, AlertCalendarEnding, AlertInternalFault,
 		AlertStopPayment, AlertClockSkew, AlertPaymentReturned,
 		AlertDepositUncredited, AlertDepositEscalated, AlertRefundOverdue, AlertCardOverdue, AlertApprovalOverdue, AlertTampering,
+		AlertEventsDelayed,
 	}
 }
 

@@ -35,6 +35,8 @@ type Client struct {
 	conn  *nats.Conn
 	token string
 	once  bool
+	// domain is that of JetStream, or empty for the connection's own.
+	domain string
 }
 
 // NewClient returns a client that uses a connection, which the caller still owns.
@@ -65,6 +67,14 @@ func (c *Client) WithoutRetries() *Client {
 	once := *c
 	once.once = true
 	return &once
+}
+
+// ThroughImports returns a client on the same connection for a service in a NATS account
+// that is not bankgate's. [Client.Subscribe] then looks for the events where that account imports them.
+func (c *Client) ThroughImports() *Client {
+	imported := *c
+	imported.domain = servicesubject.ImportedDomain
+	return &imported
 }
 
 type traceKey struct{}

@@ -43,7 +43,7 @@ func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) 
 		}
 		config.FilterSubjects = append(config.FilterSubjects, EventPrefix+string(eventType))
 	}
-	js, err := jetstream.New(c.conn)
+	js, err := c.jetStream()
 	if err != nil {
 		return err
 	}
@@ -67,6 +67,13 @@ func (c *Client) Subscribe(ctx context.Context, name string, handle func(Event) 
 		case <-time.After(fetchPause):
 		}
 	}
+}
+
+func (c *Client) jetStream() (jetstream.JetStream, error) {
+	if c.domain != "" {
+		return jetstream.NewWithDomain(c.conn, c.domain)
+	}
+	return jetstream.New(c.conn)
 }
 
 // refusedSince reports whether NATS has refused to make a consumer. It answers no such request, but tells the connection.

@@ -113,6 +113,7 @@ func (c *Alerts) check(p *problems) {
 		p.add("alerts.webhook", "must start with https:// or http://")
 	}
 	p.mustBeOneOf("alerts.webhook_format", c.WebhookFormat, "generic", "feishu")
+	p.aboveZero("alerts.events_after", int64(c.EventsAfter))
 	p.aboveZero("alerts.link_down_after", int64(c.LinkDownAfter))
 	p.aboveZero("alerts.freeze_after", int64(c.FreezeAfter))
 	p.aboveZero("alerts.deducted_after", int64(c.DeductedAfter))

@@ -29,6 +29,7 @@ func Default() *Config {
 		},
 		Alerts: Alerts{
 			WebhookFormat:   "generic",
+			EventsAfter:     Duration(time.Minute),
 			LinkDownAfter:   Duration(30 * time.Second),
 			FreezeAfter:     Duration(time.Hour),
 			DeductedAfter:   Duration(10 * time.Minute),

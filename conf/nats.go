@@ -30,6 +30,8 @@ type NATS struct {
 	Replicas int `toml:"replicas"`
 	// EventsMaxAge is how long the stream keeps an event. The store keeps it for ever.
 	EventsMaxAge Duration `toml:"events_max_age"`
+	// EventsMaxBytes, unless zero, bounds the stream on each server. The oldest events make way.
+	EventsMaxBytes Size `toml:"events_max_bytes"`
 }
 
 // HasSharedLogin reports whether the login of the part "service" is on.
@@ -43,7 +45,11 @@ type Login struct {
 	Credentials Path `toml:"credentials"`
 }
 
-const maxReplicas = 5
+const (
+	maxReplicas = 5
+	// leastStream holds the largest event that NATS carries.
+	leastStream Size = 1 << 20
+)
 
 func natsParts() []string {
 	return append([]string{"service", "core", "link", "h2h"}, channelNames()...)
@@ -83,6 +89,9 @@ func (c *NATS) check(p *problems) {
 	}
 	if c.EventsMaxAge != 0 && c.EventsMaxAge.Std() < time.Hour {
 		p.add("nats.events_max_age", "must be at least 1 hour, or 0 for no limit")
+	}
+	if c.EventsMaxBytes != 0 && c.EventsMaxBytes < leastStream {
+		p.add("nats.events_max_bytes", `must be at least %s, or 0 for no limit: give a unit, as in "10GB"`, leastStream)
 	}
 	parts := map[string]string{}
 	for _, part := range slices.Sorted(maps.Keys(c.Logins)) {

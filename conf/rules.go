@@ -68,6 +68,8 @@ type Alerts struct {
 	WebhookSecret Secret `toml:"webhook_secret"`
 	// LinkDownAfter is how long a link may be down before that is an alert.
 	LinkDownAfter Duration `toml:"link_down_after"`
+	// EventsAfter is how long events may wait for JetStream before that is an alert.
+	EventsAfter Duration `toml:"events_after"`
 	// FreezeAfter is how long a withdrawal that the bank rejected may wait for an operator.
 	FreezeAfter Duration `toml:"freeze_after"`
 	// DeductedAfter is how long a deposit may rest at deducted, and EscalateAfter how long before that is critical.

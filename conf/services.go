@@ -12,6 +12,8 @@ type Service struct {
 	Password Secret `toml:"password"`
 	// Credentials is a .creds file or an NKey seed, used instead of the password.
 	Credentials Path `toml:"credentials"`
+	// Account, instead of a login, is an account of an outside cluster whose users act as this service, through imports.
+	Account string `toml:"account"`
 	// May lists its calls, after "bankgate.v1." and with NATS wildcards, and the words "events" and "screening".
 	May []string `toml:"may"`
 	// Consumers names its durable consumers, beside the one that has its own name.
@@ -34,6 +36,7 @@ var (
 	serviceNameForm = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,31}$`)
 	// A consumer's name begins with a letter, since the shared login's unnamed consumers are given numbers.
 	consumerNameForm = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]{0,63}$`)
+	natsAccountForm  = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
 	mayForm          = regexp.MustCompile(`^(([a-z_]+|\*)\.)*([a-z_]+|\*|>)$`)
 )
 
@@ -76,6 +79,7 @@ func (c *Config) checkServices(p *problems) {
 	for name := range c.Services {
 		owners[name] = name
 	}
+	accounts := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(c.Services)) {
 		key, service := "services."+name, c.Services[name]
 		if !serviceNameForm.MatchString(name) {
@@ -87,6 +91,13 @@ func (c *Config) checkServices(p *problems) {
 			}
 		}
 		service.check(p, key)
+		if service.Account != "" && len(c.NATS.URLs) == 0 {
+			p.add(key+".account", "needs an outside cluster, in nats.urls: the embedded server has no other accounts")
+		}
+		if first := accounts[service.Account]; first != "" && service.Account != "" {
+			p.add(key+".account", "is that of %s already: NATS cannot tell an account's users apart for us, so an account is one service", first)
+		}
+		accounts[service.Account] = name
 		for _, consumer := range service.Consumers {
 			if owner, taken := owners[consumer]; taken {
 				p.add(key+".consumers", "%.64q is a consumer of %s already", consumer, owner)
@@ -97,8 +108,13 @@ func (c *Config) checkServices(p *problems) {
 }
 
 func (s Service) check(p *problems, key string) {
-	if s.Password == "" && s.Credentials == "" {
-		p.add(key+".password", "must be set, unless credentials is")
+	switch hasLogin := s.Password != "" || s.Credentials != ""; {
+	case s.Account == "" && !hasLogin:
+		p.add(key+".password", "must be set, unless credentials or account is")
+	case s.Account != "" && hasLogin:
+		p.add(key+".account", "takes the place of password and credentials: its users log in as that account has them")
+	case s.Account != "" && !natsAccountForm.MatchString(s.Account):
+		p.add(key+".account", "%.64q is not an account's name: up to 64 letters, digits, dashes and underscores", s.Account)
 	}
 	if len(s.May) == 0 {
 		p.add(key+".may", `must list what the service may do, as in ["accounts.balance", "withdrawals.*", "events"]`)

@@ -32,12 +32,14 @@ import (
 	"github.com/bankgate/bankgate/core/internal/patrol"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/calm"
 	"github.com/bankgate/bankgate/protocol"
 )
 
 const (
-	readyTimeout  = 2 * time.Second
-	progressEvery = 5 * time.Second
+	readyTimeout    = 2 * time.Second
+	progressEvery   = 5 * time.Second
+	storeRetryPause = 500 * time.Millisecond
 )
 
 // Options is what core runs with.
@@ -54,6 +56,8 @@ type Options struct {
 	Log     *zap.Logger
 	Clock   *protocol.Clock
 	Metrics prometheus.Registerer
+	// Waiting, if set, has [Open] wait for a PostgreSQL that is away, and is told why after each try.
+	Waiting func(why error)
 }
 
 // Core is one core. Any number may share a PostgreSQL store.
@@ -72,7 +76,7 @@ type Core struct {
 // Open opens the store, migrating it if need be, and readies core to run. It must be closed.
 func Open(ctx context.Context, options Options) (*Core, error) {
 	log := cmp.Or(options.Log, zap.NewNop())
-	s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock, Progress: logProgress(log)})
+	s, err := awaitStore(ctx, options, log)
 	if err != nil {
 		return nil, err
 	}
@@ -85,6 +89,28 @@ func Open(ctx context.Context, options Options) (*Core, error) {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
+}
+
+func awaitStore(ctx context.Context, options Options, log *zap.Logger) (*store.Store, error) {
+	if options.Metrics != nil && options.Metrics.Register(monitor.NoStore{}) == nil {
+		defer options.Metrics.Unregister(monitor.NoStore{})
+	}
+	log = calm.Wrap(log)
+	for {
+		s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock, Progress: logProgress(log)})
+		if options.Waiting == nil || !store.IsAway(err) {
+			return s, err
+		}
+		if ctx.Err() == nil {
+			options.Waiting(err)
+			log.Warn("waiting for PostgreSQL", zap.Error(err))
+		}
+		select {
+		case <-ctx.Done():
+			return nil, fmt.Errorf("the start was given up: %w", ctx.Err())
+		case <-time.After(storeRetryPause):
+		}
+	}
 }
 
 func logProgress(log *zap.Logger) func(store.Progress) {
@@ -129,7 +155,7 @@ func (c *Core) wire(ctx context.Context, options Options) (err error) {
 	if err := operators.Seed(ctx, env); err != nil || options.Metrics == nil {
 		return err
 	}
-	return options.Metrics.Register(monitor.Gauges{Env: env})
+	return options.Metrics.Register(monitor.Gauges{Env: env, Events: c.outbox.Lag})
 }
 
 // remoteOf returns the way to a connector that wire gave a channel or a link.
@@ -177,12 +203,14 @@ func (c *Core) Run(ctx context.Context) error {
 		return nil
 	})
 	group.Go(func() error { patrol.Run(ctx, c.env); return nil })
-	group.Go(func() error { monitor.New(c.env).Run(ctx); return nil })
+	watcher := monitor.New(c.env)
+	watcher.Events = c.outbox.Lag
+	group.Go(func() error { watcher.Run(ctx); return nil })
 	group.Go(func() error { return c.engine.API.Serve(ctx, c.callers, func() { c.serving.Store(true) }) })
 	return group.Wait()
 }
 
-// Ready says why core cannot take requests, or returns nil. A bank that is down is no such reason.
+// Ready says why core cannot take requests and record them, or returns nil. A bank that is down is no such reason.
 func (c *Core) Ready(ctx context.Context) error {
 	select {
 	case <-c.outbox.Tried():
@@ -194,10 +222,7 @@ func (c *Core) Ready(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
 	defer cancel()
-	return c.env.Store.Read(ctx, func(r *store.Reader) error {
-		r.Switches("")
-		return nil
-	})
+	return c.env.Store.Writable(ctx)
 }
 
 // Console returns the operators' console, to be served at the root of the HTTP server.

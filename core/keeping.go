@@ -111,6 +111,29 @@ func Restore(ctx context.Context, cfg *conf.Config, from string) error {
 	return store.Restore(ctx, from, string(cfg.Store.Path))
 }
 
+// Moved takes a copy of a config's store for the store itself, so that no orders are held at the next start. The proof
+// that nothing was lost is head, as [Verify] gave it for the original after the last core had stopped.
+func Moved(ctx context.Context, cfg *conf.Config, head string) error {
+	last, err := store.ParseHead(head)
+	if err != nil {
+		return fmt.Errorf("%.60q: %w", head, err)
+	}
+	options, err := storeOptions(cfg, store.Options{})
+	if err != nil {
+		return err
+	}
+	return store.Moved(ctx, options, last)
+}
+
+// ProbeStore says what a daemon would find at a config's store, or why it could not start on it. It writes nothing.
+func ProbeStore(ctx context.Context, cfg *conf.Config) (found string, err error) {
+	options, err := storeOptions(cfg, store.Options{})
+	if err != nil {
+		return "", err
+	}
+	return store.Inspect(ctx, options)
+}
+
 // CopyStore copies a config's SQLite store, whose daemon must be stopped, into
 // an empty PostgreSQL database. It compares every table, and audits the copy.
 func CopyStore(ctx context.Context, cfg *conf.Config, toURL string) (rows int, found Audit, err error) {

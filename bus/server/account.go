@@ -7,11 +7,13 @@ import (
 
 // account is a NATS account: a space of subjects that only its imports lead out of.
 type account struct {
-	name      string
+	name string
+	// foreign is true for one of the cluster's own, of which we know only what it must import.
+	foreign   bool
 	jetStream bool
 	users     []user
 	exports   []export
-	// imports are all from apiAccount.
+	// imports are all from core's account.
 	imports  []imported
 	mappings []mapping
 }
@@ -38,9 +40,10 @@ type export struct {
 	manyReplies bool
 }
 
-// imported is a subject of apiAccount, and what the importer calls it.
+// imported is a subject of another account, and what the importer calls it.
 type imported struct {
 	kind          importKind
+	from          string
 	local, remote string
 }
 
@@ -48,7 +51,7 @@ type mapping struct{ from, to string }
 
 // request lets the account's users publish on local, which reaches apiAccount as remote.
 func (a *account) request(local, remote string) {
-	a.imports = append(a.imports, imported{requests, local, remote})
+	a.imports = append(a.imports, imported{kind: requests, local: local, remote: remote})
 	for i := range a.users {
 		a.users[i].publish = append(a.users[i].publish, local)
 	}
@@ -63,16 +66,19 @@ func (a *account) requestAsIs(subjects ...string) {
 // listen lets the account's users subscribe to subjects of apiAccount.
 func (a *account) listen(subjects ...string) {
 	for _, subject := range subjects {
-		a.imports = append(a.imports, imported{messages, subject, subject})
+		a.imports = append(a.imports, imported{kind: messages, local: subject, remote: subject})
 	}
 	for i := range a.users {
 		a.users[i].subscribe = append(a.users[i].subscribe, subjects...)
 	}
 }
 
-// write adds the account to a server's config.
-func (a *account) write(text *strings.Builder) error {
+// write adds the account to a server's config, with some limits of its own.
+func (a *account) write(text *strings.Builder, limits string) error {
 	fmt.Fprintf(text, "  %s {\n", a.name)
+	if limits != "" {
+		fmt.Fprintf(text, "    limits { %s }\n", limits)
+	}
 	if a.jetStream {
 		fmt.Fprintf(text, "    jetstream { max_consumers: %d }\n", maxConsumers)
 	}
@@ -125,7 +131,7 @@ func (e export) String() string {
 	if e.manyReplies {
 		replies = fmt.Sprintf(", response_type: stream, response_threshold: %q", maxReplyGap)
 	}
-	return fmt.Sprintf("{ %s: %q, accounts: [%s]%s }", e.kind, e.subject, strings.Join(e.accounts, ", "), replies)
+	return fmt.Sprintf(`{ %s: %q, accounts: ["%s"]%s }`, e.kind, e.subject, strings.Join(e.accounts, `", "`), replies)
 }
 
 func (i imported) String() string {
@@ -133,7 +139,7 @@ func (i imported) String() string {
 	if i.local != i.remote {
 		renamed = fmt.Sprintf(", to: %q", i.local)
 	}
-	return fmt.Sprintf("{ %s: { account: %s, subject: %q }%s }", i.kind, apiAccount, i.remote, renamed)
+	return fmt.Sprintf("{ %s: { account: %q, subject: %q }%s }", i.kind, i.from, i.remote, renamed)
 }
 
 func (m mapping) String() string { return fmt.Sprintf("%q: %q", m.from, m.to) }

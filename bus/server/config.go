@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nkeys"
@@ -30,6 +31,7 @@ type Login struct {
 
 const clusterPreamble = `# What bankgate needs of an outside NATS cluster: its accounts, each login's
 # permissions, bounds, and pings that drop a paused client or route in about 3 s.
+# For a cluster that has accounts already, use nats-config --accounts-only instead.
 # Save it as bankgate.conf, mode 0600, and give each server a file of its own:
 #
 #   server_name: nats-1
@@ -56,6 +58,12 @@ func ClusterConfig(logins map[Part]Login) (string, error) { return ClusterConfig
 
 // ClusterConfigWith is [ClusterConfig] with services that have logins of their own.
 func ClusterConfigWith(logins map[Part]Login, services []NamedService) (string, error) {
+	for _, service := range services {
+		if service.Account != "" {
+			return "", fmt.Errorf("the service %s is in the account %s, so the cluster has accounts of its own: "+
+				"use nats-config --accounts-only", service.Name, service.Account)
+		}
+	}
 	text, err := sharedConfig(logins, services)
 	if err != nil {
 		return "", err
@@ -63,21 +71,61 @@ func ClusterConfigWith(logins map[Part]Login, services []NamedService) (string, 
 	return clusterPreamble + text, nil
 }
 
-func sharedConfig(logins map[Part]Login, services []NamedService) (string, error) {
+const accountsPreamble = `# bankgate's accounts, for a NATS cluster that has others. Nothing here is server-wide.
+# Save it as bankgate-accounts.conf, mode 0600, and include it inside each server's accounts:
+#
+#   accounts {
+#     YOURS { ... }
+#     include bankgate-accounts.conf
+#   }
+
+`
+
+// AccountsConfig is [ClusterConfigWith] for a cluster that has accounts of its own. It returns
+// only ours, to go inside its accounts block, each with a prefix to its name and with its own limits.
+func AccountsConfig(logins map[Part]Login, services []NamedService, prefix string) (string, error) {
+	limits := fmt.Sprintf("max_payload: %d, max_connections: %d, max_subscriptions: %d", maxPayloadBytes, maxConnections, maxSubscriptions)
+	text, err := writeAccounts(accounts(logins, services, prefix), limits)
+	if err != nil {
+		return "", err
+	}
+	return accountsPreamble + text, nil
+}
+
+// ImportsConfig returns what the [NamedService.Account] of a service must import, given the prefix of our accounts' names.
+func ImportsConfig(service NamedService, prefix string) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "max_payload: %d\nmax_connections: %d\n", maxPayloadBytes, maxConnections)
-	fmt.Fprintf(&text, "max_subscriptions: %d\n\naccounts {\n", maxSubscriptions)
-	for _, a := range accounts(logins, services) {
-		if err := a.write(&text); err != nil {
+	fmt.Fprintf(&text, "    # What the account %s needs to act as bankgate's service %s.\n", service.Account, service.Name)
+	for _, a := range accounts(nil, []NamedService{service}, prefix) {
+		writeBlock(&text, "imports: [", a.imports, "]")
+	}
+	return text.String()
+}
+
+func sharedConfig(logins map[Part]Login, services []NamedService) (string, error) {
+	text, err := writeAccounts(accounts(logins, services, ""), "")
+	const layout = "max_payload: %d\nmax_connections: %d\nmax_subscriptions: %d\n\naccounts {\n%s}\n"
+	return fmt.Sprintf(layout, maxPayloadBytes, maxConnections, maxSubscriptions, text), err
+}
+
+func writeAccounts(all []account, limits string) (string, error) {
+	var text strings.Builder
+	for i, a := range all {
+		if slices.ContainsFunc(all[:i], func(earlier account) bool { return earlier.name == a.name }) {
+			return "", fmt.Errorf("the account %s is one of bankgate's own, so no service can be in it", a.name)
+		}
+		if a.foreign {
+			continue
+		}
+		if err := a.write(&text, limits); err != nil {
 			return "", err
 		}
 	}
-	text.WriteString("}\n")
 	return text.String(), nil
 }
 
-// accounts returns core's account, the connectors', and one for each login of a service.
-func accounts(logins map[Part]Login, services []NamedService) []account {
+// accounts returns core's account, the connectors', and one for each service. The names of ours begin with prefix.
+func accounts(logins map[Part]Login, services []NamedService, prefix string) []account {
 	var callers []account
 	if login, given := logins[Service]; given {
 		callers = append(callers, sharedLoginAccount(login, services))
@@ -85,9 +133,18 @@ func accounts(logins map[Part]Login, services []NamedService) []account {
 	for _, service := range services {
 		callers = append(callers, service.account())
 	}
+	for i := range callers {
+		caller := &callers[i]
+		if !caller.foreign {
+			caller.name = prefix + caller.name
+		}
+		for j := range caller.imports {
+			caller.imports[j].from = prefix + apiAccount
+		}
+	}
 	own := []account{
-		{name: apiAccount, users: usersOf(apiAccount, logins), jetStream: true, exports: exportsTo(callers)},
-		{name: linkAccount, users: usersOf(linkAccount, logins)},
+		{name: prefix + apiAccount, users: usersOf(apiAccount, logins), jetStream: true, exports: exportsTo(callers)},
+		{name: prefix + linkAccount, users: usersOf(linkAccount, logins)},
 	}
 	return append(own, callers...)
 }

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -14,6 +16,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
 
+	"github.com/bankgate/bankgate/internal/calm"
 	"github.com/bankgate/bankgate/internal/servicesubject"
 )
 
@@ -22,6 +25,8 @@ const (
 	pingInterval  = 700 * time.Millisecond
 	missedPings   = 2
 	reconnectWait = 100 * time.Millisecond
+	// refusedWait follows a login that the servers have refused, which trying again at once does not mend.
+	refusedWait = 2 * time.Second
 	// dialWait bounds the time lost on a paused server, whose port still accepts.
 	dialWait  = time.Second
 	writeWait = 2 * time.Second
@@ -56,27 +61,36 @@ func ConnectService(name string, dial Dial) (*nats.Conn, error) {
 }
 
 func connect(part Part, dial Dial, more ...nats.Option) (*nats.Conn, error) {
-	log := cmp.Or(dial.Log, zap.NewNop()).With(zap.String("part", string(part)))
+	log := calm.Wrap(cmp.Or(dial.Log, zap.NewNop())).With(zap.String("part", string(part)))
 	login, err := dial.Login.option()
 	if err != nil {
 		return nil, fmt.Errorf("the NATS login of %s: %w", part, err)
 	}
-	var lastFailure atomic.Value
+	var refused atomic.Bool
+	warn := func(message string, err error) {
+		if isRefusedLogin(err) {
+			refused.Store(true)
+			message = "NATS refuses the login: will keep trying"
+		}
+		log.Warn(message, zap.Error(err))
+	}
+	pause := func(int) time.Duration {
+		if refused.Swap(false) {
+			return refusedWait
+		}
+		return reconnectWait + rand.N(reconnectWait)
+	}
 	options := []nats.Option{
 		login, nats.Name("bankgate " + string(part)), nats.RetryOnFailedConnect(dial.Patient),
-		nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.ReconnectJitter(reconnectWait, reconnectWait), nats.IgnoreAuthErrorAbort(),
+		nats.MaxReconnects(-1), nats.CustomReconnectDelay(pause), nats.IgnoreAuthErrorAbort(),
 		nats.PingInterval(pingInterval), nats.MaxPingsOutstanding(missedPings), nats.Timeout(dialWait), nats.FlusherTimeout(writeWait),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost the NATS connection", zap.Error(err)) }),
-		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
-			if lastFailure.Swap(err.Error()) != err.Error() {
-				log.Warn("cannot reach NATS: will keep trying", zap.Error(err))
-			}
-		}),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { warn("cannot reach NATS: will keep trying", err) }),
 		nats.ReconnectHandler(func(nc *nats.Conn) {
 			log.Info("connected to NATS again", zap.String("server", nc.ConnectedUrlRedacted()))
 		}),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reports an error", zap.Error(err)) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { warn("NATS reports an error", err) }),
 	}
 	options = append(options, more...)
 	if dial.TLS != nil {
@@ -91,6 +105,11 @@ func connect(part Part, dial Dial, more ...nats.Option) (*nats.Conn, error) {
 		return nil, fmt.Errorf("connecting to NATS at %s as %s: %w", addresses, part, err)
 	}
 	return nc, nil
+}
+
+func isRefusedLogin(err error) bool {
+	return errors.Is(err, nats.ErrAuthorization) || errors.Is(err, nats.ErrAuthExpired) ||
+		errors.Is(err, nats.ErrAuthRevoked) || errors.Is(err, nats.ErrAccountAuthExpired)
 }
 
 func (d Dial) renewing(options *nats.Options) error {

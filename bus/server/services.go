@@ -2,6 +2,7 @@ package server
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/internal/servicesubject"
@@ -12,6 +13,8 @@ import (
 type NamedService struct {
 	Name  string
 	Login Login
+	// Account, instead of Login, is an account of the cluster's own, which imports what the service may use.
+	Account string
 	// Consumers are the durable consumers of the event stream that are its alone. With none, it reads no events.
 	Consumers []string
 	// Screens is true if it answers name screening.
@@ -26,6 +29,7 @@ const (
 	sharedInbox   = "_INBOX.>"
 	// unnamedCreate makes a consumer whose name, if any, is in the request's body.
 	unnamedCreate = "$JS.API.CONSUMER.CREATE." + stream
+	importedAPI   = "$JS." + servicesubject.ImportedDomain + ".API."
 	pull          = "$JS.API.CONSUMER.MSG.NEXT." + stream
 )
 
@@ -47,7 +51,7 @@ func useConsumer(name string) []string {
 	}
 }
 
-// useAnyConsumer is all that the shared login may ask of JetStream, and so all that is exported of it.
+// useAnyConsumer is all that the shared login may ask of JetStream.
 func useAnyConsumer() []string {
 	return slices.Concat(readStream, useConsumer("*"), []string{
 		unnamedCreate, "$JS.API.CONSUMER.NAMES." + stream, "$JS.API.CONSUMER.LIST." + stream,
@@ -84,7 +88,15 @@ func (s NamedService) account() account {
 		a.listen(bus.ScreeningSubject)
 		a.request(servicesubject.ScreeningReplies+"*", servicesubject.ScreeningReplies+"*."+s.Name)
 	}
-	return a
+	if s.Account == "" {
+		return a
+	}
+	for i, taken := range a.imports {
+		if rest, isAPI := strings.CutPrefix(taken.local, "$JS.API."); isAPI {
+			a.imports[i].local = importedAPI + rest
+		}
+	}
+	return account{name: s.Account, foreign: true, imports: a.imports}
 }
 
 // sharedLoginAccount returns the account of [Service], which may do anything but touch the named services' consumers.
@@ -107,22 +119,18 @@ func sharedLoginAccount(login Login, named []NamedService) account {
 	return a
 }
 
-// exportsTo returns what core's account offers to the services' accounts.
-func exportsTo(accounts []account) []export {
-	var exports []export
-	offer := func(kind importKind, subjects ...string) {
-		for _, subject := range subjects {
-			offered := export{kind: kind, subject: subject, manyReplies: subject == discovery || subject == pull+".*"}
-			for _, a := range accounts {
-				offered.accounts = append(offered.accounts, a.name)
+// exportsTo offers each account just what it imports. One of the cluster's own could import more, were it offered.
+func exportsTo(accounts []account) (exports []export) {
+	for _, a := range accounts {
+		for _, taken := range a.imports {
+			i := slices.IndexFunc(exports, func(e export) bool { return e.kind == taken.kind && e.subject == taken.remote })
+			if i < 0 {
+				i = len(exports)
+				manyReplies := taken.remote == discovery || strings.HasPrefix(taken.remote, pull)
+				exports = append(exports, export{kind: taken.kind, subject: taken.remote, manyReplies: manyReplies})
 			}
-			exports = append(exports, offered)
+			exports[i].accounts = append(exports[i].accounts, a.name)
 		}
-	}
-	if len(accounts) > 0 {
-		offer(requests, calls, servicesubject.AllCalls+">", discovery, servicesubject.ScreeningReplies+">")
-		offer(requests, useAnyConsumer()...)
-		offer(messages, sharedInbox, events, bus.ScreeningSubject)
 	}
 	return exports
 }

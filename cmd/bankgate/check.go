@@ -16,17 +16,18 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/cmd/daemon"
 	"github.com/bankgate/bankgate/conf"
+	"github.com/bankgate/bankgate/core"
 )
 
 type checkCommand struct {
 	configFlag
 	Only    []daemon.Part `placeholder:"PART" help:"Check only the keys and secrets that these parts need."`
-	Connect bool          `help:"Also sign on to each enabled bank, and compare its clock with ours. No money moves."`
-	Timeout time.Duration `default:"15s" help:"How long each bank has to answer."`
+	Connect bool          `help:"Also try the store and NATS, sign on to each enabled bank, and compare its clock with ours. Nothing is changed."`
+	Timeout time.Duration `default:"15s" help:"How long each has to answer."`
 }
 
 func (checkCommand) Help() string {
-	return `It exits 0 when all is sound. It also warns of certificates that expire within 30 days and of a holiday calendar that ends within 90.
+	return `It exits 0 when all is sound. It also warns of certificates and NATS credentials that expire within 30 days and of a holiday calendar that ends within 90.
 
 --connect makes a link of its own, beside that of any running daemon. With log.wire on, it shows the messages.
 
@@ -50,7 +51,7 @@ func (c *checkCommand) Run(ctx context.Context, term terminal) error {
 		}
 	}
 	if c.Connect && len(problems) == 0 {
-		problems = c.probe(ctx, cfg, term)
+		problems = slices.Concat(c.probeStore(ctx, cfg, term), c.probeNATS(ctx, cfg, term), c.probeBanks(ctx, cfg, term))
 	}
 	for _, warning := range warnings {
 		term.printf("warning: %s\n", warning)
@@ -65,7 +66,34 @@ func (c *checkCommand) Run(ctx context.Context, term terminal) error {
 	return nil
 }
 
-func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term terminal) (problems []string) {
+func (c *checkCommand) probeStore(ctx context.Context, cfg *conf.Config, term terminal) (problems []string) {
+	if len(c.Only) > 0 && !slices.Contains(c.Only, daemon.Core) {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	found, err := core.ProbeStore(ctx, cfg)
+	if err != nil {
+		return []string{"store: " + strings.TrimPrefix(err.Error(), "store.url: ")}
+	}
+	term.printf("store: %s\n", found)
+	return nil
+}
+
+func (c *checkCommand) probeNATS(ctx context.Context, cfg *conf.Config, term terminal) (problems []string) {
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	found, warnings, err := daemon.ProbeNATS(ctx, cfg, c.Only)
+	if found != "" {
+		term.printf("nats: %s\n", printable(found))
+	}
+	for _, warning := range warnings {
+		term.printf("warning: %s\n", warning)
+	}
+	return lines(err)
+}
+
+func (c *checkCommand) probeBanks(ctx context.Context, cfg *conf.Config, term terminal) (problems []string) {
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
 	log := zap.NewNop()
@@ -79,8 +107,8 @@ func (c *checkCommand) probe(ctx context.Context, cfg *conf.Config, term termina
 	if len(c.Only) > 0 && !slices.Contains(c.Only, daemon.H2H) {
 		links = nil
 	}
-	if len(channels)+len(links) == 0 {
-		return []string{"--connect: there is no bank to sign on to: set enabled = true in its section, and name it in any --only"}
+	if len(channels)+len(links) == 0 && len(c.Only) == 0 {
+		return []string{"--connect: there is no bank to sign on to: set enabled = true in its section, or give --only core"}
 	}
 	states, failures := make([]link.State, len(channels)), make([]error, len(channels))
 	var probes sync.WaitGroup

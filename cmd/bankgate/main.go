@@ -42,6 +42,7 @@ type commands struct {
 	Import    importCommand    `cmd:"" group:"Keep its records" help:"Reconcile a manual method with a statement of any size."`
 	Backup    backupCommand    `cmd:"" group:"Keep its records" help:"Copy a SQLite store, live or stopped, to a file."`
 	Restore   restoreCommand   `cmd:"" group:"Keep its records" help:"Put a backup in service, holding orders until it is reconciled."`
+	Moved     movedCommand     `cmd:"" group:"Keep its records" help:"Prove that a copied store has lost nothing, so that no orders are held."`
 	Seal      sealCommand      `cmd:"" group:"Keep its records" help:"Seal and encrypt a store, or change its key."`
 	Row       rowCommand       `cmd:"" group:"Keep its records" help:"Decrypt and print one stored row."`
 	CopyStore copyStoreCommand `cmd:"" group:"Keep its records" help:"Move a SQLite store into PostgreSQL and verify the copy."`

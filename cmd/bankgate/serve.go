@@ -93,23 +93,3 @@ func (c *fakebanksCommand) Run(ctx context.Context, term terminal) error {
 	hangUps.wait(ctx, nil, func() { log.Info("the fake banks have read their keys again", zap.Error(fakes.LoadKeys())) })
 	return fakes.Close()
 }
-
-type natsConfigCommand struct{ configFlag }
-
-func (natsConfigCommand) Help() string {
-	return `It gives each part the permissions that it has on the embedded server. It holds password hashes and public keys only. Print it again after enabling a bank.
-
-Example:
-
-	bankgate nats-config > bankgate.conf`
-}
-
-func (c *natsConfigCommand) Run(term terminal) error {
-	cfg, err := c.load()
-	if err != nil {
-		return err
-	}
-	text, err := daemon.ClusterConfig(cfg)
-	term.printf("%s", text)
-	return err
-}

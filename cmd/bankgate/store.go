@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/bankgate/bankgate/conf"
 	"github.com/bankgate/bankgate/core"
@@ -99,6 +100,32 @@ func (c *restoreCommand) Run(ctx context.Context, term terminal) error {
 		return err
 	}
 	term.printf("Restored. After the next start, each bank's orders are held until it has been reconciled; `bankgate status` shows which.\n")
+	return nil
+}
+
+type movedCommand struct {
+	configFlag
+	Head string `arg:"" help:"The head that verify printed for the original, after every core had stopped."`
+}
+
+func (movedCommand) Help() string {
+	return `A store that has been dumped and restored, or copied by logical replication, is taken for a backup that may be stale. If the move was planned, run this on the copy before any core starts. It fails unless the copy ends at that very head.
+
+Example:
+
+	bankgate moved hd_0hhapj3ejmo-6f1ed002ab5595859014ebf0951522d9`
+}
+
+func (c *movedCommand) Run(ctx context.Context, term terminal) error {
+	cfg, err := c.load()
+	if err != nil {
+		return err
+	}
+	// The head ends a sentence of verify's, and is often pasted with its full stop.
+	if err := core.Moved(ctx, cfg, strings.TrimSuffix(strings.TrimSpace(c.Head), ".")); err != nil {
+		return err
+	}
+	term.printf("The store is whole, so no orders will be held. Never start a core on the original again.\n")
 	return nil
 }
 

@@ -50,7 +50,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 	}
 	problems = append(problems, files.Err())
 
-	var certificates []link.Certificate
+	certificates := p.credentials(cfg)
 	for _, expiry := range files.Expiries {
 		certificates = append(certificates, link.Certificate(expiry))
 	}

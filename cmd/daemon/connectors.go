@@ -98,8 +98,11 @@ func (d *Daemon) startConnectors() {
 func (d *Daemon) awaitLinks(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, linkWait)
 	defer cancel()
-	_ = d.await(ctx, func() bool {
-		return !slices.ContainsFunc(d.connectors, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up }) &&
-			!slices.ContainsFunc(d.links, func(h hostedLink) bool { return !h.host.Active() })
+	_ = d.await(ctx, func() error {
+		banksDown := slices.ContainsFunc(d.connectors, func(h hosted) bool { return !h.host.Active() || !h.connector.State().Up })
+		if banksDown || slices.ContainsFunc(d.links, func(h hostedLink) bool { return !h.host.Active() }) {
+			return errors.New("the links are coming up")
+		}
+		return nil
 	})
 }

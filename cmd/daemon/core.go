@@ -17,6 +17,7 @@ func (d *Daemon) startCore(ctx context.Context) error {
 	opened, err := core.Open(ctx, core.Options{
 		Config: d.cfg, Channels: channels, API: d.conns[server.Core], Link: d.conns[server.Link], Callers: d.callers,
 		Log: d.log.Named("core"), Clock: d.options.Clock, Metrics: d.metrics,
+		Waiting: func(why error) { d.awaited.Store(&why) },
 	})
 	if err != nil {
 		return err
@@ -24,7 +25,7 @@ func (d *Daemon) startCore(ctx context.Context) error {
 	d.stops = append(d.stops, opened.Close)
 	d.runTogether(opened.Run)
 	d.coreReady = opened.Ready
-	if err := d.await(ctx, func() bool { return opened.Ready(ctx) == nil }); err != nil {
+	if err := d.await(ctx, func() error { return opened.Ready(ctx) }); err != nil {
 		return err
 	}
 	d.console.Store(new(opened.Console()))

@@ -60,14 +60,17 @@ type Daemon struct {
 	coreReady func(context.Context) error
 	console   atomic.Pointer[http.Handler]
 	serving   atomic.Bool
-	failed    context.Context
-	fail      context.CancelCauseFunc
+	// awaited is what a start is waiting for, or nil.
+	awaited atomic.Pointer[error]
+	failed  context.Context
+	fail    context.CancelCauseFunc
 	// stops undo the steps of the start, last first.
 	stops []func() error
 	stop  func() error
 }
 
-// Start returns once the daemon is ready. ctx bounds only the start; [Daemon.Stop] ends the daemon.
+// Start returns once the daemon is ready, having waited for NATS and PostgreSQL if they are away.
+// ctx bounds only the start; [Daemon.Stop] ends the daemon.
 func Start(ctx context.Context, cfg *conf.Config, options Options) (*Daemon, error) {
 	return startOn(ctx, cfg, options, nil)
 }
@@ -114,7 +117,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	d.runTogether(listener.Wait)
+	d.runTogether(listener.Wait, d.remindOfCredentials)
 	if err := d.connect(ctx, own.nats, logins); err != nil {
 		return err
 	}
@@ -158,21 +161,23 @@ func (d *Daemon) connect(ctx context.Context, dial server.Dial, logins map[serve
 		}
 		d.conns[part] = nc
 	}
+	d.metrics.MustRegister(natsGauges{d})
 	dial.Login, d.callers = logins[server.Core], map[string]*nats.Conn{}
 	for _, login := range d.plan.callers(d.cfg) {
+		dial.Log = d.log.Named("nats").With(zap.String("for", login))
 		nc, err := d.open(server.Core, dial)
 		if err != nil {
 			return err
 		}
 		d.callers[login] = nc
 	}
-	return d.await(ctx, func() bool {
+	return d.await(ctx, func() error {
 		for _, nc := range d.callers {
 			if !nc.IsConnected() {
-				return false
+				return d.notConnected(server.Core)
 			}
 		}
-		return d.connected() == nil
+		return d.connected()
 	})
 }
 
@@ -194,9 +199,9 @@ func (d *Daemon) open(part server.Part, dial server.Dial) (*nats.Conn, error) {
 
 // connected leaves out the callers' connections, so that one service's flood cannot make the daemon unready.
 func (d *Daemon) connected() error {
-	for _, nc := range d.conns {
-		if !nc.IsConnected() {
-			return errors.New("not connected to NATS")
+	for _, part := range d.plan.connections() {
+		if !d.conns[part].IsConnected() {
+			return d.notConnected(part)
 		}
 	}
 	return nil
@@ -220,8 +225,15 @@ func (d *Daemon) runTogether(runs ...func(context.Context) error) {
 	})
 }
 
-func (d *Daemon) await(ctx context.Context, done func() bool) error {
-	for pause := startPoll; !done(); pause = min(pause+startPoll, 50*startPoll) {
+// await returns once lacking finds nothing. Meanwhile [Daemon.Ready] says what it has found.
+func (d *Daemon) await(ctx context.Context, lacking func() error) error {
+	defer d.awaited.Store(nil)
+	for pause := startPoll; ; pause = min(pause+startPoll, 50*startPoll) {
+		lack := lacking()
+		if lack == nil {
+			return nil
+		}
+		d.awaited.Store(&lack)
 		select {
 		case <-time.After(pause):
 		case <-d.failed.Done():
@@ -230,11 +242,13 @@ func (d *Daemon) await(ctx context.Context, done func() bool) error {
 			return fmt.Errorf("the start was given up: %w", ctx.Err())
 		}
 	}
-	return nil
 }
 
 // Ready says why the daemon cannot work, or returns nil. A bank that is down is no such reason.
 func (d *Daemon) Ready(ctx context.Context) error {
+	if awaited := d.awaited.Load(); awaited != nil {
+		return fmt.Errorf("starting: %w", *awaited)
+	}
 	if !d.serving.Load() {
 		return errors.New("starting or stopping")
 	}

@@ -42,6 +42,25 @@ func ClusterConfig(cfg *conf.Config) (string, error) {
 	return server.ClusterConfigWith(logins, services)
 }
 
+// AccountsConfig is [ClusterConfig] for a cluster that has accounts already. It returns only ours, whose names begin with prefix.
+func AccountsConfig(cfg *conf.Config, prefix string) (string, error) {
+	logins, err := readLogins(cfg, everyLogin(cfg))
+	services, servicesErr := readServices(cfg)
+	if err := errors.Join(err, servicesErr); err != nil {
+		return "", err
+	}
+	return server.AccountsConfig(logins, services, prefix)
+}
+
+// ImportsConfig returns what the account of a [services.NAME] must import from the accounts of [AccountsConfig].
+func ImportsConfig(cfg *conf.Config, name, prefix string) (string, error) {
+	if cfg.Services[name].Account == "" {
+		return "", fmt.Errorf("services.%.40s.account: is not set; only a service in an account of the cluster's own needs imports", name)
+	}
+	service, err := readService(cfg, name)
+	return server.ImportsConfig(service, prefix), err
+}
+
 // everyLogin lists the parts that a server must let in.
 func everyLogin(cfg *conf.Config) []server.Part {
 	parts := plan{core: true, banks: enabledBanks(cfg), links: enabledLinks(cfg)}.connections()

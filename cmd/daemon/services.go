@@ -22,6 +22,9 @@ func ConnectAs(cfg *conf.Config, name string) (*nats.Conn, error) {
 	if _, known := cfg.Services[name]; !known {
 		return nil, fmt.Errorf("services.%.40s: the config has no such service; it has %v", name, serviceNames(cfg))
 	}
+	if account := cfg.Services[name].Account; account != "" {
+		return nil, fmt.Errorf("services.%s: has no login here: its users are those of the account %s", name, account)
+	}
 	var files keys.Loader
 	dial := dialSettings(cfg, &files)
 	service, err := readService(cfg, name)
@@ -62,8 +65,11 @@ func readServices(cfg *conf.Config) ([]server.NamedService, error) {
 
 func readService(cfg *conf.Config, name string) (server.NamedService, error) {
 	given := cfg.Services[name]
-	login, err := readLogin("services."+name, conf.Login{User: name, Password: given.Password, Credentials: given.Credentials})
-	service := server.NamedService{Name: name, Login: login, Screens: given.Screens()}
+	service := server.NamedService{Name: name, Account: given.Account, Screens: given.Screens()}
+	var err error
+	if given.Account == "" {
+		service.Login, err = readLogin("services."+name, conf.Login{User: name, Password: given.Password, Credentials: given.Credentials})
+	}
 	if given.ReadsEvents() {
 		service.Consumers = append([]string{name}, given.Consumers...)
 	}

@@ -14,3 +14,6 @@ func Calls(service string) string { return AllCalls + service + "." }
 
 // Inbox returns the prefix of the subjects on which a service takes its replies.
 func Inbox(service string) string { return "_INBOX_" + service }
+
+// ImportedDomain is the JetStream domain under which an account that is not ours imports the event stream, since it may have streams itself.
+const ImportedDomain = "bankgate"

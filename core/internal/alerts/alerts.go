@@ -55,6 +55,7 @@ var severities = map[bus.AlertKind]bus.Severity{
 	bus.AlertApprovalOverdue:      bus.SeverityMedium,
 	bus.AlertTampering:            bus.SeverityCritical,
 	bus.AlertClockSkew:            bus.SeverityCritical,
+	bus.AlertEventsDelayed:        bus.SeverityHigh,
 	bus.AlertCalendarEnding:       bus.SeverityMedium,
 }
 

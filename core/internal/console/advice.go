@@ -111,5 +111,6 @@ var alertAdvice = map[bus.AlertKind]string{
 	bus.AlertRefundOverdue:        "Give the money back, then record that on the transfer.",
 	bus.AlertCardOverdue:          "Review its proof, or ask the client about their first deposit. Activate the card if that has come.",
 	bus.AlertApprovalOverdue:      "It is in the work queue. Find an operator who can act on it.",
+	bus.AlertEventsDelayed:        "Money still moves, but the services do not hear of it. Have an engineer look at NATS.",
 	bus.AlertCalendarEnding:       "Have next year's holidays added to the config.",
 }

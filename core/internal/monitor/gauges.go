@@ -8,11 +8,15 @@ import (
 
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/bus/link"
+	"github.com/bankgate/bankgate/core/internal/outbox"
 	"github.com/bankgate/bankgate/core/internal/work"
 	"github.com/bankgate/bankgate/protocol"
 )
 
-const scrapeTimeout = 5 * time.Second
+const (
+	scrapeTimeout = 5 * time.Second
+	probeTimeout  = 2 * time.Second
+)
 
 func gauge(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("bankgate_"+name, help, labels, nil)
@@ -28,16 +32,20 @@ var (
 	oldestUnknown  = gauge("oldest_unknown_seconds", "Age of the oldest unknown outcome, or 0.")
 	frozen         = gauge("frozen_cents", "All clients' frozen money.", "currency")
 	liveAlerts     = gauge("alerts", "Alerts that are not cleared.", "kind")
-	storeUp        = gauge("store_up", "1 if the store answered this scrape.")
+	storeUp        = gauge("store_up", "1 if the store could be read and written at this scrape.")
+	eventsLag      = gauge("events_lag_seconds", "How long the oldest event has waited for JetStream, or 0.")
 )
 
 // Gauges reads the state of the links and the store at each scrape, so an idle daemon spends nothing on it.
-type Gauges struct{ Env *work.Env }
+type Gauges struct {
+	Env    *work.Env
+	Events func() outbox.Lag
+}
 
 // Describe implements [prometheus.Collector].
 func (Gauges) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
-		linkUp, failovers, certificateEnd, clockSkew, queueDepth, workQueue, oldestUnknown, frozen, liveAlerts, storeUp,
+		linkUp, failovers, certificateEnd, clockSkew, queueDepth, workQueue, oldestUnknown, frozen, liveAlerts, storeUp, eventsLag,
 	} {
 		out <- desc
 	}
@@ -79,6 +87,7 @@ func (g Gauges) Collect(out chan<- prometheus.Metric) {
 		set(linkUp, one(state.Up), name)
 		expiries(name, state)
 	}
+	out <- prometheus.MustNewConstMetric(eventsLag, prometheus.GaugeValue, g.Events().Wait.Seconds())
 	withoutStore := len(stored)
 	err := g.Env.Read(ctx, func(v work.View) error {
 		for i, channel := range g.Env.Channels {
@@ -99,11 +108,26 @@ func (g Gauges) Collect(out chan<- prometheus.Metric) {
 	})
 	if err != nil {
 		stored = stored[:withoutStore]
+	} else {
+		probing, cancel := context.WithTimeout(ctx, probeTimeout)
+		defer cancel()
+		err = g.Env.Store.Writable(probing)
 	}
 	set(storeUp, one(err == nil))
 	for _, metric := range stored {
 		out <- metric
 	}
+}
+
+// NoStore stands in for [Gauges] while the store cannot be opened.
+type NoStore struct{}
+
+// Describe implements [prometheus.Collector].
+func (NoStore) Describe(out chan<- *prometheus.Desc) { out <- storeUp }
+
+// Collect implements [prometheus.Collector].
+func (NoStore) Collect(out chan<- prometheus.Metric) {
+	out <- prometheus.MustNewConstMetric(storeUp, prometheus.GaugeValue, 0)
 }
 
 func one(yes bool) int64 {

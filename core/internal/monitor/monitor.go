@@ -4,7 +4,9 @@
 package monitor
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -14,6 +16,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/core/internal/alerts"
 	"github.com/bankgate/bankgate/core/internal/limits"
+	"github.com/bankgate/bankgate/core/internal/outbox"
 	"github.com/bankgate/bankgate/core/internal/reconciliation"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
@@ -27,8 +30,13 @@ const (
 	calendarNoticeDays = 60
 )
 
+var errSlowStream = errors.New("JetStream takes them more slowly than they come")
+
 // Monitor watches one core's surroundings.
 type Monitor struct {
+	// Events, if set, tells how far the event stream is behind.
+	Events func() outbox.Lag
+
 	env       *work.Env
 	downSince map[bus.Channel]time.Time
 }
@@ -152,6 +160,13 @@ func (m *Monitor) Look(ctx context.Context) error {
 		}
 		keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Subject: "h2h"}, stranded > 0, stranded == 0,
 			"%d submissions wait for a host-to-host link that is not enabled", stranded)
+		if m.Events != nil {
+			lag, limit := m.Events(), env.Config.Alerts.EventsAfter.Std()
+			delayed := lag.Publishing && lag.Wait >= limit
+			flowing := lag.Publishing && lag.Problem == nil && lag.Wait < limit/2
+			keep(v, alerts.Cause{Kind: bus.AlertEventsDelayed}, delayed, flowing, "events have waited in the store for %s: %v",
+				lag.Wait.Round(time.Second), cmp.Or(lag.Problem, errSlowStream))
+		}
 		ending := env.Calendar.KnownThrough() < v.Today().AddDays(calendarNoticeDays)
 		keep(v, alerts.Cause{Kind: bus.AlertCalendarEnding}, ending, !ending, "holidays are known only through %q; add the next year's to calendar.holidays", env.Calendar.KnownThrough())
 		for _, lapsed := range limits.Lapsed(v) {

@@ -38,6 +38,8 @@ const (
 	// idleCheck is how often an idle stream is checked for having lost its events.
 	idleCheck = 2 * time.Second
 	leaseTTL  = 3 * time.Second
+	// yieldPause is how long a core that has lost NATS leaves the lease to the others.
+	yieldPause = time.Second
 	// duplicateWindow is short because the order of publishing, not the server's memory of ids, keeps repeats out.
 	duplicateWindow = time.Second
 	// maxStrays bounds the search back through messages that are not events.
@@ -46,10 +48,11 @@ const (
 
 // Outbox publishes events.
 type Outbox struct {
-	env    *work.Env
-	js     jetstream.JetStream
-	holder string
-	wake   chan struct{}
+	env      *work.Env
+	js       jetstream.JetStream
+	holder   string
+	wake     chan struct{}
+	progress progress
 
 	tried     chan struct{}
 	markTried func()
@@ -89,14 +92,16 @@ func (o *Outbox) Run(ctx context.Context) {
 	if o.env.Store.Shared() {
 		idle = sharedPoll
 	}
-	for failing := false; ctx.Err() == nil; {
-		err := o.drain(ctx)
-		if o.markTried(); err != nil && !failing && ctx.Err() == nil {
-			o.env.Logger.Warn("events wait in the store until JetStream takes them", zap.Error(err))
+	for ctx.Err() == nil {
+		err := withCure(o.drain(ctx))
+		if ctx.Err() != nil {
+			break
 		}
-		if failing = err != nil; failing {
+		o.report(err)
+		o.markTried()
+		if err != nil {
 			o.stream = nil
-			sleep(ctx, retryPause, nil)
+			o.rest(ctx)
 			continue
 		}
 		sleep(ctx, gather, nil)
@@ -108,6 +113,30 @@ func (o *Outbox) Run(ctx context.Context) {
 		_ = o.drain(last) // What is left goes out after the next start.
 	}
 	_, _ = o.env.Store.Lease(last, store.EventsLease, o.holder, 0) // It expires by itself.
+}
+
+func (o *Outbox) report(err error) {
+	publishing := !o.leaseEnds.IsZero()
+	before := o.progress.tried(publishing, err)
+	switch {
+	case err != nil && before == nil:
+		o.env.Logger.Warn("events wait in the store until JetStream takes them", zap.Error(err))
+	case err == nil && before != nil && publishing:
+		o.env.Logger.Info("JetStream has caught up with the store")
+	}
+}
+
+// rest follows a failure. A core that is cut off from NATS alone would otherwise keep the lease, and so stop every core's events.
+func (o *Outbox) rest(ctx context.Context) {
+	if o.js.Conn().IsConnected() || !o.env.Store.Shared() {
+		sleep(ctx, retryPause, nil)
+		return
+	}
+	call, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	o.leaseEnds = time.Time{}
+	_, _ = o.env.Store.Lease(call, store.EventsLease, o.holder, 0) // It expires by itself.
+	sleep(ctx, yieldPause, nil)
 }
 
 func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) {
@@ -135,10 +164,13 @@ func (o *Outbox) turn(ctx context.Context) (more bool, err error) {
 	if time.Until(o.leaseEnds) < 2*leaseTTL/3 {
 		asked := time.Now()
 		if held, err := o.env.Store.Lease(ctx, store.EventsLease, o.holder, leaseTTL); err != nil || !held {
-			o.stream = nil
+			o.stream, o.leaseEnds = nil, time.Time{}
 			return false, err
 		}
 		o.leaseEnds = asked.Add(leaseTTL)
+	}
+	if !o.js.Conn().IsConnected() {
+		return false, errors.New("not connected to NATS")
 	}
 	if o.stream == nil || time.Since(o.checked) >= idleCheck {
 		if err := o.findPlace(ctx); err != nil {
@@ -153,6 +185,9 @@ func (o *Outbox) turn(ctx context.Context) (more bool, err error) {
 		return nil
 	}); err != nil {
 		return false, err
+	}
+	if len(events) > 0 {
+		o.progress.waits(store.CommittedAt(events[0].ID))
 	}
 	return more, o.publish(ctx, events)
 }
@@ -215,7 +250,8 @@ func (o *Outbox) findPlace(ctx context.Context) (err error) {
 	if o.stream == nil {
 		o.stream, err = o.js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
 			Name: bus.EventStream, Subjects: []string{bus.EventPrefix + ">"}, Storage: jetstream.FileStorage,
-			Replicas: config.Replicas, MaxAge: config.EventsMaxAge.Std(), Duplicates: duplicateWindow, DenyDelete: true, DenyPurge: true,
+			Replicas: config.Replicas, MaxAge: config.EventsMaxAge.Std(), MaxBytes: cmp.Or(int64(config.EventsMaxBytes), -1),
+			Duplicates: duplicateWindow, DenyDelete: true, DenyPurge: true,
 		})
 		if o.after = ""; err != nil {
 			return err

@@ -31,11 +31,16 @@ func Backup(ctx context.Context, options Options, to string) error {
 
 // CheckExists says why there is no store, of a format that this version reads, where options say.
 func CheckExists(ctx context.Context, options Options) error {
+	_, err := formatOf(ctx, options)
+	return err
+}
+
+func formatOf(ctx context.Context, options Options) (int, error) {
 	s, err := openUnready(ctx, Options{URL: options.URL, Path: options.Path, ReadOnly: true})
 	if err != nil {
-		return fmt.Errorf("opening the store: %w", err)
+		return 0, fmt.Errorf("opening the store: %w", err)
 	}
-	return s.Close()
+	return s.db.format(), s.Close()
 }
 
 // Restore puts a backup, or any copy of a SQLite store, where there is no store.
@@ -112,11 +117,56 @@ func (tx *Tx) markRestored(lastWrite int64) {
 }
 
 // noticeCopy runs before any other write, while the last one still tells the time of the backup.
-func (tx *Tx) noticeCopy(identity, lastWrite int64) {
-	if tx.number(`SELECT identity FROM meta`) != identity {
+func (tx *Tx) noticeCopy(lastWrite int64) {
+	if tx.isCopy() {
 		tx.markRestored(lastWrite)
-		tx.exec(`UPDATE meta SET identity = ?`, identity)
+		tx.claim()
 	}
+}
+
+func (r *Reader) isCopy() bool {
+	original, _ := r.store.db.origin()
+	return r.number(original) == 0
+}
+
+func (tx *Tx) claim() {
+	_, statements := tx.store.db.origin()
+	for _, statement := range statements {
+		tx.exec(statement)
+	}
+}
+
+// Moved takes a copy for the store itself, so that no hold follows, given proof that it has lost nothing:
+// the last head of the original, read after its last core had stopped.
+func Moved(ctx context.Context, options Options, last Head) (err error) {
+	if format, err := formatOf(ctx, options); err != nil {
+		return err
+	} else if format == 1 {
+		return errors.New("the store has format 1, which has no chain to prove it whole: upgrade bankgate before you move it")
+	}
+	options.Exclusive = true
+	s, err := openUnready(ctx, options)
+	if err != nil {
+		return fmt.Errorf("opening the store: %w", err)
+	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	if err := s.Read(ctx, (*Reader).checkKey); err != nil {
+		return fmt.Errorf("opening the store: %w", err)
+	}
+	return s.Write(ctx, func(tx *Tx) error {
+		switch head := tx.batch.pins.Head; {
+		case head.Before(last):
+			return fmt.Errorf("the store ends at %s, before that head, so it has lost commits: copy it again, or treat it as restored", head)
+		case head != last:
+			return fmt.Errorf("the store ends at %s, not at that head: a core has written since the head was read, or since the move", head)
+		case head.Before(options.Published):
+			return fmt.Errorf("store.heads has a later head, %s, so the store has lost commits: copy it again, or treat it as restored", options.Published)
+		case !setting[time.Time](&tx.Reader, "restored").IsZero():
+			return errors.New("the store has been marked as restored, and that is not taken back")
+		}
+		tx.claim()
+		return nil
+	})
 }
 
 // noticeLoss takes a store that has lost a head for a restored one, since it is one, whoever did it.
@@ -129,7 +179,7 @@ func (tx *Tx) noticeLoss(head Head) {
 
 // awaitsRestore reports whether the store is a backup, or is known for restored, and no daemon has started on it since.
 func (r *Reader) awaitsRestore() bool {
-	return r.number(`SELECT identity FROM meta`) != r.store.identity || !setting[time.Time](r, "restored").IsZero()
+	return r.isCopy() || !setting[time.Time](r, "restored").IsZero()
 }
 
 // TakeRestore returns, once, the wall time of the last write before the store was restored.

@@ -57,6 +57,9 @@ func CompareIDs(a, b bus.ID) int { return cmp.Compare(rowOf(a), rowOf(b)) }
 // EventsFrom returns the cursor before every event committed from a wall time on.
 func EventsFrom(t time.Time) bus.ID { return makeID(kindEvent, t.UnixMicro()) }
 
+// CommittedAt returns the wall time at which an id was given out.
+func CommittedAt(id bus.ID) time.Time { return fromMicros(rowOf(id)) }
+
 func fromMicros(n int64) time.Time { return time.UnixMicro(n).In(protocol.HongKong()) }
 
 // ClientOf returns whose an item is, or "" if there is no such item or it is nobody's.

@@ -30,6 +30,9 @@ const (
 type postgres struct {
 	// Leases have their own connections, so that a renewal never waits behind a report.
 	readers, writers, leases *pgxpool.Pool
+	server                   *primary
+	following                sync.WaitGroup
+	stopFollowing            context.CancelFunc
 	statements               sync.Map
 	version                  int
 	readOnly                 bool
@@ -37,21 +40,81 @@ type postgres struct {
 	warning atomic.Pointer[pgconn.Notice]
 }
 
-func openPostgres(ctx context.Context, options Options) (_ database, err error) {
-	config, err := pgxpool.ParseConfig(options.URL)
+// visit is a server that has been found fit for a store, and not yet changed.
+type visit struct {
+	config  *pgxpool.Config
+	server  *primary
+	format  int
+	migrate bool
+}
+
+// visitPostgres writes nothing. Its server must be closed.
+func visitPostgres(ctx context.Context, options Options) (v visit, err error) {
+	if v.config, err = pgxpool.ParseConfig(options.URL); err != nil {
+		return v, errors.New("the store's URL is not a PostgreSQL address such as postgres://user:password@host/bankgate")
+	}
+	if v.server, err = findPrimary(ctx, v.config.ConnConfig, options.ReadOnly); err != nil {
+		return v, err
+	}
+	if err = v.inspect(ctx, options); err != nil {
+		v.server.close()
+	}
+	return v, err
+}
+
+func (v *visit) inspect(ctx context.Context, options Options) error {
+	ctx, cancel := context.WithTimeout(ctx, postgresTimeout)
+	defer cancel()
+	if err := checkSessions(ctx, v.server); err != nil {
+		return err
+	}
+	role, err := readRights(ctx, v.server.watch)
 	if err != nil {
-		return nil, errors.New("the store's URL is not a PostgreSQL address such as postgres://user:password@host/bankgate")
+		return err
 	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 3 * time.Second
+	if err := role.allowWork(options.ReadOnly); err != nil {
+		return err
 	}
-	db := &postgres{readOnly: options.ReadOnly}
-	if db.version, err = migratePostgres(ctx, config.ConnConfig, options); err != nil {
+	db := stdlib.OpenDB(*v.server.current)
+	v.format, v.migrate, err = checkFormat(ctx, db, `SELECT count(to_regclass('goose_db_version'))`, options)
+	if err = errors.Join(err, db.Close()); err != nil || !v.migrate {
+		return err
+	}
+	return role.allowMigration()
+}
+
+func openPostgres(ctx context.Context, options Options) (database, error) {
+	v, err := visitPostgres(ctx, options)
+	if err != nil {
 		return nil, err
 	}
+	following, stopFollowing := context.WithCancel(context.WithoutCancel(ctx))
+	db := &postgres{readOnly: options.ReadOnly, version: v.format, server: v.server, stopFollowing: stopFollowing}
+	if v.migrate {
+		err = migratePostgres(ctx, v.server.current)
+	}
+	if err == nil {
+		err = db.makePools(ctx, v.config)
+	}
+	if err != nil {
+		return nil, errors.Join(err, db.close())
+	}
+	if !options.ReadOnly {
+		db.following.Go(func() { db.server.follow(following, db.dropIdle) })
+	}
+	return db, nil
+}
+
+func (db *postgres) dropIdle() {
+	db.readers.Reset()
+	db.writers.Reset()
+	db.leases.Reset()
+}
+
+func (db *postgres) makePools(ctx context.Context, config *pgxpool.Config) (err error) {
 	for pool, size := range map[**pgxpool.Pool]int32{&db.readers: postgresReaders, &db.writers: 1, &db.leases: 2} {
 		own := config.Copy()
-		own.MaxConns, own.MinConns = size, 0
+		own.MaxConns, own.MinConns, own.BeforeConnect = size, 0, db.server.aim
 		if pool == &db.writers {
 			own.AfterConnect = prepareWriter
 			own.ConnConfig.OnNotice = func(_ *pgconn.PgConn, notice *pgconn.Notice) {
@@ -61,10 +124,10 @@ func openPostgres(ctx context.Context, options Options) (_ database, err error) 
 			}
 		}
 		if *pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), own); err != nil {
-			return nil, errors.Join(err, db.close())
+			return err
 		}
 	}
-	return db, nil
+	return nil
 }
 
 // prepareWriter insists on durable commits, and on index plans: one made
@@ -76,24 +139,20 @@ func prepareWriter(ctx context.Context, conn *pgx.Conn) error {
 	return err
 }
 
-func migratePostgres(ctx context.Context, config *pgx.ConnConfig, options Options) (format int, err error) {
+func migratePostgres(ctx context.Context, config *pgx.ConnConfig) (err error) {
 	db := stdlib.OpenDB(*config)
 	defer func() { err = errors.Join(err, db.Close()) }()
-	format, migrate, err := checkFormat(ctx, db, `SELECT count(to_regclass('goose_db_version'))`, options)
-	if err != nil || !migrate {
-		return format, err
-	}
 	// Cores that start together take turns, and all but the first find nothing
 	// to do. The lock is taken here because goose creates its own table outside its own lock.
 	conn, err := db.Conn(ctx)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	defer func() { err = errors.Join(err, conn.Close()) }()
 	if _, err := conn.ExecContext(ctx, `SELECT pg_advisory_lock($1)`, lock.DefaultLockID); err != nil {
-		return 0, err
+		return err
 	}
-	return format, migrateUp(ctx, db, goose.DialectPostgres, "postgres")
+	return migrateUp(ctx, db, goose.DialectPostgres, "postgres")
 }
 
 func (db *postgres) format() int { return db.version }
@@ -126,6 +185,9 @@ func (db *postgres) write() (session, error) {
 }
 
 func (db *postgres) begin(ctx context.Context, pool *pgxpool.Pool, timeout time.Duration, statements ...string) (*postgresSession, error) {
+	if err := db.server.answering(); err != nil {
+		return nil, err
+	}
 	s := &postgresSession{db: db, ctx: ctx, timeout: timeout}
 	ctx, cancel := s.bounded()
 	defer cancel()
@@ -139,14 +201,30 @@ func (db *postgres) begin(ctx context.Context, pool *pgxpool.Pool, timeout time.
 	return s, nil
 }
 
-// identity is the id of a table, which a dump and restore changes.
-func (db *postgres) identity(ctx context.Context) (id int64, err error) {
-	err = db.readers.QueryRow(ctx, `SELECT 'meta'::regclass::oid::bigint`).Scan(&id)
-	return id, err
+// A dump and restore may give the tables their old ids again, as it does in each new cluster, but it writes every
+// row in a new transaction. So the row of origin holds the id of the transaction that wrote it. A standby, pg_upgrade
+// and VACUUM keep all three ids, and CREATE DATABASE from a template changes the database's.
+const (
+	metaID        = `'meta'::regclass::oid::bigint`
+	databaseID    = `(SELECT oid::bigint FROM pg_database WHERE datname = current_database())`
+	transactionID = `txid_current() % 4294967296`
+)
+
+func (db *postgres) origin() (original string, claim []string) {
+	original = `SELECT count(*) FROM meta WHERE identity = ` + metaID
+	if db.version > 1 {
+		original += ` AND EXISTS (SELECT FROM origin WHERE database = ` + databaseID + ` AND written_by = xmin::text::bigint)`
+	}
+	return original, []string{
+		`UPDATE meta SET identity = ` + metaID, `DELETE FROM origin`, `INSERT INTO origin VALUES (` + databaseID + `, ` + transactionID + `)`,
+	}
 }
 
 // lease goes by the server's clock, so the hosts' clocks need not agree.
 func (db *postgres) lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error) {
+	if err := db.server.answering(); err != nil {
+		return false, err
+	}
 	tag, err := db.leases.Exec(ctx, `INSERT INTO leases VALUES ($1, $2, now() + $3::interval)
 		ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, until = excluded.until
 		WHERE leases.holder = excluded.holder OR leases.until <= now()`, name, holder, ttl)
@@ -154,6 +232,9 @@ func (db *postgres) lease(ctx context.Context, name, holder string, ttl time.Dur
 }
 
 func (db *postgres) close() error {
+	db.stopFollowing()
+	db.following.Wait()
+	defer db.server.close()
 	for _, pool := range []*pgxpool.Pool{db.readers, db.writers, db.leases} {
 		if pool != nil {
 			pool.Close()
@@ -177,7 +258,4 @@ func (db *postgres) numbered(statement string) string {
 	return text
 }
 
-func postgresBadData(err error) bool {
-	failure, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && (strings.HasPrefix(failure.Code, "22") || strings.HasPrefix(failure.Code, "23") || strings.HasPrefix(failure.Code, "54"))
-}
+func postgresBadData(err error) bool { return hasCode(err, "22", "23", "54") }

@@ -167,7 +167,10 @@ func (db *sqliteDB) compact(ctx context.Context) error {
 	return execOn(ctx, sqliteDSN(db.path, "_pragma=busy_timeout(5000)&_pragma=synchronous(FULL)"), `VACUUM; PRAGMA wal_checkpoint(TRUNCATE)`)
 }
 
-func (*sqliteDB) identity(context.Context) (int64, error) { return 0, nil }
+// A file cannot tell that it has been copied, so [Backup] marks its copies.
+func (*sqliteDB) origin() (original string, claim []string) {
+	return `SELECT count(*) FROM meta WHERE identity = 0`, []string{`UPDATE meta SET identity = 0`}
+}
 
 func (db *sqliteDB) lease(_ context.Context, name, holder string, ttl time.Duration) (bool, error) {
 	db.mu.Lock()

@@ -77,11 +77,9 @@ type Hooks struct {
 
 // Store is an open store.
 type Store struct {
-	db  database
-	key *seal.Key
-	// identity is what meta should hold.
-	identity int64
-	damaged  chan *DamageError
+	db      database
+	key     *seal.Key
+	damaged chan *DamageError
 	// sealing is true for the one store that may write while the key is being changed.
 	sealing bool
 	// closing, if set, is the last step of Close.
@@ -92,6 +90,7 @@ type Store struct {
 	// confirmed is the version of the store, its last id, that the last commit acknowledged to this process left.
 	confirmed atomic.Int64
 	readOnly  bool
+	probe     probe
 
 	mu     sync.RWMutex // Guards closed and hooks.
 	closed bool
@@ -106,8 +105,8 @@ type database interface {
 	read(ctx context.Context) (session, error)
 	// write begins the only write transaction, waiting for its turn.
 	write() (session, error)
-	// identity differs from the one in meta when the store is a restored copy.
-	identity(ctx context.Context) (int64, error)
+	// origin returns a query that gives zero in a restored copy, and the statements that make a copy the original.
+	origin() (original string, claim []string)
 	lease(ctx context.Context, name, holder string, ttl time.Duration) (bool, error)
 	// format is that of the store as it now stands.
 	format() int
@@ -141,7 +140,7 @@ const maxDamaged = 256
 func Open(ctx context.Context, options Options) (*Store, error) {
 	s, err := openUnready(ctx, options)
 	if err != nil {
-		return nil, fmt.Errorf("opening the store: %w", err)
+		return nil, fmt.Errorf("opening the store: %w", explainDenial(err))
 	}
 	opened := s
 	if s.db.format() == 1 {
@@ -150,7 +149,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 		err = s.ready(ctx, options)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("opening the store: %w", errors.Join(err, s.Close()))
+		return nil, fmt.Errorf("opening the store: %w", errors.Join(explainDenial(err), s.Close()))
 	}
 	return opened, nil
 }
@@ -170,9 +169,6 @@ func openUnready(ctx context.Context, options Options) (*Store, error) {
 	s := &Store{
 		db: db, key: options.Key, clock: options.Clock, committer: options.Committer, readOnly: options.ReadOnly,
 		queue: make(chan *operation, maxQueuedOperations), done: make(chan struct{}), damaged: make(chan *DamageError, maxDamaged),
-	}
-	if s.identity, err = db.identity(ctx); err != nil {
-		return nil, errors.Join(err, db.close())
 	}
 	if s.committer == nil {
 		s.committer = direct
@@ -209,7 +205,7 @@ func (s *Store) ready(ctx context.Context, options Options) error {
 		return err
 	}
 	return s.Write(ctx, func(tx *Tx) error {
-		tx.noticeCopy(s.identity, tx.batch.pins.id)
+		tx.noticeCopy(tx.batch.pins.id)
 		tx.noticeLoss(options.Published)
 		return nil
 	})

@@ -162,7 +162,7 @@ func (s *Store) upgrade(ctx context.Context, tell func(Progress)) error {
 		}
 	}
 	return step(func(tx *Tx) {
-		tx.noticeCopy(s.identity, tx.meta().format1ID)
+		tx.noticeCopy(tx.meta().format1ID)
 		tx.endUpgrade()
 	})
 }
@@ -206,7 +206,7 @@ func (s *Store) convertFrom(ctx context.Context, from *Reader) error {
 			}
 		}
 	}
-	if from.number(`SELECT identity FROM meta`) == from.store.identity {
+	if !from.isCopy() {
 		return nil
 	}
 	return s.Write(ctx, func(tx *Tx) error {

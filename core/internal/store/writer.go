@@ -117,7 +117,9 @@ func (w *writer) begin() (*Tx, error) {
 
 // noticeLoss goes ahead of every operation, once the store has been found put back.
 func (w *writer) noticeLoss(tx *Tx) error {
-	if tx.noticeLoss(w.lost); tx.batch.hooks.Restored != nil {
+	tx.noticeCopy(tx.batch.pins.id)
+	tx.noticeLoss(w.lost)
+	if tx.batch.hooks.Restored != nil {
 		tx.batch.hooks.Restored(tx)
 	}
 	tx.OnCommit(func() { w.lost = Head{} })
@@ -180,7 +182,7 @@ func (w *writer) finish(frame *Tx) error {
 	case w.store.Shared() && w.pins.id != w.store.confirmed.Load():
 		// PostgreSQL shows a commit whose wait for the synchronous standby was cut short. To answer
 		// from it, as a repeat does, is to acknowledge it. A commit of our own waits for all before it.
-		frame.exec(`UPDATE meta SET identity = identity`)
+		frame.exec(touch)
 	}
 	if frame.err != nil || !b.executed {
 		frame.session.rollback()
@@ -197,6 +199,7 @@ func (w *writer) finish(frame *Tx) error {
 	if err != nil {
 		return unavailable(err)
 	}
+	w.store.probe.commits.Add(1)
 	if chained {
 		w.pins.takeIn(&b.commit)
 		if b.hooks.Chained != nil {

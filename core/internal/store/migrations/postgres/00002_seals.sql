@@ -61,6 +61,13 @@ ALTER TABLE meta RENAME COLUMN last_id TO format1_id;
 ALTER TABLE meta ADD COLUMN upgrading BIGINT NOT NULL DEFAULT 1;
 ALTER TABLE meta ADD COLUMN key_id TEXT NOT NULL DEFAULT 'none';
 ALTER TABLE meta ADD COLUMN old_key_id TEXT NOT NULL DEFAULT '';
+ALTER TABLE meta ADD COLUMN touches BIGINT NOT NULL DEFAULT 0;
+-- Without a key or this, a table that is published for logical replication refuses updates.
+ALTER TABLE meta REPLICA IDENTITY FULL;
+
+-- Its one row tells the store from a restored copy of it: postgres.go says how.
+CREATE TABLE origin (database BIGINT PRIMARY KEY, written_by BIGINT NOT NULL);
+INSERT INTO origin SELECT oid::bigint, txid_current() % 4294967296 FROM pg_database WHERE datname = current_database();
 
 -- Each transaction's last row: what it wrote, and the hash of the one before. See chain.go.
 CREATE TABLE commits (

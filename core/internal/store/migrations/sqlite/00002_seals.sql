@@ -64,6 +64,7 @@ ALTER TABLE meta RENAME COLUMN last_id TO format1_id;
 ALTER TABLE meta ADD COLUMN upgrading INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE meta ADD COLUMN key_id TEXT NOT NULL DEFAULT 'none';
 ALTER TABLE meta ADD COLUMN old_key_id TEXT NOT NULL DEFAULT '';
+ALTER TABLE meta ADD COLUMN touches INTEGER NOT NULL DEFAULT 0;
 
 -- Each transaction's last row: what it wrote, and the hash of the one before. See chain.go.
 CREATE TABLE commits (
