@@ -15,7 +15,7 @@ type Size int64
 // sizeUnits are the first letters of the units, each 1024 times the one before.
 const sizeUnits = "kmgt"
 
-var sizeForm = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+|\d{1,15})(?:\.(\d{1,3}))?[\pZ\s]*(?:([kmgt])i?b|b|bytes)?$`)
+var sizeForm = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+|\d{1,15})(?:\.(\d{1,3}))?[\pZ\s]*(?:([kmgt])(?:i?b)?|b|bytes)?$`)
 
 // String returns s in the largest unit that holds it exactly.
 func (s Size) String() string {
