@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,8 +16,11 @@ import (
 	"github.com/bankgate/bankgate/protocol/keys"
 )
 
-// fullPayload is the largest message that a service may send.
-const fullPayload = 1 << 20
+const (
+	// fullPayload is the largest message that a service may send.
+	fullPayload = 1 << 20
+	printAgain  = "give the servers what nats-config prints now, and restart them one at a time"
+)
 
 // ProbeNATS logs in as some parts, or with none given as all, and looks at what core's account allows. It changes
 // nothing. It returns what it found, and warnings; the error joins every problem, each starting with its config key.
@@ -46,7 +50,7 @@ func ProbeNATS(ctx context.Context, cfg *conf.Config, only []Part) (found string
 		found = fmt.Sprintf("%s, version %s, accepts the logins of %s", nc.ConnectedUrlRedacted(), nc.ConnectedServerVersion(), strings.Join(accepted, ", "))
 		if part == server.Core && len(cfg.NATS.URLs) > 0 {
 			warnings, err = probeAccount(ctx, nc, cfg.NATS)
-			problems = append(problems, err)
+			problems = append(problems, cmp.Or(err, probeImports(ctx, cfg)))
 		}
 		nc.Close()
 	}
@@ -68,7 +72,7 @@ func loginCure(cfg *conf.Config) string {
 	if len(cfg.NATS.URLs) == 0 {
 		return "it is another program's, or the daemon was started with another config"
 	}
-	return "give the servers what nats-config prints now, and reload them"
+	return printAgain
 }
 
 // probeAccount checks core's permissions, and that JetStream has room for the events.
@@ -85,7 +89,7 @@ func probeAccount(ctx context.Context, nc *nats.Conn, cfg conf.NATS) (warnings [
 		return warnings, fmt.Errorf("nats.urls: %w", err)
 	}
 	if errors.Is(nc.LastError(), nats.ErrPermissionViolation) {
-		return warnings, errors.New("nats.logins.core: lacks permissions that this version needs; give the servers what nats-config prints now, and reload them")
+		warnings = append(warnings, "nats.urls: the servers have the accounts of an earlier release, in which services are not kept apart; "+printAgain)
 	}
 	js, err := jetstream.New(nc)
 	if err != nil {
@@ -100,6 +104,36 @@ func probeAccount(ctx context.Context, nc *nats.Conn, cfg conf.NATS) (warnings [
 		limits, copies = tier.Limits, 1 // A tier's quota counts a stream once.
 	}
 	return append(warnings, quotaWarning(limits, cfg)...), checkRoom(limits, int64(cfg.EventsMaxBytes), copies)
+}
+
+// probeImports asks JetStream something through the imports of each service that may, and whose secret is on this host.
+// A server that is only reloaded lets the users of a new account in, and leaves that account's imports dead.
+func probeImports(ctx context.Context, cfg *conf.Config) error {
+	ask := func(key string, nc *nats.Conn, err error) error {
+		if isAboutLogin(err) {
+			return fmt.Errorf("%s: the server at nats.urls refuses it; %s", key, loginCure(cfg))
+		}
+		if err != nil {
+			return nil //nolint:nilerr // A core's host need not have the services' secrets.
+		}
+		defer nc.Close()
+		if _, err := nc.RequestWithContext(ctx, "$JS.API.STREAM.NAMES", nil); err != nil {
+			return fmt.Errorf("%s: its account does not reach core's; %s", key, loginCure(cfg))
+		}
+		return nil
+	}
+	var problems []error
+	if cfg.NATS.HasSharedLogin() {
+		nc, err := Connect(cfg)
+		problems = append(problems, ask("nats.logins.service", nc, err))
+	}
+	for _, name := range serviceNames(cfg) {
+		if cfg.Services[name].ReadsEvents() {
+			nc, err := ConnectAs(cfg, name)
+			problems = append(problems, ask("services."+name, nc, err))
+		}
+	}
+	return errors.Join(problems...)
 }
 
 func quotaWarning(limits jetstream.AccountLimits, cfg conf.NATS) []string {

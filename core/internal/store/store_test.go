@@ -337,6 +337,9 @@ func TestBothSchemasHaveTheSameTablesAndAllAreCopied(t *testing.T) {
 			}
 		}
 		known := []string{"meta"}
+		if dialect == "postgres" {
+			known = append(known, "origin") // It is what tells a copy from the store.
+		}
 		for _, table := range copied() {
 			known = append(known, table[0])
 		}
