@@ -117,7 +117,11 @@ func probeImports(ctx context.Context, cfg *conf.Config) error {
 			return nil //nolint:nilerr // A core's host need not have the services' secrets.
 		}
 		defer nc.Close()
-		if _, err := nc.RequestWithContext(ctx, "$JS.API.STREAM.NAMES", nil); err != nil {
+		js, err := jetstream.New(nc)
+		if err == nil {
+			_, err = js.AccountInfo(ctx)
+		}
+		if err != nil {
 			return fmt.Errorf("%s: its account does not reach core's; %s", key, loginCure(cfg))
 		}
 		return nil
