@@ -75,7 +75,7 @@ type Core struct {
 
 // Open opens the store, migrating it if need be, and readies core to run. It must be closed.
 func Open(ctx context.Context, options Options) (*Core, error) {
-	log := cmp.Or(options.Log, zap.NewNop())
+	log := calm.Wrap(cmp.Or(options.Log, zap.NewNop()))
 	s, err := awaitStore(ctx, options, log)
 	if err != nil {
 		return nil, err
@@ -95,7 +95,6 @@ func awaitStore(ctx context.Context, options Options, log *zap.Logger) (*store.S
 	if options.Metrics != nil && options.Metrics.Register(monitor.NoStore{}) == nil {
 		defer options.Metrics.Unregister(monitor.NoStore{})
 	}
-	log = calm.Wrap(log)
 	for {
 		s, err := openStore(ctx, options.Config, store.Options{Exclusive: true, Clock: options.Clock, Progress: logProgress(log)})
 		if options.Waiting == nil || !store.IsAway(err) {

@@ -23,7 +23,7 @@ const (
 var ownPort = regexp.MustCompile(`:\d+->`)
 
 // Wrap returns a log that writes the same warning or error only once a minute, and then says how often it has come up.
-// A line of a lower level is taken for news that the trouble is over, so the next warning is written.
+// A line at the level info is taken for news that the trouble is over, so the next warning is written.
 func Wrap(log *zap.Logger) *zap.Logger {
 	return log.WithOptions(zap.WrapCore(func(inner zapcore.Core) zapcore.Core {
 		return core{Core: inner, memory: &memory{lines: map[string]*line{}}}
@@ -55,9 +55,11 @@ func (c core) Check(entry zapcore.Entry, checked *zapcore.CheckedEntry) *zapcore
 }
 
 func (c core) Write(entry zapcore.Entry, fields []zapcore.Field) error {
-	if entry.Level < zapcore.WarnLevel {
+	if entry.Level == zapcore.InfoLevel {
 		c.memory.forget()
-		return c.Core.Write(entry, fields)
+	}
+	if entry.Level < zapcore.WarnLevel {
+		return c.pass(entry, fields)
 	}
 	values := zapcore.NewMapObjectEncoder()
 	for _, field := range fields {
@@ -71,7 +73,15 @@ func (c core) Write(entry zapcore.Entry, fields []zapcore.Field) error {
 	if repeats > 0 {
 		fields = append(fields[:len(fields):len(fields)], zap.Int("repeats", repeats))
 	}
-	return c.Core.Write(entry, fields)
+	return c.pass(entry, fields)
+}
+
+// pass lets the wrapped log choose where a line goes, as it would have.
+func (c core) pass(entry zapcore.Entry, fields []zapcore.Field) error {
+	if checked := c.Core.Check(entry, nil); checked != nil {
+		checked.Write(fields...)
+	}
+	return nil
 }
 
 func (m *memory) forget() {
