@@ -40,8 +40,9 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 		exchange wire.Exchange
 		asked    time.Time
 	)
+	wireLog := c.wireLog.For(ctx)
 	response, err := post(ctx, web.Request{Path: string(how.path), Deadline: how.deadline, Build: func() (http.Header, []byte, error) {
-		c.wireLog.Write("sent", string(how.path), plaintext)
+		wireLog.Write("sent", string(how.path), plaintext)
 		codec, asked = c.keys.Load().codec, time.Now()
 		message, try, err := codec.SealRequest(how.path, plaintext, asked)
 		exchange = try
@@ -62,7 +63,7 @@ func send[Reply, Request any](ctx context.Context, c *connector, how call, reque
 		return reply, fmt.Errorf("opening the bank's reply: %w", err)
 	}
 	c.clock.Observe(asked, message.SignedAt(), time.Millisecond)
-	c.wireLog.Write("received", string(how.path), answer)
+	wireLog.Write("received", string(how.path), answer)
 	return wire.Unmarshal[Reply](answer)
 }
 

@@ -80,7 +80,7 @@ func (c *Client) ThroughImports() *Client {
 type traceKey struct{}
 
 // WithTraceparent returns a context whose calls carry a W3C traceparent. It
-// reaches the logs and events of the transfers that they make.
+// reaches the events that they cause, and the log lines about their calls to banks.
 func WithTraceparent(ctx context.Context, traceparent string) context.Context {
 	return context.WithValue(ctx, traceKey{}, traceparent)
 }

@@ -31,6 +31,8 @@ type Event struct {
 	UID UID `json:"uid"`
 	// Data is the item after the change, with no whole account number.
 	Data RawJSON `json:"data"`
+	// Traceparent is the W3C trace context of the request that caused the change or, failing that, of the one that made the item.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // Transfer returns the item of a deposits or withdrawals event.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/bankgate/bankgate/cmb/wire"
+	"github.com/bankgate/bankgate/internal/trace"
 	"github.com/bankgate/bankgate/protocol/socket"
 )
 
@@ -15,7 +16,25 @@ import (
 type session struct {
 	codec *wire.Codec
 	// bankKey signed the bank's latest reply, and requests are encrypted for it. It is nil in plain mode.
-	bankKey atomic.Pointer[ecdsa.PublicKey]
+	bankKey    atomic.Pointer[ecdsa.PublicKey]
+	unanswered trace.Unanswered
+}
+
+// codecFor returns the session's codec, with a traceparent on its lines of the wire log.
+func (s *session) codecFor(traceparent string) *wire.Codec {
+	if traceparent == "" || s.codec.Log == nil {
+		return s.codec
+	}
+	traced := *s.codec
+	traced.Log = trace.Log(traced.Log, traceparent)
+	return &traced
+}
+
+// answered returns the traceparent of the request that a frame answers, and forgets it.
+func (s *session) answered(frame []byte) string {
+	framing := wire.Framing()
+	header, _ := framing.Parse(frame[:framing.HeaderBytes]) // The link has cut the frame by this header.
+	return s.unanswered.Take(header.ID)
 }
 
 type (
@@ -24,13 +43,17 @@ type (
 )
 
 // exchange returns the two halves of one round trip.
-func (c *connector) exchange(command wire.Command, request, reply wire.Body) (encoder, decoder) {
-	asked := time.Now()
+func (c *connector) exchange(ctx context.Context, command wire.Command, request, reply wire.Body) (encoder, decoder) {
+	asked, traceparent := time.Now(), trace.Of(ctx)
 	encode := func(dst []byte, serial uint64, s *session) ([]byte, error) {
-		return s.codec.Append(dst, wire.Envelope{Command: command, Serial: serial, Peer: s.bankKey.Load()}, request)
+		s.unanswered.Put(serial, traceparent)
+		return s.codecFor(traceparent).Append(dst, wire.Envelope{Command: command, Serial: serial, Peer: s.bankKey.Load()}, request)
 	}
 	decode := func(frame []byte, s *session) error {
-		message, err := s.codec.Open(frame)
+		if traceparent != "" {
+			s.answered(frame)
+		}
+		message, err := s.codecFor(traceparent).Open(frame)
 		if err != nil {
 			return err
 		}
@@ -53,7 +76,7 @@ func (c *connector) exchange(command wire.Command, request, reply wire.Body) (en
 
 // call makes one round trip on the exit link. The deadline may be zero.
 func (c *connector) call(ctx context.Context, deadline time.Time, command wire.Command, request, reply wire.Body) error {
-	encode, decode := c.exchange(command, request, reply)
+	encode, decode := c.exchange(ctx, command, request, reply)
 	return c.exit.Call(ctx, deadline, encode, decode)
 }
 
@@ -74,7 +97,7 @@ func (c *connector) heartbeat(ctx context.Context, conn *socket.Conn, s *session
 
 // greet makes a call that has no body, on one connection.
 func (c *connector) greet(ctx context.Context, conn *socket.Conn, s *session, command wire.Command, reply wire.Body) error {
-	encode, decode := c.exchange(command, &wire.Empty{}, reply)
+	encode, decode := c.exchange(ctx, command, &wire.Empty{}, reply)
 	return conn.Call(ctx, time.Time{},
 		func(dst []byte, serial uint64) ([]byte, error) { return encode(dst, serial, s) },
 		func(frame []byte) error { return decode(frame, s) })

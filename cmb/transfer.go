@@ -9,6 +9,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/cmb/wire"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result {
@@ -21,8 +22,10 @@ func (c *connector) Transfer(ctx context.Context, order link.Order) link.Result 
 // answer to a query is dropped: its "no such order" may no longer be true.
 func (c *connector) lateReply(ctx context.Context, frame []byte, s *session) {
 	var reply wire.Result
-	if _, err := s.codec.OpenReply(frame, wire.Transfer, &reply); err != nil {
-		c.log.Debug("a late reply was dropped", zap.Error(err))
+	traceparent := s.answered(frame)
+	log := trace.Log(c.log, traceparent)
+	if _, err := s.codecFor(traceparent).OpenReply(frame, wire.Transfer, &reply); err != nil {
+		log.Debug("a late reply was dropped", zap.Error(err))
 		return
 	}
 	result := relay.Complete(c.stated(&reply))
@@ -30,6 +33,6 @@ func (c *connector) lateReply(ctx context.Context, frame []byte, s *session) {
 		return
 	}
 	if _, err := c.notify(ctx, link.Notice{Result: &result}); err != nil {
-		c.log.Warn("core did not take a late reply, so a query will settle the order", zap.String("ref", string(result.Ref)), zap.Error(err))
+		log.Warn("core did not take a late reply, so a query will settle the order", zap.String("ref", string(result.Ref)), zap.Error(err))
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 func (c *connector) Query(ctx context.Context, query link.Query) link.Result {
 	var reply wire.Result
-	encode, decode := c.exchange(wire.Query, &wire.Reference{Ref: query.Ref}, &reply)
+	encode, decode := c.exchange(ctx, wire.Query, &wire.Reference{Ref: query.Ref}, &reply)
 	err := c.link.Ask(ctx, encode, decode)
 	if err == nil && reply.Ref == query.Ref && reply.Code == wire.NoSuchOrder {
 		return link.Result{Ref: query.Ref, Outcome: bus.Unknown, NoSuchOrder: true}

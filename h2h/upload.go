@@ -17,6 +17,7 @@ import (
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/bus/link/relay"
 	"github.com/bankgate/bankgate/internal/sftplink"
+	"github.com/bankgate/bankgate/internal/trace"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -40,7 +41,7 @@ func (c *connector) Upload(ctx context.Context, file link.PaymentFile) link.Resu
 		if !time.Now().Before(file.Deadline) {
 			return fmt.Errorf("%w: its deadline has passed", protocol.ErrNotSent)
 		}
-		c.wireLog.Info("sent", zap.String("file", final), zap.Int("bytes", len(sealed)))
+		trace.Log(c.wireLog, file.Traceparent).Info("sent", zap.String("file", final), zap.Int("bytes", len(sealed)))
 		if err := s.Put(final+c.cfg.TemporarySuffix, sealed); err != nil || c.cfg.TemporarySuffix == "" {
 			return err
 		}

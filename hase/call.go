@@ -11,6 +11,7 @@ import (
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/hase/wire"
 	"github.com/bankgate/bankgate/protocol"
+	"github.com/bankgate/bankgate/protocol/jsonfields"
 	"github.com/bankgate/bankgate/protocol/turns"
 	"github.com/bankgate/bankgate/protocol/web"
 )
@@ -29,19 +30,20 @@ type manner struct {
 // call signs a request, waits its turn, and returns the bank's authentic answer to that very request.
 func (c *connector) call(ctx context.Context, operation wire.Operation, request wire.Request, how manner) (wire.Reply, error) {
 	request.Header = wire.Header{Operation: operation, MerchantID: c.cfg.MerchantID, MessageID: rand.Text()}
+	wireLog := c.wireLog.For(ctx)
 	x := newExchange(web.Request{Path: operation.Path(), Deadline: how.writeBy, Build: func() (http.Header, []byte, error) {
 		request.SentAt = time.Now().In(protocol.HongKong()).Truncate(time.Millisecond)
 		envelope, err := wire.Seal(c.keys.Load().Keys, request)
 		if err != nil {
 			return nil, nil, err
 		}
-		c.wireLog.Write("sent", operation.Path(), envelope.Message)
+		wireLog.Write("sent", operation.Path(), envelope.Message)
 		return http.Header{"Content-Type": {"application/json"}}, envelope.Bytes(), nil
 	}}, how.repeatable)
 	header := request.Header
 	if how.late != nil {
 		x.late = func(ctx context.Context, answer web.Reply) {
-			if reply, err := c.open(header, answer); err == nil {
+			if reply, err := c.open(wireLog, header, answer); err == nil {
 				how.late(ctx, reply)
 			}
 		}
@@ -50,12 +52,12 @@ func (c *connector) call(ctx context.Context, operation wire.Operation, request 
 	if err != nil {
 		return wire.Reply{}, err
 	}
-	return c.open(header, answer)
+	return c.open(wireLog, header, answer)
 }
 
-func (c *connector) open(asked wire.Header, answer web.Reply) (wire.Reply, error) {
+func (c *connector) open(wireLog jsonfields.Log, asked wire.Header, answer web.Reply) (wire.Reply, error) {
 	envelope, err := wire.ParseEnvelope(answer.Body)
-	c.wireLog.Write("received", asked.Operation.Path(), envelope.Message)
+	wireLog.Write("received", asked.Operation.Path(), envelope.Message)
 	switch {
 	case answer.Status == http.StatusUnauthorized:
 		return wire.Reply{}, errors.New("the bank answered HTTP 401: check hase.merchant_id, hase.key, the SM2 settings and this host's clock")

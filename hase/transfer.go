@@ -10,6 +10,7 @@ import (
 	"github.com/bankgate/bankgate/bus/edda"
 	"github.com/bankgate/bankgate/bus/link"
 	"github.com/bankgate/bankgate/hase/wire"
+	"github.com/bankgate/bankgate/internal/trace"
 	"github.com/bankgate/bankgate/protocol"
 	"github.com/bankgate/bankgate/protocol/turns"
 )
@@ -62,6 +63,7 @@ func (c *connector) passOn(ctx context.Context, order link.Order, result link.Re
 		return
 	}
 	if _, err := c.gateway.Notify(ctx, link.Notice{Result: &result}); err != nil {
-		c.log.Warn("cannot pass on a late reply: a query will find it", zap.String("ref", string(order.Ref)), zap.Error(err))
+		log := trace.Log(c.log, order.Traceparent)
+		log.Warn("cannot pass on a late reply: a query will find it", zap.String("ref", string(order.Ref)), zap.Error(err))
 	}
 }

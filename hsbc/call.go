@@ -47,10 +47,11 @@ func (c *connector) call(ctx context.Context, path wire.Path, request wire.Reque
 		send = c.sender.Query
 	}
 	var ring *keyring
+	wireLog := c.wireLog.For(ctx)
 	answer, err := send(ctx, web.Request{
 		Path: string(path), Deadline: writeBy, Priority: web.Priority(manners[path].class),
 		Build: func() (http.Header, []byte, error) {
-			c.wireLog.Write("sent", string(path), message)
+			wireLog.Write("sent", string(path), message)
 			ring = c.keys.Load()
 			body, err := ring.envelope.SealRequest(message)
 			return ring.header, body, err
@@ -60,11 +61,11 @@ func (c *connector) call(ctx context.Context, path wire.Path, request wire.Reque
 		return wire.Reply{}, err
 	}
 	if plain := c.readPlainError(answer, request); plain != nil {
-		c.wireLog.Write("received", string(path), answer.Body)
+		wireLog.Write("received", string(path), answer.Body)
 		return wire.Reply{}, plain
 	}
 	opened, err := ring.envelope.OpenReply(answer.Body)
-	if c.wireLog.Write("received", string(path), opened); err != nil {
+	if wireLog.Write("received", string(path), opened); err != nil {
 		return wire.Reply{}, fmt.Errorf("opening the bank's reply: %w", err)
 	}
 	reply, err := wire.ReadReply(opened)

@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/bus"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 // dispatch makes one call of core's on the connector.
@@ -18,14 +20,15 @@ func (h *Host) dispatch(ctx context.Context, connector Connector, op string, msg
 	switch {
 	case op == opTransfer:
 		work(ctx, msg, func(ctx context.Context, order Order) (Result, error) {
-			if !time.Now().Before(order.Deadline) {
-				return Result{Ref: order.Ref, Outcome: bus.NotSent, Detail: "the order reached the connector after its deadline"}, nil
-			}
-			return h.trouble.note(vetTransfer(order, connector.Transfer(ctx, order))), nil
+			result := h.transfer(trace.With(ctx, order.Traceparent), connector, order)
+			h.logTraced(order.Traceparent, op, order.Ref, result.Outcome, result.Code, result.Detail)
+			return result, nil
 		})
 	case op == opQuery:
 		work(ctx, msg, func(ctx context.Context, query Query) (Result, error) {
+			ctx = trace.With(ctx, query.Traceparent)
 			result := h.trouble.note(vetRef(query.Ref, connector.Query(ctx, query)))
+			h.logTraced(query.Traceparent, op, query.Ref, result.Outcome, result.Code, result.Detail)
 			if ahead := connector.State().ClockAheadMillis; ahead != nil {
 				result.ClockBehindMillis = max(0, -*ahead)
 			}
@@ -36,20 +39,44 @@ func (h *Host) dispatch(ctx context.Context, connector Connector, op string, msg
 	case op == opState:
 		work(ctx, msg, func(context.Context, struct{}) (State, error) { return h.trouble.explain(connector.State()), nil })
 	case op == opCancelMandate:
-		work(ctx, msg, infallible(connector.CancelMandate))
+		work(ctx, msg, h.aboutMandate(op, connector.CancelMandate))
 	case op == opDecline && declines:
 		work(ctx, msg, infallible(decliner.Decline))
 	case op == opCreateMandate && mandates:
-		work(ctx, msg, infallible(mandater.CreateMandate))
+		work(ctx, msg, h.aboutMandate(op, mandater.CreateMandate))
 	case op == opQueryMandate && mandates:
-		work(ctx, msg, infallible(mandater.QueryMandate))
+		work(ctx, msg, h.aboutMandate(op, mandater.QueryMandate))
 	case op == opConfirmOTP && confirms:
-		work(ctx, msg, infallible(confirmer.ConfirmOTP))
+		work(ctx, msg, h.aboutMandate(op, confirmer.ConfirmOTP))
 	case op == opResendOTP && confirms:
-		work(ctx, msg, infallible(confirmer.ResendOTP))
+		work(ctx, msg, h.aboutMandate(op, confirmer.ResendOTP))
 	default:
 		refuse(msg, fmt.Sprintf("%s has no %s call", h.options.Channel, op))
 	}
+}
+
+func (h *Host) transfer(ctx context.Context, connector Connector, order Order) Result {
+	if !time.Now().Before(order.Deadline) {
+		return Result{Ref: order.Ref, Outcome: bus.NotSent, Detail: "the order reached the connector after its deadline"}
+	}
+	return h.trouble.note(vetTransfer(order, connector.Transfer(ctx, order)))
+}
+
+func (h *Host) aboutMandate(op string, call func(context.Context, Mandate) MandateResult) func(context.Context, Mandate) (MandateResult, error) {
+	return func(ctx context.Context, mandate Mandate) (MandateResult, error) {
+		result := call(trace.With(ctx, mandate.Traceparent), mandate)
+		h.logTraced(mandate.Traceparent, op, mandate.Ref, result.Outcome, result.Code, result.Detail)
+		return result, nil
+	}
+}
+
+// logTraced says how a call ended, if it is traced. Others are only counted, by core.
+func (h *Host) logTraced(traceparent, op string, ref Ref, outcome bus.Outcome, code, detail string) {
+	if traceparent == "" {
+		return
+	}
+	trace.Log(h.options.Log, traceparent).Info("a call to the bank has ended", zap.String("call", op), zap.String("ref", string(ref)),
+		zap.String("outcome", string(outcome)), zap.String("code", code), zap.String("detail", detail))
 }
 
 func infallible[In, Out any](call func(context.Context, In) Out) func(context.Context, In) (Out, error) {

@@ -38,6 +38,8 @@ type PaymentFile struct {
 	Name     string    `json:"name"`
 	Content  []byte    `json:"content"`
 	Deadline time.Time `json:"deadline"`
+	// Traceparent is for the logs, and never goes to the bank.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // BankFile is one version of a file on a bank's server.
@@ -88,7 +90,11 @@ func (h *Host) RunFiler(ctx context.Context, filer Filer) error {
 	return h.run(ctx, filer, func(ctx context.Context, op string, msg *nats.Msg) {
 		switch op {
 		case opUpload:
-			work(ctx, msg, infallible(filer.Upload))
+			work(ctx, msg, func(ctx context.Context, file PaymentFile) (Result, error) {
+				result := filer.Upload(ctx, file)
+				h.logTraced(file.Traceparent, op, Ref(file.Name), result.Outcome, result.Code, result.Detail)
+				return result, nil
+			})
 		case opWaiting:
 			work(ctx, msg, func(ctx context.Context, _ struct{}) ([]string, error) { return filer.Waiting(ctx) })
 		case opPull:

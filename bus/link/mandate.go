@@ -31,6 +31,9 @@ type Mandate struct {
 	// OTPID is the bank's id of the code that it last sent.
 	OTPID string `json:"otp_id,omitzero"`
 	OTP   string `json:"otp,omitzero"`
+
+	// Traceparent is for the logs, and never goes to the bank.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // MandateState is where a mandate stands at the bank.

@@ -30,11 +30,15 @@ type Order struct {
 	// Deadline is the wall time after which neither we nor the bank may act on
 	// the order. A wire that is less exact rounds it down.
 	Deadline time.Time `json:"deadline"`
+	// Traceparent is for the logs, and never goes to the bank.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // Query asks about an order.
 type Query struct {
 	Ref Ref `json:"ref"`
+	// Traceparent is for the logs, and never goes to the bank.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // Decline refuses a withdrawal that a customer started at the bank.

@@ -7,6 +7,7 @@ package jsonfields
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"reflect"
@@ -17,6 +18,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/bankgate/bankgate/internal/lenient"
+	"github.com/bankgate/bankgate/internal/trace"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -88,6 +90,14 @@ func (l *Log) add(t reflect.Type) {
 func jsonName(field reflect.StructField) string {
 	name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 	return cmp.Or(name, field.Name)
+}
+
+// For returns the log for one call to the bank, whose lines carry the traceparent of the request that caused it.
+func (l Log) For(ctx context.Context) Log {
+	if l.Logger != nil {
+		l.Logger = trace.Log(l.Logger, trace.Of(ctx))
+	}
+	return l
 }
 
 // Write logs a message that was "sent" to a path or "received" from it. Of what is not JSON it logs the size.

@@ -117,12 +117,13 @@ func (d *document) addEvents(envelope *shape, kind eventKind) {
 		types.Enum = append(types.Enum, kind.Noun+"."+status)
 	}
 	payload := &schema{AllOf: []*schema{use(envelope), {Type: "object", Properties: map[string]*schema{"type": types, "data": use(kind.Item)}}}}
+	headers := &schema{Type: "object", Properties: map[string]*schema{"traceparent": {Type: "string", Description: "As the event's field."}}}
 	id := "event-" + kind.Noun
 	d.Operations[id] = operation{
 		Action: "send", Summary: "Say that one of the " + kind.Noun + " changed, in the stream " + bus.EventStream + ".",
 		route: d.add(id, channel{
 			Address:    new(bus.EventPrefix + kind.Noun + ".{status}"),
-			Parameters: map[string]parameter{"status": {kind.Statuses}}, Messages: map[string]message{"event": {Payload: payload}},
+			Parameters: map[string]parameter{"status": {kind.Statuses}}, Messages: map[string]message{"event": {headers, payload}},
 		}),
 	}
 }

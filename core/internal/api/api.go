@@ -23,6 +23,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/submissions"
 	"github.com/bankgate/bankgate/core/internal/withdrawals"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 const (
@@ -180,6 +181,7 @@ func (c *caller) actor() string {
 
 // answer runs an admitted request, and frees its slots.
 func (a *API) answer(ctx context.Context, e *endpoint, c *caller, body []byte) (any, *bus.Error) {
+	ctx = trace.With(ctx, c.traceparent)
 	reply, err := a.run(ctx, e, c, body)
 	if err == nil {
 		err = a.recordLook(ctx, e, c, body, reply)

@@ -1,6 +1,7 @@
 package mandates
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/dispatch"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 const (
@@ -74,7 +76,10 @@ func claim(tx work.Tx, lane *dispatch.Lane, channel *work.Channel, m *store.Mand
 	m.Calling, m.AskAgain, m.Due.At = true, false, tx.Now.Add(channel.Patience()+time.Second)
 	tx.SaveMandate(m)
 	request, env, made := describe(v, channel, m), tx.Env, madeCall{what: what, at: now, lodged: m.Lodged, otpID: m.OTPID}
+	cancelledUnder := m.CancelTraceparent
 	lane.Start(tx.Tx, func(ctx context.Context) {
+		// The request to cancel has caused this call, and whatever follows from its answer.
+		ctx = trace.With(ctx, cancelledUnder)
 		result := callBank(ctx, env, channel, string(what), ask, request)
 		lane.Reached(result.Outcome != bus.NotSent)
 		env.Record(ctx, "a bank's answer about a mandate", func(tx work.Tx) {
@@ -90,6 +95,7 @@ func callBank(ctx context.Context, env *work.Env, channel *work.Channel, name st
 ) link.MandateResult {
 	ctx, cancel := context.WithTimeout(ctx, channel.Patience())
 	defer cancel()
+	request.Traceparent = cmp.Or(trace.Of(ctx), request.Traceparent)
 	started := env.Clock.Wall()
 	result := ask(ctx, request)
 	env.Observe(channel.Channel, name, started, result.Outcome)
@@ -100,7 +106,7 @@ func describe(v work.View, channel *work.Channel, m *store.Mandate) link.Mandate
 	request := link.Mandate{
 		Ref: m.Ref, BankID: m.BankMandateID, UID: m.UID, Name: m.Name, Markets: m.Markets, OTPID: m.OTPID,
 		IDType: m.Applicant.IDType, IDNumber: m.Applicant.IDNumber, Phone: m.Applicant.Phone,
-		Limit: m.LimitAmount, Periodicity: m.LimitPeriodicity, Expiry: m.ExpiryDate,
+		Limit: m.LimitAmount, Periodicity: m.LimitPeriodicity, Expiry: m.ExpiryDate, Traceparent: m.Traceparent,
 	}
 	if card := v.Card(m.CardID); card != nil {
 		request.ClearingCode = card.ClearingCode

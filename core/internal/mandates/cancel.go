@@ -50,6 +50,7 @@ func Cancel(tx work.Tx, m *store.Mandate, note string) {
 	default:
 		m.Notef(tx.Actor, "%s", work.WithNote("Cancellation asked for", note))
 		m.Cancelling, m.Polls, m.SlowSince = true, 0, time.Time{}
+		m.CancelTraceparent = tx.Traceparent
 		callSoon(tx, m)
 		save(tx, m, m.Status)
 	}

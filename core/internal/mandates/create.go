@@ -36,7 +36,7 @@ func Create(tx work.Tx, create *bus.CreateMandate, origin work.Origin) (*store.M
 	}
 	m := &store.Mandate{
 		Mandate:      bus.Mandate{UID: card.UID, CardID: card.ID, Channel: channel.Channel, CreatedAt: tx.Now},
-		MandateState: store.MandateState{Kind: channel.Mandate, Ref: store.MandateRef(origin.Digest, channel.MaxRef)},
+		MandateState: store.MandateState{Kind: channel.Mandate, Ref: store.MandateRef(origin.Digest, channel.MaxRef), Traceparent: origin.Traceparent},
 	}
 	if m.Kind == link.KindMandate {
 		m.Markets = bus.Market("").Values()

@@ -24,17 +24,18 @@ func (r *Runner) claimAsk(tx work.Tx, lane *dispatch.Lane, t *store.Transfer) {
 		return
 	}
 	t.Due.At = tx.Now.Add(channel.Patience() + recordMargin)
-	id, order := t.ID, *o
+	id, order, traceparent := t.ID, *o, t.Traceparent
 	lane.Start(tx.Tx, func(ctx context.Context) {
-		a := r.ask(ctx, channel, order)
+		a := r.ask(ctx, channel, order, traceparent)
 		lane.Reached(a.Outcome != bus.NotSent)
 		r.record(ctx, id, a)
 	})
 }
 
 // ask asks a bank what became of an order.
-func (r *Runner) ask(ctx context.Context, channel *work.Channel, o store.Order) answer {
-	a := r.call(ctx, channel, "query", func(ctx context.Context) link.Result { return channel.Remote.Query(ctx, link.Query{Ref: o.Ref}) })
+func (r *Runner) ask(ctx context.Context, channel *work.Channel, o store.Order, traceparent string) answer {
+	question := link.Query{Ref: o.Ref, Traceparent: traceparent}
+	a := r.call(ctx, channel, "query", func(ctx context.Context) link.Result { return channel.Remote.Query(ctx, question) })
 	a.Ref, a.origin, a.attempt = o.Ref, query, o.Attempts
 	return a
 }

@@ -25,7 +25,7 @@ func File(tx work.Tx, pass *gate.Pass, s *store.Submission) {
 }
 
 // BeginUpload records that an order's file is about to leave.
-func BeginUpload(tx work.Tx, pass *gate.Pass, deadline time.Time) {
+func (r *Runner) BeginUpload(tx work.Tx, pass *gate.Pass, deadline time.Time) {
 	t := pass.Transfer()
 	o := &t.Order
 	phases.Move(tx, &o.Phase, store.Sending)
@@ -37,6 +37,7 @@ func BeginUpload(tx work.Tx, pass *gate.Pass, deadline time.Time) {
 		t.Notef(store.System, "Attempt %d: order %s to %s, in submission %s", o.Attempts, o.Ref, o.Link, o.SubmissionID)
 	}
 	t.Await(bus.WaitingBank, store.Due{})
+	r.log(tx, t, true, "sending an order in a file")
 }
 
 // Uploaded takes the end of an upload, for an order that is still waiting for it.

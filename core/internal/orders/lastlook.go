@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/bankgate/bankgate/bus"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 // AskOnceMore asks about each order of a transfer that was ever in doubt and is
@@ -58,7 +60,7 @@ func (r *Runner) askAbout(ctx context.Context, id bus.ID, choose func(*store.Tra
 		return err
 	}
 	for _, o := range choose(view.t) {
-		silence, err := r.askAgain(ctx, id, o)
+		silence, err := r.askAgain(ctx, view.t, o)
 		if err != nil {
 			return err
 		}
@@ -74,7 +76,7 @@ func (r *Runner) askAbout(ctx context.Context, id bus.ID, choose func(*store.Tra
 var errNoAnswer = errors.New("has not answered")
 
 // askAgain asks an order's bank about it, and applies the answer. Over a link, to ask is to fetch the bank's files.
-func (r *Runner) askAgain(ctx context.Context, id bus.ID, o store.Order) (silence, err error) {
+func (r *Runner) askAgain(ctx context.Context, t *store.Transfer, o store.Order) (silence, err error) {
 	if link := r.env.Link(o.Link); link != nil {
 		if silence = r.env.CatchUp(ctx, link); silence != nil && !errors.Is(silence, work.ErrUnread) {
 			silence = errNoAnswer
@@ -85,9 +87,9 @@ func (r *Runner) askAgain(ctx context.Context, id bus.ID, o store.Order) (silenc
 	if channel == nil {
 		return nil, nil
 	}
-	a := r.ask(ctx, channel, o)
+	a := r.ask(ctx, channel, o, cmp.Or(trace.Of(ctx), t.Traceparent))
 	if !a.NoSuchOrder && (a.Outcome == bus.Unknown || a.Outcome == bus.NotSent || a.refusesOnlyTheQuery()) {
 		silence = errNoAnswer
 	}
-	return silence, r.env.Write(ctx, store.System, func(tx work.Tx) error { r.apply(tx, id, a); return nil })
+	return silence, r.env.Write(ctx, store.System, func(tx work.Tx) error { r.apply(tx, t.ID, a); return nil })
 }

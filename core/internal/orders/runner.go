@@ -88,6 +88,9 @@ func (r *Runner) log(tx work.Tx, t *store.Transfer, routine bool, message string
 		return
 	}
 	fields := []zap.Field{zap.String("transfer", string(t.ID)), zap.String("channel", string(t.Channel)), zap.String("ref", string(t.Order.Ref))}
+	if t.Order.SubmissionID != "" {
+		fields = append(fields, zap.String("submission", string(t.Order.SubmissionID)))
+	}
 	if t.Traceparent != "" {
 		fields = append(fields, zap.String("traceparent", t.Traceparent))
 	}

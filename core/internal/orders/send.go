@@ -97,6 +97,7 @@ func (r *Runner) attempt(tx work.Tx, lane *dispatch.Lane, pass *gate.Pass) {
 	r.log(tx, t, true, "sending an order")
 
 	id, attempt, order := t.ID, o.Attempts, pass.Order(o.Deadline)
+	order.Traceparent = t.Traceparent
 	lane.Start(tx.Tx, func(ctx context.Context) {
 		a := r.call(ctx, channel, "transfer", func(ctx context.Context) link.Result { return channel.Remote.Transfer(ctx, order) })
 		lane.Reached(a.Outcome != bus.NotSent)

@@ -204,6 +204,9 @@ func (o *Outbox) publish(ctx context.Context, events []bus.Event) error {
 		// In a replicated stream each names the sequence: replicas check a message's id only as they
 		// apply it, and a mismatch there stops every one of them for good.
 		header := nats.Header{jetstream.MsgIDHeader: {string(event.ID)}}
+		if event.Traceparent != "" {
+			header.Set("traceparent", event.Traceparent)
+		}
 		if i == 0 || o.env.Config.NATS.Replicas > 1 {
 			header.Set(jetstream.ExpectedLastSeqHeader, strconv.FormatUint(o.sequence+uint64(i), 10))
 		} else {

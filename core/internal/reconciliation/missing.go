@@ -66,7 +66,7 @@ func (j *job) reportMissing(ctx context.Context, missing []*store.Transfer) erro
 	for _, t := range missing {
 		if j.mayBeOnAnotherDay(t) {
 			call, cancel := context.WithTimeout(ctx, j.channel.Patience())
-			result := j.channel.Remote.Query(call, link.Query{Ref: t.Order.Ref})
+			result := j.channel.Remote.Query(call, link.Query{Ref: t.Order.Ref, Traceparent: t.Traceparent})
 			if cancel(); !result.NoSuchOrder && (result.Outcome == bus.Unknown || result.Outcome == bus.NotSent) {
 				return fmt.Errorf("asking about %s, which is not on the statement: no answer", t.Order.Ref)
 			}

@@ -15,6 +15,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/orders"
 	"github.com/bankgate/bankgate/core/internal/store"
 	"github.com/bankgate/bankgate/core/internal/work"
+	"github.com/bankgate/bankgate/internal/trace"
 )
 
 const (
@@ -118,7 +119,7 @@ func (j *job) step(ctx context.Context, do func(work.Tx, *store.Run)) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return j.env.Write(ctx, store.System, func(tx work.Tx) error {
+	return j.env.Write(trace.With(ctx, j.run.Traceparent), store.System, func(tx work.Tx) error {
 		run := tx.Run(j.run.ID)
 		if run == nil || run.Tries != j.run.Tries || run.Status != bus.RunRunning {
 			return errTakenOver

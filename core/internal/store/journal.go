@@ -65,6 +65,9 @@ type journaled interface {
 // masked is a record whose item may not be an event as it stands.
 type masked interface{ maskedItem() any }
 
+// traced is a record that remembers the traceparent of the request that made it.
+type traced interface{ madeUnder() string }
+
 // The parts of a journal's row. An event has either its whole data, or a patch.
 const (
 	statusPart = iota
@@ -72,6 +75,7 @@ const (
 	notesPart
 	dataPart
 	patchPart
+	tracePart
 )
 
 // audience says whom a row of the journal is an event for.
@@ -99,12 +103,16 @@ func audienceOf(noun string) audience {
 
 func (tx *Tx) journal(id bus.ID, record journaled, item string) {
 	log, h := record.log(), record.headline()
-	parts := []string{statusPart: h.status, notesPart: log.lines, patchPart: ""}
+	parts := []string{statusPart: h.status, notesPart: log.lines, tracePart: ""}
 	if h != log.announced {
 		if m, ok := record.(masked); ok {
 			item = tx.encode(m.maskedItem())
 		}
 		parts[nounPart], tx.batch.events = h.noun, true
+		parts[tracePart] = tx.Traceparent
+		if t, ok := record.(traced); ok && tx.Traceparent == "" {
+			parts[tracePart] = t.madeUnder()
+		}
 		if log.base != "" {
 			parts[patchPart] = makePatch(log.base, item)
 		} else {
@@ -178,7 +186,7 @@ func (r *Reader) events(rows []sealed) (events []bus.Event) {
 		}
 		events = append(events, bus.Event{
 			ID: makeID(kindEvent, s.int(0)), Time: s.time(1), Type: bus.EventType(s.part(nounPart) + "." + s.part(statusPart)),
-			UID: bus.UID(s.text(3)), Data: bus.RawJSON(data),
+			UID: bus.UID(s.text(3)), Data: bus.RawJSON(data), Traceparent: s.part(tracePart),
 		})
 	}
 	return events

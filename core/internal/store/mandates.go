@@ -51,6 +51,9 @@ type MandateState struct {
 	// MarketsAt is when each market of an agreement was last signed or cancelled.
 	MarketsAt map[bus.Market]time.Time `json:"markets_at,omitzero"`
 	Due       Due                      `json:"due,omitzero"`
+	// Traceparent is that of the request that made it, and CancelTraceparent that of the one for which it is Cancelling.
+	Traceparent       string `json:"traceparent,omitzero"`
+	CancelTraceparent string `json:"cancel_traceparent,omitzero"`
 }
 
 // Applicant is how a payer identifies themselves to their bank.
@@ -67,6 +70,8 @@ func (m *Mandate) Item() bus.Mandate { return m.Mandate }
 func (m *Mandate) Over() bool { return m.Status.Ended() && !m.Suspended }
 
 func (m *Mandate) due() Due { return m.Due }
+
+func (m *Mandate) madeUnder() string { return m.Traceparent }
 
 func (m *Mandate) headline() headline {
 	detail := fmt.Sprint(m.Usable, m.Markets, m.NeedsOTP, m.OTPIdentifier, m.ConfirmURL, m.Cancelling, m.Suspended, m.LimitAmount)
@@ -88,6 +93,9 @@ func (r *Reader) Mandate(id bus.ID) *Mandate { return mandates.get(r, id) }
 // SaveMandate creates or updates a mandate.
 func (tx *Tx) SaveMandate(mandate *Mandate) {
 	mandate.NextCheckAt = mandate.Due.At
+	if !mandate.Cancelling {
+		mandate.CancelTraceparent = ""
+	}
 	mandates.save(tx, mandate, mandate)
 	tx.forget(cacheKey{"mandates", string(mandate.CardID)})
 }

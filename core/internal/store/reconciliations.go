@@ -39,6 +39,8 @@ type RunState struct {
 	// Proposer is the operator in whose name the Remittances that the statement shows are proposed, if they are.
 	Proposer string `json:"proposer,omitzero"`
 	Due      Due    `json:"due,omitzero"`
+	// Traceparent is that of the request that started it.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // Item returns the reconciliation as the API shows it.
@@ -48,6 +50,8 @@ func (run *Run) Item() bus.Reconciliation { return run.Reconciliation }
 func (run *Run) Source() Source { return SourceOf(run.Channel, run.Method, run.Currency) }
 
 func (run *Run) due() Due { return run.Due }
+
+func (run *Run) madeUnder() string { return run.Traceparent }
 
 func (run *Run) headline() headline { return headline{"reconciliations", string(run.Status), "", ""} }
 
@@ -62,6 +66,9 @@ func (r *Reader) Run(id bus.ID) *Run { return runs.get(r, id) }
 
 // SaveRun creates or updates a reconciliation.
 func (tx *Tx) SaveRun(run *Run) {
+	if !run.stored {
+		run.Traceparent = tx.Traceparent
+	}
 	tx.forget(currentKey(run.Source(), run.Date))
 	runs.save(tx, run, run)
 }

@@ -17,7 +17,7 @@ type Field struct{ Name, Value string }
 var partNames = map[*schema]string{
 	settingRows: "value", operatorRows: "state", tokenRows: "state", balanceRows: "", lineRows: "", partRows: "content",
 	requestRows: "rest_of_digest content result refusal", ledgerRows: "memo actor", fileRows: "item content",
-	journalRows: "status noun notes event", auditRows: "item",
+	journalRows: "status noun notes event - traceparent", auditRows: "item",
 }
 
 // ShowRow opens one row for a person to read. A key is a row's number or an id, or else its text.
@@ -51,6 +51,8 @@ func (r *Reader) ShowRow(table, key string) ([]Field, error) {
 	for i, name := range strings.Fields(names) {
 		value := s.part(i)
 		switch {
+		case name == "-": // An event's patch is shown as the event.
+			continue
 		case name == "content" && t != requestRows:
 			value = fmt.Sprintf("(%d bytes)", len(value))
 		case name == "event" && s.part(nounPart) != "":

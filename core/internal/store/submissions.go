@@ -24,6 +24,8 @@ type SubmissionState struct {
 	// RivalSeenAt is when a file that may hold the same payments was last seen waiting for the bank.
 	RivalSeenAt time.Time `json:"rival_seen_at,omitzero"`
 	Due         Due       `json:"due,omitzero"`
+	// Traceparent is that of the request that made it.
+	Traceparent string `json:"traceparent,omitzero"`
 }
 
 // Item returns the submission as the API shows it.
@@ -35,6 +37,8 @@ func (s *Submission) Unsent() bool {
 }
 
 func (s *Submission) due() Due { return s.Due }
+
+func (s *Submission) madeUnder() string { return s.Traceparent }
 
 func (s *Submission) headline() headline {
 	return headline{"submissions", string(s.Status), "", s.ResendProposedBy}
@@ -49,6 +53,7 @@ var submissions = &table[Submission]{
 // NewSubmission gives a submission its ids and its time of creation.
 func (tx *Tx) NewSubmission(s *Submission) {
 	submissions.identify(tx, s)
+	s.Traceparent = tx.Traceparent
 	s.CreatedAt, s.MessageID = tx.Now, strings.ToUpper(strings.Replace(string(s.ID), "_", "", 1))
 }
 

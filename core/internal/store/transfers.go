@@ -68,6 +68,8 @@ func (tx *Tx) SaveTransfer(t *Transfer) {
 	}
 }
 
+func (t *Transfer) madeUnder() string { return t.Traceparent }
+
 // TransfersByManualRef returns the manual withdrawals that operators recorded under a bank's reference.
 func (r *Reader) TransfersByManualRef(ref string) []*Transfer {
 	return transfers.find(r, `manual_ref = ? ORDER BY id LIMIT ?`, blind(r, protocol.Compact(ref)), bus.MaxBatch)

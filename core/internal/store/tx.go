@@ -18,6 +18,8 @@ type Tx struct {
 	Reader
 	// Actor is who the operation acts for, as the history will say.
 	Actor string
+	// Traceparent is that of the request which the operation serves, if any. Its events carry it.
+	Traceparent string
 
 	wrote bool
 	// lastEntry is the ledger entry that was added last.

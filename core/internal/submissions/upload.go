@@ -118,7 +118,7 @@ func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, waiting [
 		Payments: len(passes), CreatedBy: s.SubmittedBy, CreatedAt: tx.Now,
 	}
 	for _, pass := range passes {
-		orders.BeginUpload(tx, pass, deadline)
+		d.orders.BeginUpload(tx, pass, deadline)
 		tx.SaveTransfer(pass.Transfer())
 		kept.Withdrawals = append(kept.Withdrawals, pass.Transfer().ID)
 	}
@@ -131,7 +131,7 @@ func (d *Desk) begin(tx work.Tx, link *work.Link, s *store.Submission, waiting [
 	move(tx, s, bus.SubmissionSending)
 	s.Uploads, s.SentAt, s.FileID = s.Uploads+1, tx.Now, kept.ID
 	busy(tx, link, s)
-	return &buslink.PaymentFile{Name: kept.Name, Content: kept.Content, Deadline: deadline}
+	return &buslink.PaymentFile{Name: kept.Name, Content: kept.Content, Deadline: deadline, Traceparent: s.Traceparent}
 }
 
 // toLeave returns the payments that have never left or, in a file that the bank never had, wait to go again.

@@ -15,6 +15,7 @@ import (
 	"github.com/bankgate/bankgate/core/internal/calendar"
 	"github.com/bankgate/bankgate/core/internal/metrics"
 	"github.com/bankgate/bankgate/core/internal/store"
+	"github.com/bankgate/bankgate/internal/trace"
 	"github.com/bankgate/bankgate/protocol"
 )
 
@@ -164,10 +165,11 @@ func (e *Env) ReadPinned(ctx context.Context, read func(View) error) error {
 	return e.Store.Write(ctx, func(tx *store.Tx) error { return read(View{e, &tx.Reader}) })
 }
 
-// Write runs an operation for an actor, as [store.Store.Write] does.
+// Write runs an operation for an actor, as [store.Store.Write] does. Its events carry the context's traceparent.
 func (e *Env) Write(ctx context.Context, actor string, write func(Tx) error) error {
+	traceparent := trace.Of(ctx)
 	return e.Store.Write(ctx, func(tx *store.Tx) error {
-		tx.Actor = actor
+		tx.Actor, tx.Traceparent = actor, traceparent
 		return write(Tx{e, tx})
 	})
 }
