@@ -9,9 +9,13 @@ APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
 RELEASE = 02b2bc3
 # SQLite's own code is C made into Go, which the detector slows many times over, and each connection has one goroutine at a time.
 RACE_FLAGS = -race -gcflags=modernc.org/sqlite/lib=-race=false
+IMAGE ?= bankgate:$(VERSION)
+IMAGE_DIR = bin/image
+BUILDER ?= $(shell command -v buildah || command -v podman || echo docker)
+CA_ROOTS ?= $(firstword $(wildcard /etc/ssl/certs/ca-certificates.crt /etc/pki/tls/certs/ca-bundle.crt /etc/ssl/cert.pem))
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: help run build test bench fuzz chaos sim docs golden lint compat dist clean
+.PHONY: help run build test bench fuzz chaos sim docs golden lint compat dist image clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -70,6 +74,12 @@ dist: ## Build static archives for Linux and macOS, with checksums, in dist/
 		rm -r dist/$$name; \
 	done
 	cd dist && $(SHA256) *.tar.gz > SHA256SUMS
+
+image: ## Build a container image for this machine's processor; takes IMAGE=name BUILDER=buildah|podman|docker CA_ROOTS=file
+	@test -f '$(CA_ROOTS)' || { echo 'Set CA_ROOTS to a PEM file of the roots that the image is to trust.' >&2; exit 1; }
+	GOOS=linux $(BUILD) -o $(IMAGE_DIR)/bankgate ./cmd/bankgate
+	cat '$(CA_ROOTS)' > $(IMAGE_DIR)/ca-certificates.crt
+	$(BUILDER) build --file docs/deploy/Containerfile --tag '$(IMAGE)' $(IMAGE_DIR)
 
 clean: ## Remove what the other targets made, the sandbox included
 	rm -rf bin dist .sandbox .tools
