@@ -79,7 +79,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The NATS credentials of {{ $labels.part }} expire within 14 days"
-          description: NATS will then disconnect that part. Replace its .creds file.
+          description: NATS will then disconnect that part. Replace its .creds file, which needs no restart.
 
   - name: bankgate-banks
     rules:
