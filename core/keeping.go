@@ -48,6 +48,8 @@ type Audit struct {
 	Findings []string
 	// Head is that of the store's chain. A later audit can ask whether the store still holds it.
 	Head string
+	// Copied is true for a backup, or a restored store, on which no daemon has started yet.
+	Copied bool
 }
 
 // Verify audits a config's store, live or stopped, against its seals and the money rules. It writes nothing.
@@ -79,8 +81,10 @@ func VerifyHeads(ctx context.Context, cfg *conf.Config, heads []string) (found A
 }
 
 func verify(ctx context.Context, s *store.Store, heads audit.Heads) (Audit, error) {
-	result, err := store.Get(ctx, s, func(r *store.Reader) audit.Result { return audit.Run(r, heads) })
-	return Audit{Transfers: result.Transfers, LedgerEntries: result.Entries, Findings: result.Findings, Head: result.Head}, err
+	return store.Get(ctx, s, func(r *store.Reader) Audit {
+		result := audit.Run(r, heads)
+		return Audit{Transfers: result.Transfers, LedgerEntries: result.Entries, Findings: result.Findings, Head: result.Head, Copied: r.AwaitsRestore()}
+	})
 }
 
 // Backup copies a config's SQLite store, which may be live, to a new file. A

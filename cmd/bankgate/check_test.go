@@ -53,6 +53,9 @@ func TestMovedTakesTheHeadAsVerifyPrintsIt(t *testing.T) {
 	must(t, os.Rename(backup, path))
 	check := words("check", "-c", dir, "--connect", "--only", "core")
 	s.expect(0, check, "orders will be held")
+	if out := s.expect(0, words("verify", "-c", dir), "It is a copy"); strings.Contains(out, "hd_") {
+		t.Errorf("a copy vouches for itself: %s", out)
+	}
 	s.expect(exitFailure, words("moved", "-c", dir, "hd_1"), "a head is hd_")
 	s.expect(0, words("moved", "-c", dir, head), "The store is whole")
 	s.expect(0, check, "bankgate.db opens\n")

@@ -42,7 +42,11 @@ func reportAudit(term terminal, audit core.Audit) error {
 		return errors.New("the store is not sound: " + count(len(audit.Findings), "finding"))
 	}
 	term.printf("The store is sound. Transfers: %d. Ledger entries: %d.\n", audit.Transfers, audit.LedgerEntries)
-	if audit.Head != "" {
+	switch {
+	case audit.Copied:
+		// Given to `moved`, a copy's own head would vouch for a stale one.
+		term.printf("It is a copy, so orders will be held when a daemon starts on it. Only the original can give its head.\n")
+	case audit.Head != "":
 		term.printf("The head of its chain is %s.\n", audit.Head)
 	}
 	return nil

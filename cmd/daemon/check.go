@@ -43,6 +43,7 @@ func Check(cfg *conf.Config, only []Part, now time.Time) (warnings []string, err
 		checkMay(cfg, &files)
 		warnings = append(warnings, calendarWarning(cfg.Calendar, now)...)
 		warnings = append(warnings, storeKeyWarning(cfg)...)
+		warnings = append(warnings, headsWarning(cfg)...)
 		warnings = append(warnings, secondPersonWarning(cfg)...)
 		warnings = append(warnings, totpWarning(cfg)...)
 		warnings = append(warnings, serviceWarnings(cfg)...)
@@ -107,6 +108,13 @@ func storeKeyWarning(cfg *conf.Config) []string {
 	}
 	return []string{"store.key: is not set, so whoever has the database or a backup can read clients' data and forge records: " +
 		"set it, and run bankgate seal --new-key"}
+}
+
+func headsWarning(cfg *conf.Config) []string {
+	if cfg.Store.Heads != "" {
+		return nil
+	}
+	return []string{`store.heads: is not set, so a core that starts on a stale snapshot or an old primary cannot tell, and may pay again: set it to "heads.log"`}
 }
 
 // secondPersonWarning spares only a sandbox that says it wants none.

@@ -91,6 +91,9 @@ func probeAccount(ctx context.Context, nc *nats.Conn, cfg conf.NATS) (warnings [
 	if errors.Is(nc.LastError(), nats.ErrPermissionViolation) {
 		warnings = append(warnings, "nats.urls: the servers have the accounts of an earlier release, in which services are not kept apart; "+printAgain)
 	}
+	if cfg.Replicas > 1 && nc.ConnectedClusterName() == "" {
+		return warnings, errors.New("nats.replicas: must be 1, since the server is in no cluster")
+	}
 	js, err := jetstream.New(nc)
 	if err != nil {
 		return warnings, err

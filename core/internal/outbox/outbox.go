@@ -119,7 +119,7 @@ func (o *Outbox) report(err error) {
 	publishing := !o.leaseEnds.IsZero()
 	before := o.progress.tried(publishing, err)
 	switch {
-	case err != nil && before == nil:
+	case err != nil && (before == nil || before.Error() != err.Error()):
 		o.env.Logger.Warn("events wait in the store until JetStream takes them", zap.Error(err))
 	case err == nil && before != nil && publishing:
 		o.env.Logger.Info("JetStream has caught up with the store")

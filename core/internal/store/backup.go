@@ -156,9 +156,10 @@ func Moved(ctx context.Context, options Options, last Head) (err error) {
 	return s.Write(ctx, func(tx *Tx) error {
 		switch head := tx.batch.pins.Head; {
 		case head.Before(last):
-			return fmt.Errorf("the store ends at %s, before that head, so it has lost commits: copy it again, or treat it as restored", head)
+			return fmt.Errorf("the store ends before that head, at %s, so it has lost commits: copy it again, or treat it as restored",
+				fromMicros(head.id).Format(time.RFC3339))
 		case head != last:
-			return fmt.Errorf("the store ends at %s, not at that head: a core has written since the head was read, or since the move", head)
+			return errors.New("the store does not end at that head: a core has written since the head was read, or since the move")
 		case head.Before(options.Published):
 			return fmt.Errorf("store.heads has a later head, %s, so the store has lost commits: copy it again, or treat it as restored", options.Published)
 		case !setting[time.Time](&tx.Reader, "restored").IsZero():
@@ -177,8 +178,8 @@ func (tx *Tx) noticeLoss(head Head) {
 	}
 }
 
-// awaitsRestore reports whether the store is a backup, or is known for restored, and no daemon has started on it since.
-func (r *Reader) awaitsRestore() bool {
+// AwaitsRestore reports whether the store is a backup, or is known for restored, and no daemon has started on it since.
+func (r *Reader) AwaitsRestore() bool {
 	return r.isCopy() || !setting[time.Time](r, "restored").IsZero()
 }
 

@@ -222,7 +222,7 @@ func (r *Reader) Fate(head Head) HeadFate {
 	switch {
 	case begunSince:
 		return HeadBeforeChain
-	case r.awaitsRestore() || int64(r.LastRestore()) > head.id:
+	case r.AwaitsRestore() || int64(r.LastRestore()) > head.id:
 		return HeadRestoredOver
 	}
 	return HeadLost

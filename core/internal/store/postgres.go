@@ -19,6 +19,9 @@ import (
 
 const (
 	postgresReaders = 6
+	postgresLeases  = 2
+	// coreConnections has the writer's, and the one that watches the server, too.
+	coreConnections = postgresReaders + postgresLeases + 2
 	// postgresTimeout bounds each round trip of the writer, its wait for the write lock included.
 	postgresTimeout = 10 * time.Second
 	// postgresStall is how long a paused core can hold the write lock before the server ends its session.
@@ -65,10 +68,10 @@ func visitPostgres(ctx context.Context, options Options) (v visit, err error) {
 func (v *visit) inspect(ctx context.Context, options Options) error {
 	ctx, cancel := context.WithTimeout(ctx, postgresTimeout)
 	defer cancel()
-	if err := checkSessions(ctx, v.server); err != nil {
+	if err := checkNames(ctx, v.server.watch.conn); err != nil {
 		return err
 	}
-	role, err := readRights(ctx, v.server.watch)
+	role, err := readRights(ctx, v.server.watch.conn)
 	if err != nil {
 		return err
 	}
@@ -112,7 +115,7 @@ func (db *postgres) dropIdle() {
 }
 
 func (db *postgres) makePools(ctx context.Context, config *pgxpool.Config) (err error) {
-	for pool, size := range map[**pgxpool.Pool]int32{&db.readers: postgresReaders, &db.writers: 1, &db.leases: 2} {
+	for pool, size := range map[**pgxpool.Pool]int32{&db.readers: postgresReaders, &db.writers: 1, &db.leases: postgresLeases} {
 		own := config.Copy()
 		own.MaxConns, own.MinConns, own.BeforeConnect = size, 0, db.server.aim
 		if pool == &db.writers {
@@ -193,7 +196,7 @@ func (db *postgres) begin(ctx context.Context, pool *pgxpool.Pool, timeout time.
 	defer cancel()
 	var err error
 	if s.conn, err = pool.Acquire(ctx); err != nil {
-		return nil, err
+		return nil, plainly(err)
 	}
 	for _, statement := range statements {
 		s.pending.Queue(statement)
@@ -228,7 +231,7 @@ func (db *postgres) lease(ctx context.Context, name, holder string, ttl time.Dur
 	tag, err := db.leases.Exec(ctx, `INSERT INTO leases VALUES ($1, $2, now() + $3::interval)
 		ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, until = excluded.until
 		WHERE leases.holder = excluded.holder OR leases.until <= now()`, name, holder, ttl)
-	return tag.RowsAffected() == 1, err
+	return tag.RowsAffected() == 1, plainly(err)
 }
 
 func (db *postgres) close() error {

@@ -21,11 +21,14 @@ const (
 	// The server is asked every watchEvery whether it still takes writes, and given up if it says nothing for watchPatience.
 	watchEvery    = 250 * time.Millisecond
 	watchPatience = 3 * time.Second
+	// rivalWait is how long the other hosts have, once one takes writes, to show that they do too.
+	rivalWait = time.Second
 )
 
 var (
-	errNoServer = errors.New("no PostgreSQL server takes writes")
-	errSilent   = errors.New("PostgreSQL has stopped answering")
+	errNoServer     = errors.New("no PostgreSQL server takes writes")
+	errTwoPrimaries = errors.New("two PostgreSQL servers take writes, and one of them is stale")
+	errSilent       = errors.New("PostgreSQL has stopped answering")
 )
 
 // primary finds the server that takes writes among the hosts of an address, and follows it through a failover.
@@ -34,13 +37,15 @@ var (
 // a lease lasts, every time, and the connections that were open to it would hang for minutes.
 type primary struct {
 	hosts []*pgx.ConnConfig
-	// watch is the connection that found the server. It is nil while there is none.
-	watch *pgx.Conn
+	// writable is false for one that settles for any server.
+	writable bool
+	// watch has the connection that found the server. It is nil while there is none.
+	watch *reached
 
 	mu      sync.Mutex
 	current *pgx.ConnConfig
-	// silent is true from when the server stopped answering until one has been found.
-	silent bool
+	// unfit says why no server is to be used, from when one fell silent or proved unfit until one has been found.
+	unfit error
 	// era ends when the connections that were made in it are to be cut.
 	era    context.Context //nolint:containedctx // It is a signal, and bounds no call.
 	endEra context.CancelFunc
@@ -54,19 +59,20 @@ func findPrimary(ctx context.Context, config *pgx.ConnConfig, readOnly bool) (*p
 	if !readOnly || config.ValidateConnect == nil {
 		writable := config.Copy()
 		writable.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-		if p, err := findAmong(ctx, writable); !readOnly || !errors.Is(err, pgconn.ErrReadOnlyConnection) {
+		if p, err := findAmong(ctx, writable, true); !readOnly || !errors.Is(err, pgconn.ErrReadOnlyConnection) {
 			return p, err
 		}
 	}
-	return findAmong(ctx, config)
+	return findAmong(ctx, config, false)
 }
 
-func findAmong(ctx context.Context, config *pgx.ConnConfig) (*primary, error) {
-	p := &primary{hosts: splitHosts(config)}
+func findAmong(ctx context.Context, config *pgx.ConnConfig, writable bool) (*primary, error) {
+	p := &primary{hosts: splitHosts(config), writable: writable}
 	var err error
-	if p.watch, p.current, err = p.race(ctx); err != nil {
+	if p.watch, err = p.race(ctx); err != nil {
 		return nil, err
 	}
+	p.current = p.watch.host
 	p.era, p.endEra = context.WithCancel(context.Background())
 	return p, nil
 }
@@ -91,36 +97,74 @@ func addressOf(host *pgx.ConnConfig) string {
 	return net.JoinHostPort(host.Host, strconv.Itoa(int(host.Port)))
 }
 
+// reached is a host's answer to a race.
+type reached struct {
+	host *pgx.ConnConfig
+	conn *pgx.Conn
+	// started tells one server from another, though both are copies of one store, or one has two addresses.
+	started string
+	// backend is the id of the server's process for conn.
+	backend uint32
+	err     error
+}
+
+func (r *reached) dial(ctx context.Context) {
+	if r.conn, r.err = pgx.ConnectConfig(ctx, r.host); r.err != nil {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, watchPatience)
+	defer cancel()
+	r.err = r.conn.QueryRow(ctx, `SELECT extract(epoch FROM pg_postmaster_start_time())::text, pg_backend_pid()`, pgx.QueryExecModeSimpleProtocol).
+		Scan(&r.started, &r.backend)
+	if r.err != nil {
+		hangUp(r.conn)
+		r.conn = nil
+	}
+}
+
 // race connects to every host at once, and keeps the first that will do.
-func (p *primary) race(ctx context.Context) (winner *pgx.Conn, host *pgx.ConnConfig, err error) {
-	ctx, decided := context.WithCancel(ctx)
+func (p *primary) race(ctx context.Context) (*reached, error) {
+	racing, decided := context.WithCancel(ctx)
 	defer decided()
-	conns, failures := make([]*pgx.Conn, len(p.hosts)), make(hostsError, len(p.hosts))
+	answers := make(hostsError, len(p.hosts))
 	var dialling sync.WaitGroup
-	for i, candidate := range p.hosts {
+	for i, host := range p.hosts {
+		answers[i].host = host
 		dialling.Go(func() {
-			failures[i].address = addressOf(candidate)
-			conns[i], failures[i].err = pgx.ConnectConfig(ctx, candidate)
-			if conns[i] != nil {
-				decided()
+			if answers[i].dial(racing); answers[i].err == nil {
+				time.AfterFunc(rivalWait, decided)
 			}
 		})
 	}
 	dialling.Wait()
-	for i, conn := range conns {
-		if conn != nil && winner == nil {
-			winner, host = conn, p.hosts[i]
-		} else if conn != nil {
-			hangUp(conn)
+
+	var winner, rival *reached
+	for i := range answers {
+		switch answer := &answers[i]; {
+		case answer.err != nil:
+		case winner == nil:
+			winner = answer
+		default:
+			hangUp(answer.conn)
+			if p.writable && answer.started != winner.started {
+				rival = answer
+			}
 		}
 	}
 	switch {
-	case winner != nil:
-		return winner, host, nil
-	case refusesUs(failures):
-		return nil, nil, fmt.Errorf("store.url: PostgreSQL refuses it: %w", failures)
+	case rival != nil:
+		hangUp(winner.conn)
+		return nil, fmt.Errorf("%w: %s and %s. Stop the old primary, or make it a standby", errTwoPrimaries, addressOf(winner.host), addressOf(rival.host))
+	case winner == nil && refusesUs(answers):
+		return nil, fmt.Errorf("store.url: PostgreSQL refuses it: %w", answers)
+	case winner == nil:
+		return nil, fmt.Errorf("%w: %w", errNoServer, answers)
 	}
-	return nil, nil, fmt.Errorf("%w: %w", errNoServer, failures)
+	if err := winner.checkSessions(ctx); err != nil {
+		hangUp(winner.conn)
+		return nil, err
+	}
+	return winner, nil
 }
 
 func hangUp(conn *pgx.Conn) {
@@ -164,10 +208,7 @@ func (c cuttable) Close() error {
 func (p *primary) answering() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.silent {
-		return errSilent
-	}
-	return nil
+	return p.unfit
 }
 
 // follow watches the server until ctx ends. It calls stale whenever the idle connections may be dead.
@@ -179,16 +220,20 @@ func (p *primary) follow(ctx context.Context, stale func()) {
 		case <-time.After(watchEvery):
 		}
 		if p.watch != nil && !p.stillWritable(ctx) {
-			hangUp(p.watch)
+			hangUp(p.watch.conn)
 			p.watch = nil
 			stale()
 		}
 		if p.watch != nil {
 			continue
 		}
-		if conn, host, err := p.race(ctx); err == nil {
-			p.watch = conn
-			p.moveTo(host)
+		found, err := p.race(ctx)
+		if errors.Is(err, errTwoPrimaries) || errors.Is(err, errPooled) {
+			p.giveUp(err)
+		}
+		if err == nil {
+			p.watch = found
+			p.moveTo(found.host)
 			stale()
 		}
 	}
@@ -197,44 +242,48 @@ func (p *primary) follow(ctx context.Context, stale func()) {
 func (p *primary) stillWritable(ctx context.Context) bool {
 	ctx, cancel := context.WithTimeout(ctx, watchPatience)
 	defer cancel()
-	err := pgconn.ValidateConnectTargetSessionAttrsReadWrite(ctx, p.watch.PgConn())
+	var writable bool
+	var backend uint32
+	err := p.watch.conn.QueryRow(ctx, `SELECT current_setting('transaction_read_only') = 'off', pg_backend_pid()`, pgx.QueryExecModeSimpleProtocol).
+		Scan(&writable, &backend)
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.silent = true
-		p.endEra()
+		p.giveUp(errSilent)
 	}
-	return err == nil
+	return err == nil && writable && backend == p.watch.backend
+}
+
+func (p *primary) giveUp(why error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.unfit = why
+	p.endEra()
 }
 
 func (p *primary) moveTo(host *pgx.ConnConfig) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.silent || host != p.current {
+	if p.unfit != nil || host != p.current {
 		p.endEra()
 		p.era, p.endEra = context.WithCancel(context.Background())
 	}
-	p.current, p.silent = host, false
+	p.current, p.unfit = host, nil
 }
 
 // close comes after follow has returned.
 func (p *primary) close() {
 	if p.watch != nil {
-		hangUp(p.watch)
+		hangUp(p.watch.conn)
 	}
 	p.endEra()
 }
 
 // hostsError says, on one line, why each host would not do.
-type hostsError []struct {
-	address string
-	err     error
-}
+type hostsError []reached
 
 func (e hostsError) Error() string {
 	var reasons []string
 	for _, host := range e {
-		reasons = append(reasons, host.address+": "+connectFailure(host.err))
+		reasons = append(reasons, addressOf(host.host)+": "+connectFailure(host.err))
 	}
 	return strings.Join(reasons, "; ")
 }
@@ -246,16 +295,27 @@ func (e hostsError) Unwrap() (causes []error) {
 	return causes
 }
 
+// plainly shortens a failure to connect, and leaves any other error as it is.
+func plainly(err error) error {
+	if failure, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return hostsError{{host: &pgx.ConnConfig{Config: *failure.Config}, err: err}}
+	}
+	return err
+}
+
 // connectFailure picks the cause out of the driver's account of every try.
 func connectFailure(err error) string {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		if refusesSetting(err) {
+			return refusal.Message + ". A pooler passes on few settings: take this one out of the address, and give it to the role with ALTER ROLE … SET"
+		}
 		return refusal.Message
 	}
 	if errors.Is(err, pgconn.ErrReadOnlyConnection) {
 		return "it is a standby, or read-only"
 	}
 	if errors.Is(err, context.DeadlineExceeded) || pgconn.Timeout(err) {
-		return "it does not answer"
+		return "it does not answer, or is a pooler with no session free"
 	}
 	if failure, ok := errors.AsType[*net.OpError](err); ok {
 		return failure.Err.Error()

@@ -17,6 +17,9 @@ type writer struct {
 	cache cache
 	// pins is nil until they have been loaded.
 	pins *pins
+	// durable is the latest head that is known to be as durable as the store is set to be. PostgreSQL shows
+	// later ones that wait for its standby. Nothing was answered from those, so a failover may lose them.
+	durable Head
 	// lost is a head that the writer had reached and the store no longer has, until a commit has taken note.
 	lost Head
 }
@@ -100,6 +103,9 @@ func (w *writer) begin() (*Tx, error) {
 				session.rollback()
 				return nil, unavailable(errHalfSealed)
 			}
+			if !s.Shared() {
+				w.durable = w.pins.Head
+			}
 			b.lastID, b.commit = w.pins.id, commit{sums: w.pins.sums, follows: w.pins.hash}
 			if w.cache.keepIfAt(w.pins.Head); session.disturbed() {
 				w.cache.drop()
@@ -109,7 +115,7 @@ func (w *writer) begin() (*Tx, error) {
 		if session.rollback(); frame.err != nil {
 			return nil, frame.err
 		}
-		if w.lost, w.pins = cmp.Or(w.lost, w.pins.Head), nil; tries > 0 {
+		if w.lost, w.pins = cmp.Or(w.lost, w.durable), nil; tries > 0 {
 			return nil, unavailable(errors.New("its chain of commits keeps changing"))
 		}
 	}
@@ -206,7 +212,7 @@ func (w *writer) finish(frame *Tx) error {
 			b.hooks.Chained(b.commit.Head)
 		}
 	}
-	w.cache.head = w.pins.Head
+	w.cache.head, w.durable = w.pins.Head, w.pins.Head
 	w.store.confirmed.Store(w.pins.id)
 	if b.unchained {
 		w.pins = nil
