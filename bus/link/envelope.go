@@ -50,6 +50,8 @@ type reply[T any] struct {
 	// Refused says why no work was begun; Failed says why it did not end well.
 	Refused string `json:"refused,omitzero"`
 	Failed  string `json:"failed,omitzero"`
+	// At is when the request was taken up, by the answering side's clock, in Unix microseconds.
+	At int64 `json:"at,omitzero"`
 }
 
 // encoding writes a message.
@@ -65,32 +67,49 @@ var (
 
 // ask sends a request and waits until ctx ends. Its error wraps
 // [protocol.ErrNotSent] only if the other side certainly did nothing.
-func ask[Out, In any](ctx context.Context, box *mailbox, subject, op string, body In, encode encoding) (out Out, err error) {
+func ask[Out, In any](ctx context.Context, box *mailbox, subject, op string, body In, encode encoding) (Out, error) {
+	out, _, err := askWithClock[Out](ctx, box, subject, op, body, encode)
+	return out, err
+}
+
+// askWithClock is ask, and also returns what the reply showed of the other side's clock.
+func askWithClock[Out, In any](ctx context.Context, box *mailbox, subject, op string, body In, encode encoding) (
+	out Out, clock reading, err error,
+) {
 	message := request[In]{Body: body}
-	if deadline, ok := ctx.Deadline(); ok {
+	// A state does no harm however late, and must get through to tell of a clock that is wrong.
+	if deadline, ok := ctx.Deadline(); ok && op != opState {
 		message.Until = deadline.UnixMicro()
 	}
 	data, err := encode(&message)
 	if err != nil {
-		return out, fmt.Errorf("%w: the %s request cannot be written as JSON", protocol.ErrNotSent, op)
+		return out, clock, fmt.Errorf("%w: the %s request cannot be written as JSON", protocol.ErrNotSent, op)
 	}
+	clock.asked = time.Now().UnixMicro()
 	if data, err = box.exchange(ctx, subject, op, data); err != nil {
-		return out, err
+		return out, clock, err
 	}
-	return readReply[Out](data)
+	clock.answered = time.Now().UnixMicro()
+	out, clock.theirs, err = readTimedReply[Out](data)
+	return out, clock, err
 }
 
-func readReply[T any](data []byte) (body T, err error) {
+func readReply[T any](data []byte) (T, error) {
+	body, _, err := readTimedReply[T](data)
+	return body, err
+}
+
+func readTimedReply[T any](data []byte) (body T, at int64, err error) {
 	var message reply[T]
 	switch err := json.Unmarshal(data, &message); {
 	case err != nil:
-		return body, fmt.Errorf("the reply is unreadable%s", where(err))
+		return body, 0, fmt.Errorf("the reply is unreadable%s", where(err))
 	case message.Refused != "":
-		return body, fmt.Errorf("%w: %s", protocol.ErrNotSent, message.Refused)
+		return body, message.At, fmt.Errorf("%w: %s", protocol.ErrNotSent, message.Refused)
 	case message.Failed != "":
-		return body, errors.New(message.Failed)
+		return body, message.At, errors.New(message.Failed)
 	}
-	return message.Body, nil
+	return message.Body, message.At, nil
 }
 
 // where names the field of a JSON error. The error's own text may quote a value.
@@ -108,19 +127,20 @@ func work[In, Out any](ctx context.Context, msg *nats.Msg, do func(context.Conte
 		refuse(msg, "the request is unreadable"+where(err))
 		return
 	}
-	deadline := time.Now().Add(maxWork)
+	began := time.Now()
+	deadline := began.Add(maxWork)
 	if until := time.UnixMicro(message.Until); message.Until != 0 && until.Before(deadline) {
 		deadline = until
 	}
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	if err := ctx.Err(); err != nil {
-		refuse(msg, "the request came too late: "+err.Error())
+		refuse(msg, "the request came too late, or the two hosts' clocks differ: "+err.Error())
 		return
 	}
 	out, err := do(ctx, message.Body)
 	if err == nil {
-		err = respond(msg, &reply[Out]{Body: out})
+		err = respond(msg, &reply[Out]{Body: out, At: began.UnixMicro()})
 	}
 	if err != nil {
 		_ = respond(msg, &reply[struct{}]{Failed: "failed: " + err.Error()})
@@ -128,7 +148,9 @@ func work[In, Out any](ctx context.Context, msg *nats.Msg, do func(context.Conte
 }
 
 // refuse says that no work was begun. If that is lost too, the sender times out.
-func refuse(msg *nats.Msg, why string) { _ = respond(msg, &reply[struct{}]{Refused: why}) }
+func refuse(msg *nats.Msg, why string) {
+	_ = respond(msg, &reply[struct{}]{Refused: why, At: time.Now().UnixMicro()})
+}
 
 func respond[T any](msg *nats.Msg, message *reply[T]) error {
 	data, err := fromBank(message)

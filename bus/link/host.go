@@ -55,7 +55,7 @@ type Host struct {
 	tenure  tenure
 	pullDue chan struct{}
 	active  atomic.Bool
-	trouble failures
+	trouble troubles
 }
 
 // NewHost returns a host for one connector, which is made next, with the host
@@ -69,6 +69,7 @@ func NewHost(nc *nats.Conn, options HostOptions) (*Host, error) {
 		nc: nc, options: options, subjects: linksubject.Of(string(options.Channel)), ttl: leaseTTL, maxCalls: maxCalls,
 		tenure: tenure{changed: make(chan struct{}, 1)}, pullDue: make(chan struct{}, 1),
 	}
+	h.trouble.clocks.log = options.Log
 	var err error
 	if h.box, err = openMailbox(nc, h.subjects.Answer, "core", nil); err != nil {
 		return nil, fmt.Errorf("subscribing to core's answers to %s: %w", options.Channel, err)

@@ -95,5 +95,8 @@ func (h *Host) contend(ctx context.Context, vacant <-chan struct{}) {
 func (h *Host) askLease(ctx context.Context, ttl, wait time.Duration) (bool, error) {
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
-	return ask[bool](ctx, h.box, h.subjects.Lease, "lease", leaseRequest{Holder: h.options.Holder, TTLMillis: ttl.Milliseconds()}, toBank)
+	request := leaseRequest{Holder: h.options.Holder, TTLMillis: ttl.Milliseconds()}
+	granted, clock, err := askWithClock[bool](ctx, h.box, h.subjects.Lease, "lease", request, toBank)
+	h.trouble.clocks.observe(clock)
+	return granted, err
 }

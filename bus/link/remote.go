@@ -43,7 +43,7 @@ func (r *Remote) Transfer(ctx context.Context, order Order) Result {
 	return callForResult(ctx, r, opTransfer, order.Ref, order)
 }
 
-// Query is [Connector.Query].
+// Query is [Connector.Query]. The result's ClockBehindMillis counts from this host's clock, and covers the connector's as well as the bank's.
 func (r *Remote) Query(ctx context.Context, query Query) Result {
 	return callForResult(ctx, r, opQuery, query.Ref, query)
 }
@@ -89,12 +89,16 @@ func (r *Remote) State(ctx context.Context) (State, error) {
 }
 
 func callForResult[In any](ctx context.Context, r *Remote, op string, ref Ref, body In) Result {
-	result, err := ask[Result](ctx, r.box, r.subjects.Call+op, op, body, toBank)
+	result, clock, err := askWithClock[Result](ctx, r.box, r.subjects.Call+op, op, body, toBank)
 	if err == nil && !isOutcome(result.Outcome) {
 		err = errNoOutcome
 	}
 	if err != nil {
 		return Result{Ref: ref, Outcome: outcomeOfError(err), Detail: err.Error()}
+	}
+	// The connector measured the bank against its own clock. Core judges the order's deadline by this one.
+	if op == opQuery {
+		result.ClockBehindMillis += int(clock.lag().Milliseconds())
 	}
 	return result
 }
