@@ -15,7 +15,7 @@ import (
 
 // Patch replaces some text in a source file.
 type Patch struct {
-	// File is relative to the module, and must hold Old exactly once.
+	// File is absolute or relative to the module, and must hold Old exactly once. With no Old, it is a new file.
 	File, Old, New string
 }
 
@@ -27,14 +27,19 @@ func Write(ctx context.Context, dir string, patches ...Patch) ([]string, error) 
 	}
 	copies := map[string]string{}
 	for i, patch := range patches {
-		original := filepath.Join(strings.TrimSpace(string(root)), patch.File)
+		original := patch.File
+		if !filepath.IsAbs(original) {
+			original = filepath.Join(strings.TrimSpace(string(root)), original)
+		}
 		from, patched := copies[original]
 		if !patched {
 			from, copies[original] = original, filepath.Join(dir, fmt.Sprintf("patched%d.go", i))
 		}
-		source, err := os.ReadFile(from)
-		if err != nil {
-			return nil, err
+		var source []byte
+		if patch.Old != "" {
+			if source, err = os.ReadFile(from); err != nil {
+				return nil, err
+			}
 		}
 		if n := strings.Count(string(source), patch.Old); n != 1 {
 			return nil, fmt.Errorf("the patch no longer applies: %s has %q %d times, not once", patch.File, patch.Old, n)
