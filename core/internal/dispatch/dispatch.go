@@ -32,6 +32,8 @@ type Dispatcher struct {
 	named map[store.Lane]*Lane
 	// Faulted, if set before Run, is told of each record that is put off for a fault.
 	Faulted func(ctx context.Context, what string)
+	// Rewound, if set before Run, brings forward the work that was made due by a clock more than [ClockSlack] ahead of this one.
+	Rewound func(ctx context.Context) error
 }
 
 // New returns a dispatcher with no lanes.
@@ -61,6 +63,9 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	var lanes sync.WaitGroup
 	for _, lane := range d.lanes {
 		lanes.Go(func() { lane.run(ctx) })
+	}
+	if d.Rewound != nil {
+		lanes.Go(func() { d.watchClock(ctx) })
 	}
 	lanes.Wait()
 	// Once the writer has passed this operation, every lane shows no free slot to those behind it.

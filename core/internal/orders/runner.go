@@ -63,6 +63,7 @@ func NewRunner(env *work.Env, dispatcher *dispatch.Dispatcher) *Runner {
 			t.Due = store.Due{}
 		}
 	})
+	dispatcher.Rewound = r.bringForward
 	return r
 }
 
