@@ -35,7 +35,7 @@ chaos: ## Move money through faults and kills, then check the books; takes QUICK
 sim: ## Run core against simulated banks, people and crashes; takes QUICK=1 SEED=n SABOTAGE=name|all
 	@CGO_ENABLED=0 go run ./core/internal/sim $(if $(QUICK),-quick) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')
 
-bench: build ## Measure beside a peer and the limits; QUICK=1 takes under two minutes, ONLY=links runs a part
+bench: build ## Measure beside a peer and the limits; QUICK=1 takes about three minutes, ONLY=links runs a part
 	cd fixtures/bench/peer && CGO_ENABLED=0 go build -o ../../../bin/peer .
 	CGO_ENABLED=0 go build -o bin/bench ./fixtures/bench
 	@bin/bench $(if $(QUICK),-quick) -only '$(ONLY)'

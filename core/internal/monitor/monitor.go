@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 	"sync"
 	"time"
 
@@ -161,11 +162,9 @@ func (m *Monitor) Look(ctx context.Context) error {
 		keep(v, alerts.Cause{Kind: bus.AlertLinkDown, Subject: "h2h"}, stranded > 0, stranded == 0,
 			"%d submissions wait for a host-to-host link that is not enabled", stranded)
 		if m.Events != nil {
-			lag, limit := m.Events(), env.Config.Alerts.EventsAfter.Std()
-			delayed := lag.Publishing && lag.Wait >= limit
-			flowing := lag.Publishing && lag.Problem == nil && lag.Wait < limit/2
-			keep(v, alerts.Cause{Kind: bus.AlertEventsDelayed}, delayed, flowing, "events have waited in the store for %s: %v",
-				lag.Wait.Round(time.Second), cmp.Or(lag.Problem, errSlowStream))
+			if chore := eventsChore(v, m.Events()); chore != nil {
+				chores = append(chores, chore)
+			}
 		}
 		ending := env.Calendar.KnownThrough() < v.Today().AddDays(calendarNoticeDays)
 		keep(v, alerts.Cause{Kind: bus.AlertCalendarEnding}, ending, !ending, "holidays are known only through %q; add the next year's to calendar.holidays", env.Calendar.KnownThrough())
@@ -183,4 +182,19 @@ func (m *Monitor) Look(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+// eventsChore returns what keeps the alert for delayed events true to its latest cause, or nil if it is.
+func eventsChore(v work.View, lag outbox.Lag) func(work.Tx) {
+	cause, limit := alerts.Cause{Kind: bus.AlertEventsDelayed}, v.Config.Alerts.EventsAfter.Std()
+	live, why := cause.Live(v), cmp.Or(lag.Problem, errSlowStream).Error()
+	switch {
+	case !lag.Publishing:
+		return nil
+	case lag.Wait >= limit && (live == nil || !strings.HasSuffix(live.Message, why)):
+		return func(tx work.Tx) { cause.Raise(tx, "events have waited in the store for over %s: %s", limit, why) }
+	case lag.Wait < limit/2 && lag.Problem == nil && live != nil:
+		return cause.Clear
+	}
+	return nil
 }
