@@ -29,7 +29,7 @@ build: ## Build bin/bankgate
 test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
 	$(if $(RACE),CGO_ENABLED=1 go test $(RACE_FLAGS),CGO_ENABLED=0 go test) -parallel 4 -timeout 30m ./...
 
-chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer|half-amount
+chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer|half-amount|trust-clock
 	CGO_ENABLED=0 go run ./fixtures/chaos $(if $(QUICK),-quick) $(if $(CLUSTER),-cluster) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')
 
 sim: ## Run core against simulated banks, people and crashes; takes QUICK=1 SEED=n SABOTAGE=name|all
