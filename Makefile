@@ -9,6 +9,8 @@ APIDIFF = .tools/$(APIDIFF_VERSION)/apidiff
 RELEASE = 02b2bc3
 # SQLite's own code is C made into Go, which the detector slows many times over, and each connection has one goroutine at a time.
 RACE_FLAGS = -race -gcflags=modernc.org/sqlite/lib=-race=false
+# The suites in fixtures/ keep every processor busy, so they run apart from the tests of short time-outs.
+TEST = $(if $(RACE),CGO_ENABLED=1 go test $(RACE_FLAGS),CGO_ENABLED=0 go test) -parallel 4 -timeout 30m
 IMAGE ?= bankgate:$(VERSION)
 IMAGE_DIR = bin/image
 BUILDER ?= $(shell command -v buildah || command -v podman || echo docker)
@@ -27,7 +29,8 @@ build: ## Build bin/bankgate
 	$(BUILD) -o bin/bankgate ./cmd/bankgate
 
 test: ## Run the tests; RACE=1 adds the race detector, which needs a C compiler
-	$(if $(RACE),CGO_ENABLED=1 go test $(RACE_FLAGS),CGO_ENABLED=0 go test) -parallel 4 -timeout 30m ./...
+	$(TEST) $$(go list ./... | grep -v '/fixtures')
+	$(TEST) ./fixtures/...
 
 chaos: ## Move money through faults and kills, then check the books; takes QUICK=1 CLUSTER=1 SEED=n SABOTAGE=resend|early-answer|half-amount|trust-clock
 	CGO_ENABLED=0 go run ./fixtures/chaos $(if $(QUICK),-quick) $(if $(CLUSTER),-cluster) $(if $(SEED),-seed '$(SEED)') $(if $(SABOTAGE),-sabotage '$(SABOTAGE)')

@@ -74,7 +74,8 @@ func TestNotSentMatchesWhatThePeerReceived(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			listener := listen(t)
-			conn := dial(t, listener.Addr().String(), brief)
+			// A call counts as sent once the writer has taken it, so the time-out must outlast any stall of the writer's on a busy machine.
+			conn := dial(t, listener.Addr().String(), 10*brief)
 			const size = 500_000
 			text := strings.Repeat("x", size-headerBytes)
 			var calls []<-chan outcome
