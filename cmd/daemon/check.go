@@ -114,7 +114,8 @@ func headsWarning(cfg *conf.Config) []string {
 	if cfg.Store.Heads != "" {
 		return nil
 	}
-	return []string{`store.heads: is not set, so a core that starts on a stale snapshot or an old primary cannot tell, and may pay again: set it to "heads.log"`}
+	return []string{`store.heads: is not set, so a core that starts on a stale snapshot or an old primary cannot tell, and may pay again: ` +
+		`set it to "heads.log"`}
 }
 
 // secondPersonWarning spares only a sandbox that says it wants none.

@@ -47,7 +47,8 @@ func ProbeNATS(ctx context.Context, cfg *conf.Config, only []Part) (found string
 			continue
 		}
 		accepted = append(accepted, string(part))
-		found = fmt.Sprintf("%s, version %s, accepts the logins of %s", nc.ConnectedUrlRedacted(), nc.ConnectedServerVersion(), strings.Join(accepted, ", "))
+		found = fmt.Sprintf("%s, version %s, accepts the logins of %s",
+			nc.ConnectedUrlRedacted(), nc.ConnectedServerVersion(), strings.Join(accepted, ", "))
 		if part == server.Core && len(cfg.NATS.URLs) > 0 {
 			warnings, err = probeAccount(ctx, nc, cfg.NATS)
 			problems = append(problems, cmp.Or(err, probeImports(ctx, cfg)))
@@ -147,7 +148,8 @@ func quotaWarning(limits jetstream.AccountLimits, cfg conf.NATS) []string {
 	if limits.MaxStore <= 0 || limits.MaxBytesRequired || cfg.EventsMaxBytes != 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("nats.events_max_bytes: is not set, so events will stop once they fill the account's quota of %s", conf.Size(limits.MaxStore))}
+	return []string{fmt.Sprintf("nats.events_max_bytes: is not set, so events will stop once they fill the account's quota of %s",
+		conf.Size(limits.MaxStore))}
 }
 
 func checkRoom(limits jetstream.AccountLimits, size, copies int64) error {

@@ -41,7 +41,8 @@ func (s *Store) Writable(ctx context.Context) error {
 	if t.leased.Load() && s.probe.commits.Load() > commits {
 		return nil // The writer is only busy.
 	}
-	return unavailable(errors.New("a write does not finish: the server, its disk or its synchronous standby may be away, or a pooler has no session free"))
+	return unavailable(errors.New("a write does not finish: the server, its disk or its synchronous standby may be away, " +
+		"or a pooler has no session free"))
 }
 
 func (s *Store) joinTrial() *trial {

@@ -23,7 +23,7 @@ var errPooled = errors.New("store.url leads to a pooler, such as PgBouncer, in t
 const sessionLooks = 25
 
 func backendOf(ctx context.Context, conn *pgx.Conn) (pid uint32, err error) {
-	err = conn.QueryRow(ctx, `SELECT pg_backend_pid()`, pgx.QueryExecModeSimpleProtocol).Scan(&pid)
+	err = conn.QueryRow(ctx, `SELECT pg_backend_pid()`, unprepared).Scan(&pid)
 	return pid, err
 }
 
@@ -55,7 +55,7 @@ func (r *reached) checkSessions(ctx context.Context) error {
 	return nil
 }
 
-// checkNames finds another program's tables where a store is to be made.
+// checkNames finds another program's tables where a store is to be made, or where an existing one is looked for.
 func checkNames(ctx context.Context, conn *pgx.Conn) error {
 	const noStore = `NOT EXISTS (SELECT FROM pg_attribute WHERE attrelid = to_regclass('meta') AND attname = 'identity')`
 	names := []string{"meta", "leases", "origin"}
@@ -65,7 +65,8 @@ func checkNames(ctx context.Context, conn *pgx.Conn) error {
 	var taken string
 	var versioned bool
 	err := conn.QueryRow(ctx, `SELECT coalesce(min(name), ''), to_regclass('goose_db_version') IS NOT NULL AND `+noStore+`
-		FROM unnest($1::text[]) AS name WHERE to_regclass(name) IS NOT NULL AND `+noStore, names).Scan(&taken, &versioned)
+		FROM unnest($1::text[]) AS name JOIN pg_class ON pg_class.oid = to_regclass(name) JOIN pg_namespace ON pg_namespace.oid = relnamespace
+		WHERE (nspname = current_schema() OR name = 'meta') AND `+noStore, names).Scan(&taken, &versioned)
 	if err == nil && versioned && taken == "" {
 		// A core that is making the store just now has only version 0 there.
 		err = conn.QueryRow(ctx, `SELECT coalesce(min('goose_db_version'::text), '') FROM goose_db_version WHERE version_id > 0 AND `+noStore).Scan(&taken)

@@ -22,7 +22,9 @@ const (
 	watchEvery    = 250 * time.Millisecond
 	watchPatience = 3 * time.Second
 	// rivalWait is how long the other hosts have, once one takes writes, to show that they do too.
-	rivalWait = time.Second
+	rivalWait = 3 * time.Second
+	// unprepared is for the queries that must work through any pooler.
+	unprepared = pgx.QueryExecModeExec
 )
 
 var (
@@ -114,7 +116,7 @@ func (r *reached) dial(ctx context.Context) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, watchPatience)
 	defer cancel()
-	r.err = r.conn.QueryRow(ctx, `SELECT extract(epoch FROM pg_postmaster_start_time())::text, pg_backend_pid()`, pgx.QueryExecModeSimpleProtocol).
+	r.err = r.conn.QueryRow(ctx, `SELECT extract(epoch FROM pg_postmaster_start_time())::text, pg_backend_pid()`, unprepared).
 		Scan(&r.started, &r.backend)
 	if r.err != nil {
 		hangUp(r.conn)
@@ -154,7 +156,8 @@ func (p *primary) race(ctx context.Context) (*reached, error) {
 	switch {
 	case rival != nil:
 		hangUp(winner.conn)
-		return nil, fmt.Errorf("%w: %s and %s. Stop the old primary, or make it a standby", errTwoPrimaries, addressOf(winner.host), addressOf(rival.host))
+		return nil, fmt.Errorf("%w: %s and %s. Stop the old primary, or make it a standby",
+			errTwoPrimaries, addressOf(winner.host), addressOf(rival.host))
 	case winner == nil && refusesUs(answers):
 		return nil, fmt.Errorf("store.url: PostgreSQL refuses it: %w", answers)
 	case winner == nil:
@@ -244,7 +247,7 @@ func (p *primary) stillWritable(ctx context.Context) bool {
 	defer cancel()
 	var writable bool
 	var backend uint32
-	err := p.watch.conn.QueryRow(ctx, `SELECT current_setting('transaction_read_only') = 'off', pg_backend_pid()`, pgx.QueryExecModeSimpleProtocol).
+	err := p.watch.conn.QueryRow(ctx, `SELECT current_setting('transaction_read_only') = 'off', pg_backend_pid()`, unprepared).
 		Scan(&writable, &backend)
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		p.giveUp(errSilent)
