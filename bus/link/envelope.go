@@ -90,16 +90,12 @@ func askWithClock[Out, In any](ctx context.Context, box *mailbox, subject, op st
 		return out, clock, err
 	}
 	clock.answered = time.Now().UnixMicro()
-	out, clock.theirs, err = readTimedReply[Out](data)
+	out, clock.theirs, err = readReply[Out](data)
 	return out, clock, err
 }
 
-func readReply[T any](data []byte) (T, error) {
-	body, _, err := readTimedReply[T](data)
-	return body, err
-}
-
-func readTimedReply[T any](data []byte) (body T, at int64, err error) {
+// readReply also returns when the other side took the request up, by its own clock, or zero.
+func readReply[T any](data []byte) (body T, at int64, err error) {
 	var message reply[T]
 	switch err := json.Unmarshal(data, &message); {
 	case err != nil:

@@ -96,7 +96,7 @@ func (r *Remote) keepLate(op string, data []byte) {
 	if op != opTransfer {
 		return
 	}
-	if result, err := readReply[Result](data); err == nil && isBanksWord(result.Outcome) {
+	if result, _, err := readReply[Result](data); err == nil && isBanksWord(result.Outcome) {
 		select {
 		case r.late <- result:
 		default:

@@ -72,7 +72,8 @@ func (d *Daemon) notConnected(part server.Part) error {
 
 var (
 	natsConnected = prometheus.NewDesc("bankgate_nats_connected", "1 while a part of this process is connected to NATS.", []string{"part"}, nil)
-	natsExpiry    = prometheus.NewDesc("bankgate_nats_credentials_expiry_timestamp_seconds", "When a part's .creds file expires.", []string{"part"}, nil)
+	natsExpiry    = prometheus.NewDesc("bankgate_nats_credentials_expiry_timestamp_seconds",
+		"When a part's .creds file expires.", []string{"part"}, nil)
 )
 
 // natsGauges reads the state of a daemon's connections at each scrape. It is registered once they have all been made.

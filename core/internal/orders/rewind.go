@@ -30,18 +30,21 @@ func (r *Runner) bringForward(ctx context.Context) error {
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
 	for some := range slices.Chunk(ids, forwardedPerCommit) {
-		if err != nil {
-			break
-		}
-		err = r.env.Write(ctx, store.System, func(tx work.Tx) error {
+		err := r.env.Write(ctx, store.System, func(tx work.Tx) error {
 			for _, id := range some {
 				r.forward(tx, tx.Transfer(id))
 			}
 			return nil
 		})
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 func putOffByFastClock(v work.View, t *store.Transfer) bool {
